@@ -27,9 +27,9 @@ impl Output {
     }
 }
 
-/// The command, without colour, to be run in a folder.
+/// The command, without colour, to be run in a folder. `EBPROVE_UNDER_TEST` names another build to test.
 pub fn command(folder: &Path, args: &[&str]) -> Command {
-    let mut command = Command::new(EBPROVE);
+    let mut command = Command::new(std::env::var_os("EBPROVE_UNDER_TEST").unwrap_or_else(|| EBPROVE.into()));
     command.args(args).current_dir(folder).env("NO_COLOR", "1");
     command
 }
@@ -136,6 +136,13 @@ pub fn check(model: &str) -> Json {
 
 pub fn pos(model: &str) -> Json {
     Folder::of(model).run(&["pos", "model.ebm", "--format", "json"]).json()
+}
+
+/// The seeds of a test on random models: `short` of them, or `EBPROVE_MODELS`, counted from `EBPROVE_SEED`.
+pub fn seeds(short: u64) -> std::ops::Range<u64> {
+    let number = |name: &str| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
+    let first = number("EBPROVE_SEED").unwrap_or(0);
+    first..first + number("EBPROVE_MODELS").unwrap_or(short)
 }
 
 /// The model, the report for people and the exit status, for a snapshot.

@@ -5,6 +5,7 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
 use super::{analyze, check_only, results};
+use crate::support::seeds;
 
 const STATES: usize = 5;
 const TICKS: usize = 40;
@@ -78,7 +79,7 @@ fn values_and_verdicts_agree_with_the_definitions() {
     let mut model = "machine Top variables s invariants @s s ∈ ℕ operational @up s > 0
         events event INITIALISATION then @a s ≔ 1 end event tick end end\n"
         .to_owned();
-    for seed in 0..PAIRS {
+    for seed in seeds(PAIRS) {
         let ([above, below], name) = (pair(seed), format!("A{seed}"));
         model += &machine(&name, "Top", "", &above);
         model += &machine(
@@ -90,11 +91,13 @@ fn values_and_verdicts_agree_with_the_definitions() {
     }
     let (verdicts, measured) = (check_only(&model, "*QREF", &[]), analyze(&model, &["--at", &TICKS.to_string()]));
     let mut counts = [0; 3];
-    for (seed, is_least) in (0..PAIRS).flat_map(|seed| [(seed, true), (seed, false)]) {
+    for (seed, is_least) in seeds(PAIRS).flat_map(|seed| [(seed, true), (seed, false)]) {
         let [above, below] = pair(seed).map(|events| survival(&events, is_least));
         if is_least {
-            let (value, exact) =
-                (results(&measured)[2 * seed as usize]["value"].as_f64().unwrap(), above[TICKS].to_f64().unwrap());
+            let (value, exact) = (
+                results(&measured)[2 * (seed - seeds(PAIRS).start) as usize]["value"].as_f64().unwrap(),
+                above[TICKS].to_f64().unwrap(),
+            );
             assert!((value - exact).abs() <= exact * 1e-14, "A{seed}: {value} ≠ {exact}");
         }
         let first =
