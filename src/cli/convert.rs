@@ -11,7 +11,7 @@ use crate::model::Machine;
 use crate::rewrite::{self, Conversion, Notation};
 use crate::source::{Diagnostic, Severity, has_errors, write_atomically};
 use crate::syntax::Dialect;
-use crate::verify::{Options, Run};
+use crate::verify::{Options, Run, follows};
 use crate::{markov, report};
 
 const EXAMPLES: &str = "\
@@ -88,7 +88,7 @@ impl Convert {
         match self.to {
             Target::Ebm => rewrite::to_text(run, if self.ascii { Notation::Ascii } else { Notation::AsWritten }),
             Target::Rodin => rewrite::to_rodin(run),
-            Target::Prism => match self.chosen_machine(run).and_then(markov::to_prism) {
+            Target::Prism => match self.chosen_machine(run).and_then(|machine| markov::to_prism(machine, &follows)) {
                 Ok(markov::Prism { model, properties }) => {
                     let files = vec![("model.prism".into(), model), ("model.props".into(), properties)];
                     Conversion { files, diagnostics: Vec::new() }

@@ -76,7 +76,7 @@ struct Analyser<'a> {
     space: &'a Space,
     rate: Option<Id>,
     exact: &'a Exact,
-    budget: &'a Budget,
+    budget: &'a Budget<'a>,
 }
 
 /// Explores a machine once, and works out every quantity at every time.

@@ -4,22 +4,25 @@ use std::cell::{Cell, RefCell};
 
 use super::{Result, problem};
 use crate::logic::Term;
-use crate::prove::{Effort, prove};
 use crate::solver::{Answer, Query, Solver};
 
 /// The work between two looks at the clock, in products of `f64`s.
 const STRETCH: usize = 1 << 20;
 
-pub struct Budget {
+/// Whether a goal was shown to follow from some hypotheses. The caller lends it, and a `true` is trusted.
+pub type Follows<'a> = &'a dyn Fn(&[Term], Term, &mut Solver) -> bool;
+
+pub struct Budget<'a> {
     solver: RefCell<Solver>,
+    follows: Follows<'a>,
     pub max_states: usize,
     spent: Cell<usize>,
 }
 
-impl Budget {
+impl Budget<'_> {
     /// Runs `work` within the time that the solver has been allowed.
-    pub fn lend<T>(solver: &mut Solver, max_states: usize, work: impl FnOnce(&Budget) -> T) -> T {
-        let budget = Budget { solver: RefCell::new(std::mem::take(solver)), max_states, spent: Cell::new(0) };
+    pub fn lend<T>(solver: &mut Solver, follows: Follows, max_states: usize, work: impl FnOnce(&Budget) -> T) -> T {
+        let budget = Budget { solver: RefCell::new(std::mem::take(solver)), follows, max_states, spent: Cell::new(0) };
         let result = work(&budget);
         *solver = budget.solver.into_inner();
         result
@@ -46,6 +49,6 @@ impl Budget {
     }
 
     pub fn proves(&self, hypotheses: &[Term], goal: Term) -> bool {
-        prove(hypotheses, goal, Effort::Quick, &mut self.solver.borrow_mut()).is_some()
+        (self.follows)(hypotheses, goal, &mut self.solver.borrow_mut())
     }
 }

@@ -15,8 +15,8 @@ mod space;
 use crate::source::{Diagnostic, Span};
 
 pub use analysis::{Analysis, Measured, Quantity, Request, Value, analyse, is_probabilistic};
-pub use budget::Budget;
-pub use claims::{decide, warning};
+pub use budget::{Budget, Follows};
+pub use claims::{Decision, decide, warning};
 pub use number::{Estimate, Float, decimal, exact_text};
 pub use prism::{Prism, to_prism};
 

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::cache::Cache;
-use super::{DEFAULT_TIMEOUT, Options, Run};
+use super::{DEFAULT_TIMEOUT, Options, Run, quantitative};
 use crate::logic::{Op, Term, finiteness_conditions};
 use crate::model::{Fact, Role};
 use crate::obligations::{Hypotheses, Obligation, Sequent};
 use crate::prove::{Effort, Neighbours, Plan, Prover, Stuck};
+use crate::refute;
 use crate::solver::Solver;
 use crate::verdict::{Outcome, Residue, Verdict};
-use crate::{markov, refute};
 
 /// The number of axioms and invariants from which reading them all takes as long as a typical proof.
 const LARGE: usize = 250;
@@ -45,7 +45,7 @@ impl Decider<'_> {
             plan.filter(|plan| !is_quantitative || plan.tasks.is_empty()).map(|plan| self.follow(obligation, plan));
         match by_hint {
             Some(outcome) if outcome.verdict != Verdict::Unknown => outcome,
-            _ if is_quantitative => markov::decide(obligation, &mut self.solver),
+            _ if is_quantitative => quantitative::decide(obligation, &mut self.solver),
             None => self.sequent(obligation),
             Some(stuck) => {
                 Some(self.sequent(obligation)).filter(|plain| plain.verdict != Verdict::Unknown).unwrap_or(stuck)

@@ -3,6 +3,7 @@
 mod cache;
 mod decide;
 mod hinted;
+mod quantitative;
 mod vacuity;
 
 use std::num::NonZeroUsize;
@@ -12,7 +13,6 @@ use std::time::Duration;
 use wildmatch::WildMatch;
 
 use crate::load::Project;
-use crate::markov;
 use crate::model::{self, Model, Setting};
 use crate::obligations::{self, Obligation};
 use crate::solver::{Cancel, External, Solver};
@@ -20,6 +20,8 @@ use crate::source::limits::STACK_BYTES;
 use crate::source::{Diagnostic, Severity, Span, has_errors};
 use crate::syntax::ast::{FormulaKind, Name};
 use crate::verdict::{Outcome, Summary, Verdict};
+
+pub use quantitative::follows;
 
 /// The code of the error for axioms that contradict each other.
 const CONTRADICTION: &str = "contradictory-axioms";
@@ -183,7 +185,7 @@ impl Run {
             vacuity::examine(self, options);
         }
         let warnings: Vec<_> =
-            self.results().filter_map(|(obligation, outcome)| markov::warning(obligation, outcome)).collect();
+            self.results().filter_map(|(obligation, outcome)| quantitative::warning(obligation, outcome)).collect();
         self.diagnostics.extend(warnings);
         self.sort_diagnostics();
         cache.save(self, !options.cancel.is_cancelled());

@@ -16,7 +16,7 @@ use crate::solver::Solver;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::Formula;
 use crate::syntax::read_formula;
-use crate::verify::{Options, Run, on_threads};
+use crate::verify::{Options, Run, follows, on_threads};
 
 const MEASURES: [&str; 5] = ["reliability", "responsiveness", "mttf", "reach", "count"];
 
@@ -172,7 +172,9 @@ impl Study {
             solver.allow(options.timeout);
             Some((
                 index,
-                Budget::lend(solver, options.max_states as usize, |budget| markov::analyse(machine, &request, budget)),
+                Budget::lend(solver, &follows, options.max_states as usize, |budget| {
+                    markov::analyse(machine, &request, budget)
+                }),
             ))
         };
         let work = || {

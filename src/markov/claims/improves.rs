@@ -4,14 +4,13 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use super::race::{Finish, race};
-use super::{Case, Failure, Finding, STALL, simulation};
+use super::{Case, Decision, Failure, Finding, STALL, simulation};
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise, decimal};
 use crate::markov::numerics::{Question, Reading, Walk};
 use crate::markov::process::{Goal, Process, greatest_rate};
 use crate::markov::space::Space;
 use crate::markov::{Budget, Result, problem};
 use crate::model::{Located, Measure};
-use crate::verdict::Outcome;
 
 /// The most ticks for which both measures are written out as formulas.
 const SYMBOLIC_TICKS: u64 = 256;
@@ -26,13 +25,13 @@ pub struct Contest<'a> {
     /// In continuous time, the rate at which both step.
     pub rate: Option<Id>,
     pub exact: &'a Exact,
-    pub budget: &'a Budget,
+    pub budget: &'a Budget<'a>,
     /// The measure of the refinement and of the abstraction, in words.
     names: [String; 2],
 }
 
 impl Case<'_> {
-    pub(super) fn improves(mut self, measure: Measure, up_to: Option<Located>) -> Result<Outcome> {
+    pub(super) fn improves(mut self, measure: Measure, up_to: Option<Located>) -> Result<Decision> {
         let (machine, exact, budget) = (self.machine, self.exact, self.budget);
         let above =
             machine.abstraction.as_deref().ok_or_else(|| problem("not-decided", None, "there is no abstraction"))?;
@@ -50,10 +49,11 @@ impl Case<'_> {
         let names = [machine, above].map(|machine| format!("{word} of {}", machine.name.text));
         let contest = Contest { lower, upper, aim, rate, exact, budget, names };
         let is_symbolic = spaces.iter().any(|space| !space.demands.is_empty());
-        let mut outcome = self.cover(&spaces, is_symbolic, || contest.decide(limit.as_ref(), is_symbolic))?;
-        let stall = |state| format!("`{}` {STALL}: {state}", machine.name.text);
-        outcome.notes.extend(spaces[0].stall.as_ref().map(stall));
-        Ok(outcome)
+        let mut decision = self.cover(&spaces, is_symbolic, || contest.decide(limit.as_ref(), is_symbolic))?;
+        if let Some(state) = &spaces[0].stall {
+            decision.remark(format!("`{}` {STALL}: {state}", machine.name.text));
+        }
+        Ok(decision)
     }
 }
 

@@ -4,6 +4,7 @@
 //! that it used do, and Z3 either gives a point outside all such regions or shows that there is none.
 
 mod continuous;
+mod decision;
 mod improves;
 mod probability;
 mod race;
@@ -15,14 +16,12 @@ use indexmap::IndexSet;
 
 use super::number::{Arithmetic, Exact, smt_number};
 use super::space::{Instance, Space};
-use super::{Budget, DEFAULT_STATES, Result, problem};
+use super::{Budget, DEFAULT_STATES, Follows, Result, problem};
 use crate::logic::Term;
 use crate::model::{Claim, ClaimKind, Machine};
-use crate::obligations::Obligation;
 use crate::solver::Solver;
-use crate::source::Diagnostic;
-use crate::verdict::{Counterexample, Outcome, Verdict};
 
+pub use decision::{Decision, STALL, warning};
 pub use region::Region;
 
 /// The most regions that the values of the symbols are cut into.
@@ -55,20 +54,13 @@ struct Case<'a> {
     /// The constants that the claim depends on.
     constants: &'a [Term],
     exact: &'a Exact,
-    budget: &'a Budget,
+    budget: &'a Budget<'a>,
 }
 
-/// Decides a QREF or PROB obligation from its claim.
-pub fn decide(obligation: &Obligation, solver: &mut Solver) -> Outcome {
-    let (Some(machine), Some(claim)) = (obligation.component.as_machine(), &obligation.claim) else {
-        return Outcome::unknown("the obligation has no claim");
-    };
-    Budget::lend(solver, DEFAULT_STATES, |budget| all_cases(machine, claim, budget)).unwrap_or_else(undecided)
-}
-
-#[allow(clippy::boxed_local, reason = "every error here is boxed")]
-fn undecided(error: Box<Diagnostic>) -> Outcome {
-    Outcome { help: error.help, ..Outcome::unknown(error.message) }
+/// Decides an `improves` or `probability` claim of a machine, on its reachable states.
+pub fn decide(machine: &Machine, claim: &Claim, solver: &mut Solver, follows: Follows) -> Decision {
+    let decided = Budget::lend(solver, follows, DEFAULT_STATES, |budget| all_cases(machine, claim, budget));
+    decided.unwrap_or_else(Decision::of_error)
 }
 
 /// The constants in the claim, and in the events of the machines that it is about, in order of declaration.
@@ -90,7 +82,7 @@ fn constants(machine: &Machine, claim: &Claim) -> Vec<Term> {
     declared.filter(|constant| terms.iter().any(|term| term.mentions(*constant))).collect()
 }
 
-fn all_cases(machine: &Machine, claim: &Claim, budget: &Budget) -> Result<Outcome> {
+fn all_cases(machine: &Machine, claim: &Claim, budget: &Budget) -> Result<Decision> {
     let (constants, whole) = (constants(machine, claim), Instance::of(machine, budget)?);
     let decide = |instance: Instance| {
         let case = Case { machine, instance, constants: &constants, exact: &Exact::default(), budget };
@@ -103,16 +95,15 @@ fn all_cases(machine: &Machine, claim: &Claim, budget: &Budget) -> Result<Outcom
                 Err(problem("not-decided", None, "this claim is not quantitative"))
             }
         }
-        .unwrap_or_else(undecided)
+        .unwrap_or_else(Decision::of_error)
     };
     let (cases, is_complete) = whole.clone().cases(&constants);
     let (count, mut notes, mut open) = (cases.len(), IndexSet::new(), None);
     for case in cases {
-        let outcome = decide(case);
-        match outcome.verdict {
-            Verdict::Disproved => return Ok(outcome),
-            Verdict::Proved => notes.extend(outcome.notes),
-            Verdict::Unknown | Verdict::Assumed => open = open.or(Some(outcome)),
+        match decide(case) {
+            failure @ Decision::Fails { .. } => return Ok(failure),
+            Decision::Holds { grounds } => notes.extend(grounds),
+            undecided @ Decision::Open { .. } => open = open.or(Some(undecided)),
         }
     }
     if !is_complete {
@@ -123,19 +114,10 @@ fn all_cases(machine: &Machine, claim: &Claim, budget: &Budget) -> Result<Outcom
         (count > 1).then(|| format!("each of the {count} values that the axioms allow the constants was decided")),
     );
     Ok(match open {
-        None if count == 0 => Outcome::unknown(CONTRADICTION),
-        None => Outcome { notes: notes.into_iter().collect(), ..Outcome::new(Verdict::Proved) },
-        Some(outcome) => outcome,
+        None if count == 0 => Decision::open(CONTRADICTION),
+        None => Decision::Holds { grounds: notes.into_iter().collect() },
+        Some(undecided) => undecided,
     })
-}
-
-pub const STALL: &str = "can deadlock while operational, and then counts as working";
-
-/// A proof that counts a deadlock as working may not mean what its author hopes, so it does not pass in silence.
-pub fn warning(obligation: &Obligation, outcome: &Outcome) -> Option<Diagnostic> {
-    let note = outcome.notes.iter().find(|note| outcome.verdict == Verdict::Proved && note.contains(STALL))?;
-    let warning = Diagnostic::warning("operational-deadlock", obligation.span, note);
-    Some(warning.help("if stopping there is a failure, claim `no new deadlocks` too, or strengthen `operational`"))
 }
 
 const CONTRADICTION: &str = "no values of the constants satisfy the axioms";
@@ -147,22 +129,26 @@ impl Case<'_> {
         spaces: &[&Space],
         is_symbolic: bool,
         mut attempt: impl FnMut() -> Result<Finding>,
-    ) -> Result<Outcome> {
+    ) -> Result<Decision> {
         let mut attempt = || attempt().and_then(|finding| self.exact.check().map(|()| finding));
         if self.instance.symbols.is_empty() {
-            return Ok(self.outcome(attempt()?));
+            return Ok(self.decision(attempt()?));
         }
         let mut region = Region::new(&self.instance, self.exact, self.budget);
         let demands = spaces.iter().flat_map(|space| space.demands.keys()).map(|demand| region.condition(*demand));
         if !region.implies(&format!("(and true true {})", demands.collect::<Vec<_>>().join(" ")))? {
             let reason = "the axioms were not shown to make the weights and rates valid";
-            return Ok(self.outcome(Finding::Open(reason.into(), Some("see the PRB and RATE obligations".into()))));
+            return Ok(self.decision(Finding::Open(reason.into(), Some("see the PRB and RATE obligations".into()))));
         }
         let mut reasons = IndexSet::new();
         for _ in 0..REGIONS {
             let Some(point) = region.sample("true")? else {
-                let proved = Outcome { notes: reasons.into_iter().collect(), ..Outcome::new(Verdict::Proved) };
-                return Ok(if proved.notes.is_empty() { Outcome::unknown(CONTRADICTION) } else { proved });
+                let grounds = Vec::from_iter(reasons);
+                return Ok(if grounds.is_empty() {
+                    Decision::open(CONTRADICTION)
+                } else {
+                    Decision::Holds { grounds }
+                });
             };
             self.exact.sample(point);
             match attempt()? {
@@ -172,14 +158,14 @@ impl Case<'_> {
                     self.exact.check()?;
                 }
                 Finding::Computed(_) | Finding::Open(..) if is_symbolic => return self.probe(&region, attempt),
-                finding => return Ok(self.outcome(finding)),
+                finding => return Ok(self.decision(finding)),
             }
         }
         self.probe(&region, attempt)
     }
 
     /// Looks further for a failure, once no proof is in sight.
-    fn probe(&self, region: &Region, mut attempt: impl FnMut() -> Result<Finding>) -> Result<Outcome> {
+    fn probe(&self, region: &Region, mut attempt: impl FnMut() -> Result<Finding>) -> Result<Decision> {
         let (start, symbols) = (self.exact.point(), &self.instance.symbols);
         for (index, side) in (0..symbols.len()).flat_map(|index| [(index, "<"), (index, ">")]) {
             let mut last = start[index].clone();
@@ -189,24 +175,22 @@ impl Case<'_> {
                 self.exact.sample(point);
                 self.exact.narrow();
                 if let Ok(failure @ Finding::Fails(_)) = attempt() {
-                    return Ok(self.outcome(failure));
+                    return Ok(self.decision(failure));
                 }
             }
         }
         let names = symbols.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
         let reason = format!("no certificate covers every value of {names}, and no value that was tried fails");
-        Ok(self.outcome(Finding::Open(reason, Some("give the constants values with `--set`".into()))))
+        Ok(self.decision(Finding::Open(reason, Some("give the constants values with `--set`".into()))))
     }
 
-    fn outcome(&self, finding: Finding) -> Outcome {
+    fn decision(&self, finding: Finding) -> Decision {
         match finding {
-            Finding::Certified(reason) | Finding::Computed(reason) => {
-                Outcome { notes: vec![reason], ..Outcome::new(Verdict::Proved) }
-            }
-            Finding::Open(reason, help) => Outcome { help, ..Outcome::unknown(reason) },
+            Finding::Certified(reason) | Finding::Computed(reason) => Decision::Holds { grounds: vec![reason] },
+            Finding::Open(reason, help) => Decision::Open { reason, help },
             Finding::Fails(Failure { values, note, help }) => {
                 let Some(confirmed) = self.instance.confirmed_at(&self.exact.point()) else {
-                    return Outcome::unknown(
+                    return Decision::open(
                         "it fails for some values of the constants, but the axioms could not be confirmed there",
                     );
                 };
@@ -216,7 +200,7 @@ impl Case<'_> {
                 for (name, value) in values {
                     all.insert(if all.contains_key(&name) { format!("time {name}") } else { name }, value);
                 }
-                Outcome { notes: vec![note], help, ..Outcome::disproved(Counterexample::of_values(all)) }
+                Decision::Fails { values: all.into_iter().collect(), note, help }
             }
         }
     }

@@ -3,14 +3,13 @@
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::{Case, Failure, Finding};
+use super::{Case, Decision, Failure, Finding};
 use crate::markov::Result;
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise, decimal, exact_text};
 use crate::markov::numerics::{Horizon, Question, Reading, curve, estimate_ever, exactly_at, solve_ever};
 use crate::markov::process::{Goal, HIT, Process, greatest_rate};
 use crate::markov::space::Space;
 use crate::model::Located;
-use crate::verdict::Outcome;
 
 struct Bound<'a> {
     case: &'a Case<'a>,
@@ -27,7 +26,7 @@ impl Case<'_> {
         within: Option<Located>,
         at_most: bool,
         bound: Located,
-    ) -> Result<Outcome> {
+    ) -> Result<Decision> {
         let (exact, budget) = (self.exact, self.budget);
         let within = within.map(|time| self.instance.time(time)).transpose()?;
         let limit = self.instance.real(bound.term, exact).map_err(|stuck| self.instance.explain(stuck, bound.span))?;

@@ -20,11 +20,11 @@ pub struct Region<'a> {
     symbols: usize,
     text: String,
     exact: &'a Exact,
-    budget: &'a Budget,
+    budget: &'a Budget<'a>,
 }
 
 impl<'a> Region<'a> {
-    pub fn new(instance: &Instance, exact: &'a Exact, budget: &'a Budget) -> Region<'a> {
+    pub fn new(instance: &Instance, exact: &'a Exact, budget: &'a Budget<'a>) -> Region<'a> {
         let (symbols, mut instance) = (instance.symbols.len(), instance.clone());
         let text = (0..symbols).map(|index| format!("(declare-const x{index} Real)\n")).collect();
         let mut region = Region { symbols, text, exact, budget };

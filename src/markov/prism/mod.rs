@@ -17,7 +17,7 @@ use self::formula::{Translator, is_scalar};
 use self::syntax::{Expr, Level, Names};
 use super::number::{Exact, Float};
 use super::space::{Instance, Space};
-use super::{Budget, Result};
+use super::{Budget, Follows, Result};
 use crate::logic::Term;
 use crate::model::{ClaimKind, Effect, Event, Machine};
 use crate::solver::Solver;
@@ -53,10 +53,10 @@ struct Export<'a> {
     labels: Vec<String>,
 }
 
-pub fn to_prism(machine: &Machine) -> Result<Prism> {
+pub fn to_prism(machine: &Machine, follows: Follows) -> Result<Prism> {
     let mut solver = Solver::default();
     solver.allow(EXPLORATION_TIME);
-    let (instance, space) = Budget::lend(&mut solver, EXPLORED_STATES, |budget| -> Result<_> {
+    let (instance, space) = Budget::lend(&mut solver, follows, EXPLORED_STATES, |budget| -> Result<_> {
         let instance = Instance::of(machine, budget)?;
         match Space::explore(machine, &instance, &[], true, &Exact::default(), budget) {
             Err(error) if !["state-limit", "missing-value", "timeout"].contains(&error.code) => Err(error),

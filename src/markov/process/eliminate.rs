@@ -18,7 +18,7 @@ const WIDE: usize = 512;
 
 pub struct Elimination<'a, A: Arithmetic> {
     numbers: &'a A,
-    budget: &'a Budget,
+    budget: &'a Budget<'a>,
     /// The choices of each node that has been dealt with.
     pub rows: Vec<Vec<Row<A::Number>>>,
     is_removed: Vec<bool>,
@@ -38,7 +38,7 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
         is_kept: &[bool],
         is_thorough: bool,
         numbers: &'a A,
-        budget: &'a Budget,
+        budget: &'a Budget<'a>,
     ) -> Result<Self> {
         let (rows, is_removed) = (vec![Vec::new(); process.len()], vec![false; process.len()]);
         let (remaining, has_trap, operations, edges) = Default::default();

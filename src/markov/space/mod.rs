@@ -126,7 +126,7 @@ struct Explorer<'a> {
     runtime: Runtime,
     store: Store,
     space: Space,
-    budget: &'a Budget,
+    budget: &'a Budget<'a>,
 }
 
 impl Explorer<'_> {
