@@ -2,6 +2,7 @@
 
 mod analysis;
 mod case_studies;
+mod claims;
 mod language;
 mod refutation;
 mod support;

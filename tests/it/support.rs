@@ -134,6 +134,25 @@ pub fn check(model: &str) -> Json {
     Folder::of(model).run(&["check", "model.ebm", "--no-cache", "--format", "json"]).json()
 }
 
+/// A text with its one occurrence of `old` replaced.
+#[track_caller]
+pub fn edited(text: &str, old: &str, new: &str) -> String {
+    assert_eq!(text.matches(old).count(), 1, "{old}");
+    text.replace(old, new)
+}
+
+/// The verdicts of the obligations that match a pattern.
+pub fn check_only(model: &str, pattern: &str, more: &[&str]) -> Json {
+    let args = ["check", "model.ebm", "--no-cache", "--format", "json", "--only", pattern];
+    Folder::of(model).run(&[&args, more].concat()).json()
+}
+
+/// With `old` replaced, the model has a counterexample to this obligation.
+#[track_caller]
+pub fn assert_breaks(model: &str, old: &str, new: &str, name: &str) {
+    assert_eq!(check_only(&edited(model, old, new), name, &[]).verdict(name), "disproved", "{name}");
+}
+
 pub fn pos(model: &str) -> Json {
     Folder::of(model).run(&["pos", "model.ebm", "--format", "json"]).json()
 }

@@ -10,23 +10,10 @@ mod random;
 
 use serde_json::Value;
 
-use crate::support::{Folder, Json, root};
+use crate::support::{Folder, Json, check_only, edited, root};
 
 fn example(name: &str) -> String {
     std::fs::read_to_string(root().join("examples/reliability").join(name)).unwrap()
-}
-
-/// A text with its one occurrence of `old` replaced.
-#[track_caller]
-fn edited(text: &str, old: &str, new: &str) -> String {
-    assert_eq!(text.matches(old).count(), 1, "{old}");
-    text.replace(old, new)
-}
-
-/// The verdicts of the obligations that match a pattern.
-fn check_only(model: &str, pattern: &str, more: &[&str]) -> Json {
-    let args = ["check", "model.ebm", "--no-cache", "--format", "json", "--only", pattern];
-    Folder::of(model).run(&[&args, more].concat()).json()
 }
 
 fn analyze(model: &str, args: &[&str]) -> Json {

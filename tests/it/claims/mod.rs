@@ -1,0 +1,5 @@
+//! What a machine promises of its runs: its start, convergence, and the claims on deadlocks, cycles and services.
+
+mod cycle;
+mod deadlocks;
+mod service;
