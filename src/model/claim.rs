@@ -94,9 +94,9 @@ impl Event {
         })
     }
 
-    /// Whether a variant, here or in an abstraction, keeps it from repeating for ever.
+    /// Whether it is declared convergent, here or in an abstraction.
     fn converges(&self) -> bool {
-        self.convergence == Convergence::Convergent
+        self.declared == Convergence::Convergent
             || (!self.refines.is_empty() && self.refines.iter().all(|refined| refined.converges()))
     }
 }
@@ -125,9 +125,9 @@ impl Checker {
 
     fn diverging(&mut self, event: &Event, cycle: &Cycle) {
         let message = format!("`{}` is in no group of the cycle, so it must converge", event.name.text);
-        let diagnostic = if event.convergence == Convergence::Anticipated {
+        let diagnostic = if event.declared == Convergence::Anticipated {
             Diagnostic::warning("cycle-convergence", event.name.span, message)
-                .help("until a refinement makes it `convergent`, an iteration may never end")
+                .help("that cannot be put off to a refinement, so it is held to the variant as if it were `convergent`")
         } else {
             Diagnostic::error("cycle-convergence", event.name.span, message)
                 .help("write `convergent event`, and give the machine a variant that it decreases")

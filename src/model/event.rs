@@ -40,6 +40,7 @@ impl Checker {
         let mut event = Event {
             name: written.name,
             span: written.span,
+            declared: written.convergence,
             convergence: self.convergence(written, &refines, around),
             parameters: Vec::new(),
             guards: if is_initialisation { Vec::new() } else { around.operational.to_vec() },
@@ -48,12 +49,17 @@ impl Checker {
             actions: Vec::new(),
             is_partial: refines.iter().any(|refined| refined.is_partial),
             refines,
+            misrefined: written
+                .refines
+                .iter()
+                .copied()
+                .find(|target| is_initialisation && target.text != INITIALISATION),
         };
         let mut labels = Labels::default();
         let was_incomplete = self.scope.is_incomplete;
         if written.extended {
-            // What should have been inherited may have declared any name.
-            self.scope.is_incomplete |= event.is_partial || event.refines.len() != 1;
+            // What should have been inherited may have declared any name. INITIALISATION declares none.
+            self.scope.is_incomplete |= event.is_partial || (event.refines.len() != 1 && !is_initialisation);
             self.inherit(&mut event, &mut labels);
         }
         if is_initialisation {

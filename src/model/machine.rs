@@ -7,7 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::event::Surroundings;
 use super::scope::{Place, Sort};
 use super::{
-    Checker, Component, Context, Convergence, Declared, Event, Fact, INITIALISATION, Labels, Machine, Name, Role,
+    Checker, Component, Context, Convergence, Declared, Event, Fact, INITIALISATION, Labels, Machine, Name, Progress,
+    Role, convergence,
 };
 use crate::logic::{Op, Symbol, Term, Type, TypeKind};
 use crate::source::{Diagnostic, Span};
@@ -38,7 +39,6 @@ impl Checker {
             let event = self.event(event, &surroundings);
             events.extend(is_new.then(|| Arc::new(event)));
         }
-        self.check_coverage(machine, &events, abstraction.as_deref());
         let claims =
             machine.claims.iter().filter_map(|claim| self.claim(claim, &events, machine, &mut labels)).collect();
         let checked = Machine {
@@ -54,8 +54,11 @@ impl Checker {
             claims,
             events,
             health: self.health(),
+            standings: FxHashMap::default(),
             spoiled,
         };
+        let checked = Machine { standings: convergence::standings(&checked, machine.span), ..checked };
+        self.check_coverage(machine, &checked);
         self.check_timing(&checked);
         Machine { health: self.health(), ..checked }
     }
@@ -187,17 +190,17 @@ impl Checker {
     }
 
     /// Warns of what the events, taken together, leave out.
-    fn check_coverage(&mut self, machine: &ast::Machine, events: &[Arc<Event>], abstraction: Option<&Machine>) {
-        if !events.iter().any(|event| event.is_initialisation()) {
+    fn check_coverage(&mut self, written: &ast::Machine, machine: &Machine) {
+        let Machine { events, abstraction, .. } = machine;
+        if machine.initialisation().is_none() {
             let warning = Diagnostic::warning(
                 "no-initialisation",
                 machine.name.span,
                 format!("`{}` has no `{INITIALISATION}`", machine.name.text),
             );
-            let near = machine.events.iter().map(|event| event.name.text.as_str());
-            self.diagnostics.push(match crate::source::nearest(INITIALISATION, near) {
-                Some(written) => warning.help(format!("rename `{written}` to `{INITIALISATION}`")),
-                None => warning.help("so nothing shows that its invariants hold at the start"),
+            self.diagnostics.push(match machine.misspelt_initialisation() {
+                Some(event) => warning.help(format!("rename `{}` to `{INITIALISATION}`", event.name.text)),
+                None => warning.help("so it may start in any state"),
             });
         }
         let refined: FxHashSet<_> = events.iter().flat_map(|event| &event.refines).map(Arc::as_ptr).collect();
@@ -212,8 +215,12 @@ impl Checker {
                 self.diagnostics.push(warning.related(event.name.span, "the abstract event"));
             }
         }
-        if let Some(variant) = machine.variants.first()
-            && !events.iter().any(|event| event.convergence == Convergence::Convergent && event.needs_variant())
+        let lowers = |event: &Arc<Event>| {
+            machine.duty(event) == Progress::Lowers
+                || (event.convergence == Convergence::Convergent && event.needs_variant())
+        };
+        if let Some(variant) = written.variants.first()
+            && !events.iter().any(lowers)
         {
             self.warn("unused-variant", variant.formula.span, "no convergent event needs this variant".into());
         }

@@ -3,6 +3,7 @@
 mod action;
 mod claim;
 mod context;
+mod convergence;
 mod event;
 mod expand;
 mod infer;
@@ -88,6 +89,7 @@ pub fn build(project: &mut Project, settings: &[Setting]) -> Model {
         model.references.append(&mut checker.scope.references);
         model.diagnostics.append(&mut checker.diagnostics);
     }
+    model.diagnostics.extend(convergence::never_convergent(&model));
     model.diagnostics.extend(unused_settings(project, settings));
     model.diagnostics.extend(needs_theories(project, &model.diagnostics));
     model

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::logic::{Op, Symbol, Term};
-use crate::source::Span;
+use crate::source::{Span, nearest};
 use crate::syntax::ast::{self, FormulaKind};
 
 pub use crate::syntax::ast::{Convergence, DEFAULT_VARIANT, INITIALISATION, Measure, Name};
@@ -149,6 +151,8 @@ pub struct Machine {
     pub claims: Vec<Arc<Claim>>,
     pub events: Vec<Arc<Event>>,
     pub health: Health,
+    /// By the name of each event but INITIALISATION.
+    pub(super) standings: FxHashMap<Symbol, Standing>,
     pub(super) spoiled: Vec<Name>,
 }
 
@@ -170,6 +174,19 @@ impl Machine {
         self.event(Symbol::new(INITIALISATION))
     }
 
+    /// In a machine without INITIALISATION, the event that seems meant to be it.
+    pub fn misspelt_initialisation(&self) -> Option<&Arc<Event>> {
+        let names = || self.events.iter().map(|event| event.name.text.as_str());
+        let is_short_for_it = |name: &&str| name.to_lowercase().starts_with("init");
+        let name = nearest(INITIALISATION, names()).or_else(|| names().find(is_short_for_it))?;
+        self.event(Symbol::new(name)).filter(|_| self.initialisation().is_none())
+    }
+
+    /// How many of its assumptions are axioms.
+    pub fn axiom_count(&self) -> usize {
+        self.contexts.iter().map(|context| context.axioms.len()).sum()
+    }
+
     /// Every axiom in sight, then the invariants of the most abstract machine and so on down to its own.
     pub fn assumptions(&self) -> Vec<Arc<Fact>> {
         let machines: Vec<&Machine> = self.lineage().collect();
@@ -188,10 +205,14 @@ impl Machine {
 pub struct Event {
     pub name: Name,
     pub span: Span,
-    /// After Rodin's corrections: an event that cannot keep its status is ordinary.
+    /// The status that was written.
+    pub declared: Convergence,
+    /// The status that Rodin's obligations go by: an event that cannot keep its own is ordinary.
     pub convergence: Convergence,
     /// The abstract events: none for a new event, several for a merge.
     pub refines: Vec<Arc<Event>>,
+    /// Another event than its namesake that INITIALISATION is said to refine.
+    pub misrefined: Option<Name>,
     /// Here and in `guards` and `actions`, what is inherited comes first.
     pub parameters: Vec<Declared>,
     /// The machine's operational predicates, then the guards and guard theorems.
@@ -213,6 +234,27 @@ impl Event {
     pub fn frame(&self) -> impl Iterator<Item = Term> + '_ {
         self.actions.iter().flat_map(|action| action.targets.iter().copied())
     }
+}
+
+/// What an event does to a variant or a measure. Weakest first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Progress {
+    #[default]
+    MayRaise,
+    /// It does not raise it.
+    Keeps,
+    Lowers,
+}
+
+/// An event's part in the argument that its machine's convergent events stop.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Standing {
+    /// What obligations must show that it does to its machine's own variants.
+    pub duty: Progress,
+    /// What it does to its machine's measure, once they hold.
+    pub progress: Progress,
+    /// The anticipated event that it is or refines, as long as it is not shown to converge.
+    pub anticipated: Option<Span>,
 }
 
 /// A term and where it was written.

@@ -10,7 +10,7 @@ use crate::source::Diagnostic;
 use crate::syntax::ast;
 
 impl Event {
-    /// Whether its machine's variants must account for it.
+    /// Whether Rodin's obligations hold it to its machine's variants.
     pub fn needs_variant(&self) -> bool {
         self.convergence != Convergence::Ordinary && weakest(&self.refines) != Some(Convergence::Convergent)
     }
@@ -111,7 +111,7 @@ impl Checker {
         }
     }
 
-    /// The status that the event can keep.
+    /// The status that the event can keep in Rodin. What it loses there, [`Machine::duty`](super::Machine::duty) asks for.
     pub(super) fn convergence(
         &mut self,
         event: &ast::Event,
@@ -127,7 +127,7 @@ impl Checker {
             }
             (status, _) => return status,
         };
-        self.warn("convergence", event.name.span, format!("`{}` counts as an ordinary event: {why}", event.name.text));
+        self.warn("convergence", event.name.span, format!("Rodin counts `{}` as ordinary: {why}", event.name.text));
         Convergence::Ordinary
     }
 

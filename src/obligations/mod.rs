@@ -10,6 +10,7 @@ mod invariants;
 mod reuse;
 mod sequent;
 mod service;
+mod start;
 mod statements;
 mod step;
 mod variants;
@@ -42,6 +43,12 @@ pub enum Kind {
     Fin,
     Nat,
     Var,
+    /// NAT and VAR, where Rodin asks for none or for too little.
+    Cnat,
+    Cvar,
+    /// An event that must converge, in a machine without a variant, never happens.
+    Cnv,
+    Init,
     Prb,
     Rate,
     Dlf,
@@ -64,8 +71,10 @@ impl Kind {
             Kind::Sim => "the concrete event must stay within this",
             Kind::Eql => "this must leave the value as it was",
             Kind::Fin => "this must be finite",
-            Kind::Nat => "this must not be negative",
-            Kind::Var => "the variant",
+            Kind::Nat | Kind::Cnat => "this must not be negative",
+            Kind::Var | Kind::Cvar => "the variant",
+            Kind::Cnv => "without a variant, this must never be enabled",
+            Kind::Init => "the start of the machine must agree with this",
             Kind::Prb => "the weights must be positive and sum to 1",
             Kind::Rate => "every rate must be positive",
             Kind::Dlf | Kind::Cyc(_) | Kind::Req(_) | Kind::Qref | Kind::Prob => "claimed here",
@@ -151,6 +160,7 @@ fn of_machine(out: &mut Generator, machine: &Machine, deadlocks: bool) {
     statements::in_order(out, &assumptions, machine.invariants.len());
     statements::operational(out, machine, &assumptions);
     variants::definedness_and_finiteness(out, machine, &assumptions);
+    start::as_written(out, machine, &assumptions);
     let shared = step::Shared::new(machine, assumptions);
     for event in &machine.events {
         out.event = Some(event.clone());

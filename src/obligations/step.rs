@@ -50,7 +50,7 @@ pub(super) struct Step<'a> {
 
 impl<'a> Step<'a> {
     pub fn new(shared: &'a Shared<'a>, event: &'a Event) -> Step<'a> {
-        let axioms = shared.machine.contexts.iter().map(|context| context.axioms.len()).sum();
+        let axioms = shared.machine.axiom_count();
         let before =
             if event.is_initialisation() { shared.assumptions.first(axioms) } else { shared.assumptions.clone() };
         let mut assigned = Substitution::default();

@@ -1,11 +1,11 @@
-//! VWD, FIN, NAT and VAR: convergent events cannot go on for ever.
+//! VWD, FIN, NAT and VAR, and CNAT, CVAR and CNV where those ask too little: convergent events cannot go on for ever.
 
 use std::sync::Arc;
 
 use super::step::Step;
 use super::{Generator, Hypotheses, Kind};
 use crate::logic::{Op, Term, well_definedness};
-use crate::model::{Convergence, DEFAULT_VARIANT, Fact, Machine};
+use crate::model::{DEFAULT_VARIANT, Fact, Machine, Progress};
 
 /// The variant's part of an obligation's name. A lone variant with the default label has none.
 fn segment(machine: &Machine, variant: &Fact) -> Option<&'static str> {
@@ -30,11 +30,27 @@ pub(super) fn definedness_and_finiteness(out: &mut Generator, machine: &Machine,
 }
 
 pub(super) fn decrease(out: &mut Generator, step: &Step) {
-    let machine = step.shared.machine;
-    if !step.event.needs_variant() {
+    let (machine, event) = (step.shared.machine, step.event);
+    let by_rodin = if event.needs_variant() { Progress::of(event.convergence) } else { Progress::MayRaise };
+    if by_rodin > Progress::MayRaise {
+        compare(out, step, by_rodin, Kind::Nat, Kind::Var);
+    }
+    let duty = machine.duty(event);
+    if duty <= by_rodin {
         return;
     }
-    let is_convergent = step.event.convergence == Convergence::Convergent;
+    if duty == Progress::Lowers && machine.variants.is_empty() {
+        let failure = format!("{} must converge, but the machine has no variant to show that", step.who());
+        out.push(None, Kind::Cnv, step.guarded.clone().entail(Term::truth(false)), event.name.span, failure);
+    } else {
+        compare(out, step, duty, Kind::Cnat, Kind::Cvar);
+    }
+}
+
+/// The event keeps or lowers the variants, taken in order. The obligations get the kinds `natural` and `smaller`.
+fn compare(out: &mut Generator, step: &Step, progress: Progress, natural: Kind, smaller: Kind) {
+    let machine = step.shared.machine;
+    let is_convergent = progress == Progress::Lowers;
     let afterwards = |variant: &Fact| step.concretely(variant.term.substitute(&step.priming(variant.term)));
     let mut changed: Vec<&Arc<Fact>> =
         machine.variants.iter().filter(|variant| !afterwards(variant).identical(variant.term)).collect();
@@ -49,7 +65,7 @@ pub(super) fn decrease(out: &mut Generator, step: &Step) {
         if !is_set && (is_convergent || !is_last) {
             let sequent = hypotheses.clone().entail(before.is_in(Term::new(Op::Naturals, [])));
             let failure = format!("{what} may be negative when {who} is enabled");
-            out.add(label, Kind::Nat, sequent, variant.span, failure).map(|added| added.involving([step.here()]));
+            out.add(label, natural, sequent, variant.span, failure).map(|added| added.involving([step.here()]));
         }
         let is_known = |choice: &Arc<Fact>| hypotheses.local().iter().any(|known| known.term == choice.term);
         let choices: Vec<Arc<Fact>> = step.choices(&[after]).into_iter().filter(|choice| !is_known(choice)).collect();
@@ -61,7 +77,7 @@ pub(super) fn decrease(out: &mut Generator, step: &Step) {
             (false, true) => (Op::Subset, "add to"),
         };
         let sequent = hypotheses.clone().entail(after.join(op, before));
-        out.add(label, Kind::Var, sequent, variant.span, format!("{who} may {fault} {what}"))
+        out.add(label, smaller, sequent, variant.span, format!("{who} may {fault} {what}"))
             .map(|added| added.involving(step.involved(before.free())));
         hypotheses = hypotheses.with([Arc::new(Fact {
             term: after.equals(before),

@@ -126,7 +126,7 @@ fn needed(obligation: &Obligation, problem: &Problem, all: &[Term], culprit: Ter
 
 /// The after-value of each variable that the event, or for a disappearing one the abstract event, is known to give.
 fn afterwards(obligation: &Obligation, event: &Event, evaluator: &mut Evaluator) -> Vec<(Term, Value)> {
-    if !matches!(obligation.kind, Kind::Inv | Kind::Sim | Kind::Eql | Kind::Var) {
+    if !matches!(obligation.kind, Kind::Inv | Kind::Sim | Kind::Eql | Kind::Var | Kind::Cvar) {
         return Vec::new();
     }
     let (mut evaluator, mut found) = (evaluator.clone(), Vec::new());

@@ -1,5 +1,7 @@
 //! What a machine promises of its runs: its start, convergence, and the claims on deadlocks, cycles and services.
 
+mod convergence;
 mod cycle;
 mod deadlocks;
 mod service;
+mod start;

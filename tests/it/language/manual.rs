@@ -41,6 +41,13 @@ fn the_tutorial_is_what_happens() {
 }
 
 #[test]
+fn the_pages_on_the_language_show_real_output() {
+    for page in ["docs/language.md", "docs/obligations.md"] {
+        assert_current(page, |folder, args| folder.run(args).stdout);
+    }
+}
+
+#[test]
 fn the_readme_shows_real_output() {
     assert_current("README.md", |_, args| run_in(root(), &[args, &["--no-cache"]].concat()).stdout);
 }

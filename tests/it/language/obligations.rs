@@ -20,7 +20,8 @@ const COUNTER: &str = "machine A variables n invariants @nat n ∈ ℕ events
 end\n";
 
 fn refinement(body: &str) -> String {
-    format!("{COUNTER}machine M refines A {body} end")
+    let start = if body.contains("INITIALISATION") { "" } else { "event INITIALISATION extends INITIALISATION end" };
+    format!("{COUNTER}machine M refines A {body} {start} end")
 }
 
 fn counter(body: &str) -> String {

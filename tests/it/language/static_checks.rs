@@ -185,6 +185,10 @@ fn events() {
             ("initialisation-form", machine("event INITIALISATION «any q where @g q > 0¦» end")),
             ("initialisation-form", machine("event INITIALISATION «where @g k > 0¦» end")),
             ("variable-not-allowed", machine("event INITIALISATION then @a x ≔ «y¦k» end")),
+            (
+                "undeclared-name",
+                "machine M variables v invariants @i v > 0 events event INITIALISATION extends INITIALISATION then @a v ≔ «w¦1» end end",
+            ),
             ("initialisation-refines", machine("event e refines «INITIALISATION¦pick» end")),
             ("missing-event", machine("event e refines «pik¦pick» end")),
             ("extends-one", machine("event e «extends¦refines» set twin with @p p = 1 end")),
@@ -225,6 +229,7 @@ fn warnings() {
             ("convergence", machine("variant x events convergent event e refines «pick¦soon» end")),
             ("convergence", machine("«¦variant x» events convergent event e end")),
             ("convergence", machine("events event e refines one «soon¦» with @p p = 1 end")),
+            ("never-convergent", machine("variant x events «¦convergent» event e extends soon end")),
             ("unused-variant", machine("variant x events «¦convergent» event e end")),
             ("implication-under-exists", "context C axioms @a ∃n·n > 0 «⇒¦∧» n > 1 end"),
             ("hidden-name", "context C extends K axioms @a ∀«k¦n»·«k¦n» > 0 end"),

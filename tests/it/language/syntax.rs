@@ -79,7 +79,7 @@ fn a_variable_may_be_named_event() {
         let json = pos(&format!(
             "machine M variables {variables} invariants @i x ∈ ℕ ∧ event ∈ ℕ events event e then @a x ≔ event + 1 end end"
         ));
-        assert_eq!(json.names(), ["M/e/i/INV"], "{json:?}");
+        assert_eq!(json.names(), ["M/i/INIT", "M/e/i/INV"], "{json:?}");
     }
 }
 
@@ -157,7 +157,7 @@ fn added_words_are_keywords_only_in_their_place() {
         "machine M variables {list} invariants {typing} events
          event step where @g {sum} > rate then @a rate, claims ≔ cycle, claims + operational end end"
     ));
-    assert_eq!(json.names(), ["M/step/trate/INV", "M/step/tclaims/INV"]);
+    assert_eq!(json.names()[names.len()..], ["M/step/trate/INV", "M/step/tclaims/INV"]);
 }
 
 #[test]

@@ -1,0 +1,101 @@
+//! What must be shown of each event so that the convergent ones cannot go on for ever.
+//!
+//! Each machine has a *measure*: its own variants and the measure of its abstraction, compared in order. A run cannot
+//! end in events that all keep or lower the measure, if infinitely many of them lower it. So it is enough that every
+//! event that must converge lowers the measure.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Convergence, Event, Machine, Model, Progress, Standing};
+use crate::logic::Symbol;
+use crate::source::{Diagnostic, Span};
+
+impl Progress {
+    /// What a status asks for.
+    pub fn of(status: Convergence) -> Progress {
+        match status {
+            Convergence::Ordinary => Progress::MayRaise,
+            Convergence::Anticipated => Progress::Keeps,
+            Convergence::Convergent => Progress::Lowers,
+        }
+    }
+
+    /// The lexicographic order: the second part counts only where the first is kept.
+    fn then(self, second: Progress) -> Progress {
+        if self == Progress::Keeps { second } else { self }
+    }
+}
+
+impl Machine {
+    /// What obligations must show that one of its events does to its own variants.
+    pub fn duty(&self, event: &Event) -> Progress {
+        self.standing(event).duty
+    }
+
+    fn standing(&self, event: &Event) -> Standing {
+        self.standings.get(&event.name.text).copied().unwrap_or_default()
+    }
+
+    fn abstract_standings<'a>(&'a self, event: &'a Event) -> impl Iterator<Item = Standing> + 'a {
+        self.abstraction.iter().flat_map(|above| event.refines.iter().map(|refined| above.standing(refined)))
+    }
+
+    /// What an event does to the measure of the abstraction. A new event leaves the abstract state as it is.
+    fn abstract_progress(&self, event: &Event) -> Progress {
+        self.abstract_standings(event).map(|standing| standing.progress).min().unwrap_or(Progress::Keeps)
+    }
+}
+
+/// `text` is the place of the machine. An event from elsewhere is a copy, whose status its author did not choose.
+pub(super) fn standings(machine: &Machine, text: Span) -> FxHashMap<Symbol, Standing> {
+    let inner: FxHashSet<Symbol> =
+        machine.cycle().iter().flat_map(|cycle| &cycle.inner).map(|event| event.name.text).collect();
+    // The new events of a cycle must converge whatever their status, or an iteration might never end.
+    let promise =
+        |event: &Event| if inner.contains(&event.name.text) { Progress::Lowers } else { Progress::of(event.declared) };
+    // The abstraction's measure comes first, unless an event that must converge may raise it.
+    let own_come_first = machine
+        .steps()
+        .any(|event| promise(event) == Progress::Lowers && machine.abstract_progress(event) == Progress::MayRaise);
+    let standing = |event: &Arc<Event>| {
+        let above = machine.abstract_progress(event);
+        let duty = match above {
+            Progress::Lowers if own_come_first => promise(event).min(Progress::Keeps),
+            Progress::Lowers => Progress::MayRaise,
+            Progress::Keeps | Progress::MayRaise => promise(event),
+        };
+        let changes_a_variant = event.frame().any(|x| machine.variants.iter().any(|variant| variant.term.mentions(x)));
+        let own = if changes_a_variant { duty } else { duty.max(Progress::Keeps) };
+        let progress = if own_come_first { own.then(above) } else { above.then(own) };
+        let is_anticipated = event.declared == Convergence::Anticipated && text.contains(event.span);
+        let inherited = machine.abstract_standings(event).find_map(|standing| standing.anticipated);
+        let anticipated = inherited.or(is_anticipated.then_some(event.name.span));
+        let anticipated = anticipated.filter(|_| progress != Progress::Lowers);
+        (event.name.text, Standing { duty, progress, anticipated })
+    };
+    machine.steps().map(standing).collect()
+}
+
+/// Warns of each anticipated event that reaches a last refinement without having been shown to converge.
+pub(super) fn never_convergent(model: &Model) -> Vec<Diagnostic> {
+    let refined: FxHashSet<_> = model.machines().flat_map(|machine| &machine.abstraction).map(Arc::as_ptr).collect();
+    let sound = model.components.iter().filter(|component| !component.is_faulty());
+    let machines = sound.filter_map(|component| component.as_machine());
+    let mut warnings = Vec::new();
+    for machine in machines.filter(|machine| !refined.contains(&Arc::as_ptr(machine))) {
+        for event in machine.steps() {
+            let Some(origin) = machine.standing(event).anticipated else { continue };
+            let message = format!("`{}` is anticipated, and is never shown to converge", event.name.text);
+            let warning = Diagnostic::warning("never-convergent", event.name.span, message)
+                .help("make it `convergent`, here or in a refinement, with a variant that it decreases");
+            warnings.push(if origin == event.name.span {
+                warning
+            } else {
+                warning.related(origin, "anticipated here")
+            });
+        }
+    }
+    warnings
+}
