@@ -67,19 +67,21 @@ pub fn build(project: &mut Project, settings: &[Setting]) -> Model {
         let links =
             dependencies.iter().filter_map(|(kind, name)| Some(((*kind, name.text), linked(*kind, name.text)?)));
         let mut checker = Checker::new(unit, links.collect());
-        checker.scope.is_incomplete |= origin == Origin::Abandoned
+        checker.scope.is_incomplete |= matches!(origin, Origin::Abandoned)
             || dependencies.iter().any(|(kind, name)| !unit.links.contains_key(&(*kind, name.text)));
         let component = match &unit.component {
             ast::Component::Context(context) => Component::Context(Arc::new(checker.context(context, settings))),
             ast::Component::Machine(machine) => Component::Machine(Arc::new(checker.machine(machine))),
         };
-        model.components.push(component);
+        model.components.push(component.clone());
         match origin {
             Origin::Written => {}
-            Origin::Translated => {
+            Origin::Translated(stated) => {
+                checker.diagnostics.extend(expand::confirm_stated(&component, &stated));
                 expand::keep_to_source(
                     project,
                     &unit.component,
+                    &model.diagnostics,
                     &mut checker.scope.references,
                     &mut checker.diagnostics,
                 );

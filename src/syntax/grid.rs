@@ -2,7 +2,7 @@
 
 use pest::iterators::Pair;
 
-use super::ast::{Call, Event, Grid, INITIALISATION, Machine, Operation, OperationKind, Source};
+use super::ast::{Call, Convergence, Event, Grid, INITIALISATION, Machine, Operation, OperationKind, Source};
 use super::{Reader, Rule, child};
 use crate::source::Diagnostic;
 
@@ -51,6 +51,9 @@ impl Reader<'_> {
                 _ => self.machine_clause(&clause, &mut machine),
             }
         }
+        for notification in grid.notifications.iter().filter(|notification| notification.theorem) {
+            self.error("syntax", notification.label.span, "a notification cannot be a theorem");
+        }
         Machine { grid: Some(grid), ..machine }
     }
 
@@ -86,6 +89,13 @@ impl Reader<'_> {
             if matches!(clause.as_rule(), Rule::call | Rule::exception | Rule::timeout) {
                 last = clause.as_rule();
             }
+        }
+        let Operation { event, kind, .. } = &operation;
+        let is_called =
+            matches!(kind, OperationKind::Procedure { .. }) || in_service && event.name.text == INITIALISATION;
+        if is_called && event.convergence != Convergence::Ordinary {
+            let message = format!("`{}` happens as often as clients call it, so it cannot converge", event.name.text);
+            self.error("misplaced-clause", event.name.span, message);
         }
         if let Some(call) = operation.call.as_ref().filter(|_| child(pair, Rule::exception).is_none()) {
             let error = Diagnostic::error("missing-exception", call.span, "this call has no exception handler");

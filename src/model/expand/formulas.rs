@@ -1,4 +1,4 @@
-//! Making, rewriting and comparing formulas as they are written, before they have types.
+//! Making and rewriting formulas as they are written, before they have types.
 
 use rustc_hash::FxHashMap;
 
@@ -196,35 +196,12 @@ pub(super) fn conjuncts(formula: &Formula) -> Vec<&Formula> {
     }
 }
 
-/// Whether two formulas are the same but for places, type annotations and the names that they bind.
-pub(super) fn alike(one: &Formula, other: &Formula) -> bool {
-    alike_under(one, other, &mut Vec::new())
-}
-
-fn alike_under(one: &Formula, other: &Formula, bound: &mut Vec<(Symbol, Symbol)>) -> bool {
-    let all = |some: &[Formula], others: &[Formula], bound: &mut Vec<_>| {
-        some.len() == others.len() && some.iter().zip(others).all(|(one, other)| alike_under(one, other, bound))
-    };
-    match (&one.kind, &other.kind) {
-        (FormulaKind::Typed(inner, _), _) => alike_under(inner, other, bound),
-        (_, FormulaKind::Typed(inner, _)) => alike_under(one, inner, bound),
-        (FormulaKind::Name(a), FormulaKind::Name(b)) => {
-            bound.iter().rfind(|pair| pair.0 == *a || pair.1 == *b).map_or(a == b, |pair| *pair == (*a, *b))
-        }
-        (FormulaKind::Node(op, args), FormulaKind::Node(other_op, others)) => {
-            op == other_op && all(args, others, bound)
-        }
-        (
-            FormulaKind::Binder { op, bound: names, args, .. },
-            FormulaKind::Binder { op: other_op, bound: other_names, args: others, .. },
-        ) if op == other_op && names.len() == other_names.len() => {
-            bound.extend(names.iter().zip(other_names).map(|(a, b)| (a.name.text, b.name.text)));
-            let same = all(args, others, bound);
-            bound.truncate(bound.len() - names.len());
-            same
-        }
-        _ => false,
-    }
+/// Whether a formula has an operator that is undefined somewhere, so that what comes before it can matter.
+pub(super) fn is_partial(formula: &Formula) -> bool {
+    const PARTIAL: [Op; 9] =
+        [Op::Div, Op::Mod, Op::Power, Op::Apply, Op::Card, Op::Min, Op::Max, Op::BigInter, Op::QInter];
+    matches!(&formula.kind, FormulaKind::Node(op, _) | FormulaKind::Binder { op, .. } if PARTIAL.contains(op))
+        || formula.children().any(is_partial)
 }
 
 /// The value that an action gives each of its targets, if it leaves no choice.

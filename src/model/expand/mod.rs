@@ -1,12 +1,13 @@
 //! Patterns and grid machines, translated to plain Event-B before anything is typed.
 //!
-//! Nothing here is trusted for a verdict: the translation is checked like any model, and an obligation is spared only
-//! where `obligations` finds it to be an instance of another one in the run.
+//! The translation is what these features mean. It is checked like any model, and an obligation is spared only where
+//! `obligations` finds it to be an instance of another one.
 
 mod formulas;
 mod grid;
 mod pattern;
 mod reuse;
+mod review;
 mod units;
 
 use indexmap::IndexMap;
@@ -16,9 +17,10 @@ use super::{Model, Name, Reference};
 use crate::load::{Project, Unit};
 use crate::logic::Symbol;
 use crate::source::{Diagnostic, Label, Span, has_errors};
-use crate::syntax::ast::{self, Component, ComponentKind};
+use crate::syntax::ast::{self, Component, ComponentKind, Formula};
 
 pub use reuse::{Instance, Reuse};
+pub(super) use review::{confirm_stated, keep_to_source};
 use units::Units;
 
 /// Why a generated obligation fails, in terms of what the user wrote.
@@ -44,10 +46,11 @@ struct Legacy {
 }
 
 /// How a unit came from what was written.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone)]
 pub(super) enum Origin {
     Written,
-    Translated,
+    /// With the axioms and invariants of patterns that were not added, since the machine seems to have them.
+    Translated(Vec<Formula>),
     /// Its translation stopped at an error. What checking it finds would only follow from that.
     Abandoned,
 }
@@ -68,10 +71,10 @@ pub(super) fn expand(project: &mut Project, model: &mut Model) -> Vec<Origin> {
         let (mut origin, first) = (Origin::Written, units.0.len());
         if let Component::Machine(machine) = &unit.component {
             let mut machine = machine.clone();
-            let (errors, reuses, legacy) = Default::default();
+            let (errors, reuses, stated, legacy) = Default::default();
             let (units, name) = (&mut units, machine.name);
             let mut expander =
-                Expander { units, legacies: &legacies, model, unit: &mut unit, name, errors, reuses, legacy };
+                Expander { units, legacies: &legacies, model, unit: &mut unit, name, errors, reuses, stated, legacy };
             origin = expander.machine(&mut machine);
             let Expander { mut errors, legacy, .. } = expander;
             let generated = units.0[first..].iter().map(|generated| generated.component.name());
@@ -111,6 +114,8 @@ struct Expander<'a> {
     errors: Vec<Diagnostic>,
     /// For each pattern or service that it repeats: the name, the units, and how.
     reuses: Vec<(Symbol, Vec<usize>, Vec<Instance>)>,
+    /// See [`Origin::Translated`].
+    stated: Vec<Formula>,
     legacy: Legacy,
 }
 
@@ -144,7 +149,7 @@ impl<'a> Expander<'a> {
         let (machine, component) = (self.name.text, self.units.0.len());
         let reuse = |(origin, sources, instances)| Reuse { machine, origin, component, sources, instances };
         self.model.reuses.extend(self.reuses.drain(..).map(reuse));
-        if is_whole { Origin::Translated } else { Origin::Abandoned }
+        if is_whole { Origin::Translated(std::mem::take(&mut self.stated)) } else { Origin::Abandoned }
     }
 
     fn linked(&self, name: Name) -> Option<usize> {
@@ -210,27 +215,4 @@ impl<'a> Expander<'a> {
     fn explain(&mut self, ending: String, span: Span, failure: String, related: Option<Label>) {
         self.model.explanations.push(Explanation { component: self.name.text, ending, span, failure, related });
     }
-}
-
-/// Leaves out what checking a translated component says of text that its author did not write as such.
-pub(super) fn keep_to_source(
-    project: &Project,
-    component: &Component,
-    references: &mut Vec<Reference>,
-    diagnostics: &mut Vec<Diagnostic>,
-) {
-    let word = |span: Span| project.sources.text(span).trim_matches(['@', '`', '\'', '’', '′']);
-    let mut seen = rustc_hash::FxHashSet::default();
-    references.retain(|found| {
-        component.span().contains(found.span)
-            && word(found.span) == word(found.declaration)
-            && seen.insert((found.span, found.declaration))
-    });
-    let is_copied = |found: &Diagnostic| found.span.is_some_and(|span| !component.span().contains(span));
-    diagnostics.retain(|found| !is_copied(found) || has_errors(std::slice::from_ref(found)));
-    for found in diagnostics.iter_mut().filter(|found| is_copied(found)) {
-        found.related.push(Label::new(component.name().span, "in the copy made for this"));
-    }
-    let mut seen = rustc_hash::FxHashSet::default();
-    diagnostics.retain(|found| seen.insert((found.span, found.message.clone())));
 }

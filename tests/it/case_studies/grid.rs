@@ -3,7 +3,7 @@
 use super::{check_both_ways, edited, errors, saved, text_at, translation};
 use crate::support::{Folder, Json, check, pos, report, snapshot};
 
-const SERVICE: &str = "
+pub(super) const SERVICE: &str = "
 grid service Doubler
 variables todo total
 invariants
@@ -18,7 +18,7 @@ events
 end
 ";
 
-const CLIENT: &str = "
+pub(super) const CLIENT: &str = "
 machine Job
 variables stage answer
 invariants @stage stage ∈ 0‥1 @answer answer ∈ ℕ
@@ -57,7 +57,7 @@ events
 end
 ";
 
-const REFINED: &str = "
+pub(super) const REFINED: &str = "
 grid service Slow refines Doubler
 variables todo half warm
 invariants @half half ∈ ℕ ∧ total = 2 ∗ half @warm warm ∈ 0‥1
@@ -71,16 +71,16 @@ events
 end
 ";
 
-fn client(old: &str, new: &str) -> String {
+pub(super) fn client(old: &str, new: &str) -> String {
     edited(&[SERVICE, CLIENT].concat(), old, new)
 }
 
-fn refined(old: &str, new: &str) -> String {
+pub(super) fn refined(old: &str, new: &str) -> String {
     [SERVICE, &edited(REFINED, old, new)].concat()
 }
 
 /// What fails among the obligations that a pattern selects, each with the text at its place.
-fn failing(model: &str, only: &str) -> Vec<String> {
+pub(super) fn failing(model: &str, only: &str) -> Vec<String> {
     let report: Json =
         Folder::of(model).run(&["check", "model.ebm", "--no-cache", "--only", only, "--format", "json"]).json();
     let placed = |failure: String| {

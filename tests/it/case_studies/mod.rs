@@ -2,6 +2,8 @@
 
 mod examples;
 mod grid;
+mod grid_promises;
+mod pattern_text;
 mod patterns;
 
 use crate::support::{Folder, Json, check, pos};

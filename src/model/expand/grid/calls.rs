@@ -2,13 +2,13 @@
 
 use indexmap::IndexMap;
 
-use super::super::formulas::{At, Replacements, has, moved, operands, prefixed};
+use super::super::formulas::{At, Replacements, conjuncts, has, is_partial, moved, operands, prefixed};
 use super::super::{Expander, Instance};
 use super::{CONSTRUCTOR, Procedure, ProcedureKind, Service};
 use crate::logic::{Op, Symbol};
 use crate::source::{Diagnostic, Label};
 use crate::syntax::ast::{
-    Action, Assignment, Call, Event, Formula, FormulaKind, Name, Operation, OperationKind, Source, Statement,
+    self, Action, Assignment, Call, Event, Formula, FormulaKind, Name, Operation, OperationKind, Source, Statement,
 };
 
 /// A service in the sight of a grid machine.
@@ -101,11 +101,11 @@ fn on(of: &Referenced, instance: &Formula) -> Replacements {
 }
 
 impl Expander<'_> {
-    /// The ways that an operation can go, or nothing if it is in error. `variables` are the machine's own.
+    /// The ways that an operation can go, or nothing if it is in error.
     pub(super) fn branches(
         &mut self,
         operation: &Operation,
-        variables: &[Name],
+        machine: &ast::Machine,
         services: &[Referenced],
     ) -> Option<Vec<Branch>> {
         let mut main =
@@ -137,7 +137,7 @@ impl Expander<'_> {
             }
         }
         let branches = match &operation.call {
-            Some(call) => self.call(&main, call, variables, services)?.into(),
+            Some(call) => self.call(&main, call, machine, services)?.into(),
             None => vec![main],
         };
         Some(branches.into_iter().chain(timed_out).collect())
@@ -221,7 +221,7 @@ impl Expander<'_> {
         &mut self,
         before: &Branch,
         call: &Call,
-        variables: &[Name],
+        machine: &ast::Machine,
         services: &[Referenced],
     ) -> Option<[Branch; 2]> {
         let (of, procedure) = self.callee(call, services)?;
@@ -242,6 +242,7 @@ impl Expander<'_> {
             self.explain("grid.instance/THM".into(), at.0, failure, None);
             failed.destroy(&of, &instance, At(call.span));
         }
+        ok.event.guards.extend(defined_arguments(procedure, &call.arguments));
         let mut arguments = on(&of, &instance);
         procedure
             .body
@@ -266,18 +267,22 @@ impl Expander<'_> {
         let result = procedure.result.as_ref().map(|result| moved(&arguments.formula(result), at.0));
         result.iter().for_each(|result| arguments.insert(words.reply(), result.clone()));
         ok.run(&of, procedure, &instance, &arguments, at);
-        let success = self.receive(call, result, variables, &before.event.parameters)?;
+        let parameters = self.units.in_full(&before.event, self.abstraction(machine)).parameters;
+        let taken = [parameters, self.given(machine, services)].concat();
+        let success = self.receive(call, result, &machine.variables, &taken)?;
         ok.event.actions.extend(success);
         Some([ok, failed])
     }
 
     /// The actions after a call that went through. Its result goes to a variable, or has a name in them.
+    ///
+    /// `taken` are the other names in sight.
     fn receive(
         &mut self,
         call: &Call,
         result: Option<Formula>,
         variables: &[Name],
-        parameters: &[Name],
+        taken: &[Name],
     ) -> Option<Vec<Action>> {
         let Some(target) = &call.target else { return Some(call.success.clone()) };
         let error = |message: String| Diagnostic::error("call-result", target.span, message);
@@ -291,9 +296,10 @@ impl Expander<'_> {
             _ if has(variables, name.text) => Assignment::Values(vec![value]),
             _ => {
                 let mut read = call.success.iter().flat_map(operands).flat_map(|formula| formula.free_names());
-                if has(parameters, name.text) || !read.any(|used| used.text == name.text) {
+                let is_assigned = call.success.iter().any(|action| has(&action.targets, name.text));
+                if has(taken, name.text) || is_assigned || !read.any(|used| used.text == name.text) {
                     self.report(error(format!(
-                        "`{}` is neither a variable nor a new name that the call's `then` uses",
+                        "`{}` is neither a variable nor a new name that the call's `then` reads",
                         name.text
                     )));
                     return None;
@@ -306,6 +312,25 @@ impl Expander<'_> {
         let store = Action { label: at.name("grid.result"), span: at.0, targets: vec![name], assignment };
         Some([vec![store], call.success.clone()].concat())
     }
+}
+
+/// An argument is evaluated before the call, so it must be well-defined however little the procedure looks at it.
+///
+/// Where a precondition has the parameter as an operand, that shows it. Otherwise `argument = argument` does.
+fn defined_arguments(procedure: &Procedure, arguments: &[Formula]) -> Vec<Statement> {
+    let parts = || procedure.preconditions.iter().flat_map(|precondition| conjuncts(&precondition.formula));
+    let is_operand = |parameter: &Name| {
+        parts().flat_map(Formula::children).filter_map(Formula::as_name).any(|name| name.text == parameter.text)
+    };
+    let theorem = |(parameter, argument): (&Name, &Formula)| {
+        let at = At(argument.span);
+        at.theorem(
+            format_args!("grid.argument.{}", parameter.text),
+            at.node(Op::Eq, [argument.clone(), argument.clone()]),
+        )
+    };
+    let pairs = procedure.body.parameters.iter().zip(arguments);
+    pairs.filter(|(parameter, argument)| is_partial(argument) && !is_operand(parameter)).map(theorem).collect()
 }
 
 /// A precondition with each of its conjuncts at the call. The arguments inside keep their own places.

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::formulas::{At, Replacements, has, operands, prefixed};
+use super::super::formulas::{At, Replacements, has, prefixed};
 use super::super::units::extension;
 use super::super::{Expander, Instance};
 use super::calls::{Branch, Referenced};
-use super::{Client, Words};
+use super::{Client, Fate, Fates, Words};
 use crate::logic::{Arrow, Op, Symbol};
 use crate::source::Diagnostic;
 use crate::syntax::ast::{
@@ -18,28 +18,26 @@ impl<'a> Expander<'a> {
     pub(in super::super) fn client(&mut self, machine: &mut ast::Machine, grid: &Grid) -> bool {
         let Some(services) = self.referenced(machine, grid) else { return false };
         let above = self.inherited(machine).and_then(|legacy| legacy.client.as_ref());
-        let (mut endings, mut instances) = (FxHashMap::default(), Vec::new());
-        let mut is_whole = true;
+        let (mut endings, mut fates, mut instances) = (FxHashMap::default(), Fates::default(), Vec::new());
+        let (mut is_whole, mut lone_outcomes) = (true, Vec::new());
         for operation in &grid.operations {
             self.refuse_remote_state(operation, &services);
-            let branches = self.branches(operation, &machine.variables, &services);
+            let branches = self.branches(operation, machine, &services);
             is_whole &= branches.is_some();
             let branches = follow(branches.unwrap_or_default(), above);
             endings.insert(operation.event.name.text, branches.iter().map(|branch| branch.ending.clone()).collect());
             for branch in branches {
-                machine.events.push(branch.finish(&services, &mut instances));
+                let ending = branch.ending.clone();
+                let event = branch.finish(&services, &mut instances);
+                if ending.is_empty() && event.extended {
+                    lone_outcomes.push(event.name.text);
+                }
+                fates.extend(self.fate(machine, operation, &event, ending).map(|fate| (event.name.text, fate)));
+                machine.events.push(event);
             }
         }
-        name_services(machine, &services);
-        let is_new = |event: &&mut Event| event.refines.is_empty() && event.name.text != INITIALISATION;
-        let mut new = machine
-            .events
-            .iter_mut()
-            .filter(is_new)
-            .filter(|event| event.convergence != Convergence::Anticipated)
-            .peekable();
-        let must_stop = new.peek().is_some();
-        new.for_each(|event| event.convergence = Convergence::Convergent);
+        self.name_services(machine, &services);
+        let (must_stop, put_off) = demand_convergence(&mut machine.events, above);
         if !machine.events.iter().any(|event| event.name.text == INITIALISATION) && machine.variables.is_empty() {
             machine.events.insert(0, Event::new(At(machine.name.span).name(INITIALISATION), machine.name.span));
         }
@@ -63,10 +61,32 @@ impl<'a> Expander<'a> {
         }
         if is_whole {
             self.demand_refinement_of_all(machine);
+            services.iter().for_each(|referenced| self.demand_handled_losses(machine, referenced, &fates));
+            lone_outcomes.into_iter().for_each(|name| self.demand_failures(machine, name, &fates));
         }
-        self.legacy.client =
-            Some(Client { services: services.iter().map(|referenced| referenced.unit).collect(), endings });
+        let services = services.iter().map(|referenced| referenced.unit).collect();
+        self.legacy.client = Some(Client { services, endings, fates, put_off });
         is_whole
+    }
+
+    /// The fate of the event that an operation became, under some ending.
+    fn fate(&mut self, machine: &ast::Machine, operation: &Operation, event: &Event, ending: String) -> Option<Fate> {
+        let above = self.inherited(machine).and_then(|legacy| legacy.client.as_ref());
+        let parent = event.refines.first().filter(|_| event.extended);
+        if let Some(inherited) = above.zip(parent).and_then(|(above, parent)| above.fates.get(&parent.text)) {
+            if let Some(call) = &operation.call {
+                let message =
+                    format!("`{}` extends a call or a handler, so it can add no call", operation.event.name.text);
+                let error = Diagnostic::error("misplaced-clause", call.span, message);
+                self.report(error.help("write `refines` in place of `extends`; an event makes one call"));
+            }
+            return Some(inherited.clone());
+        }
+        if let OperationKind::IsAliveHandler(source) = operation.kind {
+            return Some(Fate::Loss { service: source.service.text, instance: source.instance });
+        }
+        let parameters = self.units.in_full(event, self.abstraction(machine)).parameters;
+        (!ending.is_empty()).then_some(Fate::Outcome { operation: operation.event.name, ending, parameters })
     }
 
     /// The services of its abstraction, and those that it names.
@@ -102,51 +122,6 @@ impl<'a> Expander<'a> {
             self.report(Diagnostic::error("not-a-service", machine.name.span, message).help("add `references`"));
         }
         (self.errors.len() == before).then_some(all)
-    }
-
-    /// A client knows of a service's state only what calls and notifications tell it.
-    fn refuse_remote_state(&mut self, operation: &Operation, services: &[Referenced]) {
-        let mut actions: Vec<_> = operation.event.actions.iter().collect();
-        let mut read: Vec<_> = super::conditions(&operation.event.guards).collect();
-        let mut assigned = Vec::new();
-        if let OperationKind::NotificationHandler { timeout, .. } = &operation.kind {
-            actions.extend(timeout);
-        }
-        if let Some(call) = &operation.call {
-            actions.extend(call.success.iter().chain(&call.failure));
-            read.extend(call.arguments.iter().chain([&call.receiver]).chain(&call.target).cloned());
-            assigned.extend(call.target.iter().filter_map(|target| target.free_names().first().copied()));
-        }
-        read.extend(actions.iter().flat_map(|action| operands(action)));
-        assigned.extend(actions.iter().flat_map(|action| &action.targets));
-        let used: Vec<Name> =
-            read.iter().flat_map(|formula| formula.free_names()).chain(assigned.iter().copied()).collect();
-        let mut reported = Vec::new();
-        for (name, service) in used.into_iter().flat_map(|name| services.iter().map(move |one| (name, one.service))) {
-            let is_bookkeeping = [service.words.in_use(), service.words.awaited()].contains(&name.text);
-            let (message, help) = if has(&service.variables, name.text) {
-                let message = format!("`{}` is a variable of the service `{}`", name.text, service.words.0);
-                (message, "call a procedure or a getter; only invariants, variants, witnesses and theorems may read it")
-            } else if is_bookkeeping && assigned.contains(&name) {
-                (format!("`{}` cannot be assigned", name.text), "calls and handlers keep it up to date")
-            } else {
-                continue;
-            };
-            if !reported.contains(&name) {
-                reported.push(name);
-                self.report(Diagnostic::error("remote-variable", name.span, message).help(help));
-            }
-        }
-    }
-
-    fn demand_is_alive_handler(&mut self, grid: &Grid, referenced: &Referenced) {
-        let name = referenced.service.words.0;
-        let handles = |operation: &Operation| matches!(operation.kind, OperationKind::IsAliveHandler(source) if source.service.text == name);
-        if !referenced.is_inherited && !grid.operations.iter().any(handles) {
-            let message = format!("nothing handles the loss of an instance of `{name}`");
-            let error = Diagnostic::error("missing-is-alive", referenced.at.0, message);
-            self.report(error.help(format!("add a `handler` with `is-alive i ∈ {name}`")));
-        }
     }
 
     /// Copies a service's contexts, variables, invariants and events into the machine.
@@ -218,6 +193,24 @@ impl<'a> Expander<'a> {
     }
 }
 
+/// Rule 4: new events, and those for which it was put off, are convergent unless they put it off.
+///
+/// Returns whether any is, and those that are not.
+fn demand_convergence(events: &mut [Event], above: Option<&Client>) -> (bool, Vec<Name>) {
+    let owed = above.map_or(&[][..], |above| &above.put_off);
+    let (mut any_stops, mut put_off) = (false, Vec::new());
+    for event in events.iter_mut().filter(|event| event.name.text != INITIALISATION) {
+        let must_stop = event.refines.is_empty() || event.refines.iter().any(|name| has(owed, name.text));
+        if must_stop && event.convergence == Convergence::Anticipated {
+            put_off.push(event.name);
+        } else if must_stop {
+            event.convergence = Convergence::Convergent;
+            any_stops = true;
+        }
+    }
+    (any_stops, put_off)
+}
+
 /// Where what an operation refines was split, lets each branch refine the branch that ends as it does.
 fn follow(branches: Vec<Branch>, above: Option<&Client>) -> Vec<Branch> {
     let endings = |name: &Name| above.and_then(|client| client.endings.get(&name.text)).filter(|all| all.len() > 1);
@@ -237,19 +230,4 @@ fn follow(branches: Vec<Branch>, above: Option<&Client>) -> Vec<Branch> {
         }
     }
     branches
-}
-
-/// The name of a service stands for what a reference to it can hold: an instance in use, or null.
-fn name_services(machine: &mut ast::Machine, services: &[Referenced]) {
-    let mut names = Replacements::in_place();
-    for Referenced { service, at, .. } in services {
-        let words = service.words;
-        names.insert(words.0, at.node(Op::Union, [at.var(words.in_use()), at.singleton(at.var(words.null()))]));
-    }
-    let mut statements: Vec<&mut Statement> = machine.invariants.iter_mut().chain(&mut machine.variants).collect();
-    for event in &mut machine.events {
-        statements.extend(event.guards.iter_mut().chain(&mut event.witnesses));
-        event.actions.iter_mut().for_each(|action| *action = names.action(action));
-    }
-    statements.into_iter().for_each(|statement| *statement = names.statement(statement));
 }

@@ -4,7 +4,9 @@
 
 mod calls;
 mod client;
+mod faults;
 mod lift;
+mod names;
 mod refinement;
 mod service;
 
@@ -56,7 +58,22 @@ pub(super) struct Client {
     services: Vec<usize>,
     /// For each event or handler, the endings of the events that it became.
     endings: FxHashMap<Symbol, Vec<String>>,
+    fates: Fates,
+    /// The events that must stop, where `anticipated` has left that to a refinement.
+    put_off: Vec<Name>,
 }
+
+/// What a plain event of a client says of faults. An event that extends it says the same.
+#[derive(Clone)]
+enum Fate {
+    /// An instance of a service is found to be lost.
+    Loss { service: Symbol, instance: Name },
+    /// A call or a notification goes one of its ways, for some values of the parameters.
+    Outcome { operation: Name, ending: String, parameters: Vec<Name> },
+}
+
+/// By the name of the event.
+type Fates = FxHashMap<Symbol, Fate>;
 
 /// The names that the translation adds for a service. Its refinements share them.
 #[derive(Clone, Copy)]
@@ -109,8 +126,8 @@ impl Words {
     /// `∀instance,others· instance in use ∧ premises ⇒ conclusion`.
     fn for_each(self, at: At, others: &[Name], premises: Vec<Formula>, conclusion: Formula) -> Formula {
         let premises = [self.is_in_use(at, at.var(self.instance()))].into_iter().chain(premises);
-        let names = [self.instance()].into_iter().chain(others.iter().map(|name| name.text));
-        at.quantify(Op::Forall, names, at.node(Op::Implies, [at.and(premises), conclusion]))
+        let names = [&[at.name(self.instance())], others].concat();
+        for_all(at, &names, at.node(Op::Implies, [at.and(premises), conclusion]))
     }
 
     /// The action that starts a variable with no instance.
@@ -136,6 +153,12 @@ impl Procedure {
 
 fn conditions(guards: &[Statement]) -> impl Iterator<Item = Formula> {
     guards.iter().filter(|guard| !guard.theorem).map(|guard| guard.formula.clone())
+}
+
+/// Binds those of the names that the formula reads. The others would have no type.
+fn for_all(at: At, names: &[Name], formula: Formula) -> Formula {
+    let read = formula.free_names();
+    at.quantify(Op::Forall, names.iter().map(|name| name.text).filter(|name| has(&read, *name)), formula)
 }
 
 impl Service {

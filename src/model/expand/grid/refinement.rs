@@ -3,9 +3,9 @@
 use super::super::Expander;
 use super::super::formulas::At;
 use super::super::units::inherit;
-use super::{Procedure, ProcedureKind, Service};
+use super::{Procedure, ProcedureKind, Service, Words, conditions};
 use crate::source::{Diagnostic, Label};
-use crate::syntax::ast::{self, Event};
+use crate::syntax::ast::{self, Event, Formula, Name};
 
 impl Expander<'_> {
     pub(super) fn refine_service(&mut self, machine: &mut ast::Machine, service: &mut Service, above: &Service) {
@@ -14,6 +14,7 @@ impl Expander<'_> {
             self.report(Diagnostic::error("misplaced-clause", own.label.span, message));
         }
         for event in &mut service.events {
+            self.refuse_uncalled_procedures(event, above);
             let parent =
                 above.events.iter().find(|parent| matches!(event.refines[..], [only] if only.text == parent.name.text));
             if let Some(parent) = parent {
@@ -27,19 +28,10 @@ impl Expander<'_> {
                 self.report(Diagnostic::error("missing-procedure", name.span, message));
                 continue;
             };
-            let is_called_alike = self.refine_procedure(&mut procedure, parent);
-            let conditions = procedure.conditions();
-            service.procedures.push(procedure);
-            if !is_called_alike || conditions.is_empty() {
-                continue;
+            if self.refine_procedure(&mut procedure, parent) {
+                self.demand_callable(machine, &procedure, parent, service.words);
             }
-            // Rule 6.
-            let at = At(name.span);
-            let formula = service.words.for_each(at, &parent.body.parameters, parent.conditions(), at.and(conditions));
-            machine.invariants.push(at.theorem(format_args!("grid.{}.callable", name.text), formula));
-            let failure = format!("procedure `{}` may refuse a call that the abstract procedure accepts", name.text);
-            let related = Label::new(parent.body.name.span, "the abstract procedure");
-            self.explain(format!("grid.{}.callable/THM", name.text), at.0, failure, Some(related));
+            service.procedures.push(procedure);
         }
         // Rule 5, for each instance: one that is quiet here is quiet above, so some guarantee holds.
         if !above.events.is_empty() {
@@ -48,6 +40,40 @@ impl Expander<'_> {
             machine.invariants.push(at.theorem("grid.live", live));
             let failure = format!("an instance of `{}` may be quiet where the abstract one is not", machine.name.text);
             self.explain("grid.live/THM".into(), at.0, failure, None);
+        }
+    }
+
+    /// A procedure happens only when a client calls it, so no step that an instance takes by itself can refine one.
+    fn refuse_uncalled_procedures(&mut self, event: &Event, above: &Service) {
+        let is_procedure =
+            |name: &&Name| above.procedures.iter().any(|other| other.event_name(above.words) == name.text);
+        for name in event.refines.iter().filter(is_procedure) {
+            let message = format!("`{}` is a procedure, and only its namesake can refine it", name.text);
+            self.report(Diagnostic::error("missing-event", name.span, message));
+        }
+    }
+
+    /// Rule 6: a call that was allowed stays so, and one that went through still does.
+    fn demand_callable(&mut self, machine: &mut ast::Machine, procedure: &Procedure, parent: &Procedure, words: Words) {
+        let name = procedure.body.name;
+        let mut demand = |what: &str, before: Vec<Formula>, now: Vec<Formula>, failure: &str| {
+            if now.is_empty() {
+                return;
+            }
+            let (at, label) = (At(name.span), format!("grid.{}.{what}", name.text));
+            machine
+                .invariants
+                .push(at.theorem(&label, words.for_each(at, &parent.body.parameters, before, at.and(now))));
+            let related = Label::new(parent.body.name.span, "the abstract procedure");
+            self.explain(format!("{label}/THM"), at.0, format!("procedure `{}` {failure}", name.text), Some(related));
+        };
+        let failure = "may refuse a call that the abstract procedure accepts";
+        demand("callable", parent.conditions(), procedure.conditions(), failure);
+        // Callers establish no guard. If there is none, the theorem above says this too.
+        if conditions(&parent.body.guards).next().is_some() {
+            let required = |of: &Procedure| conditions(&of.preconditions).collect();
+            let failure = "may require more of its callers than the abstract procedure does";
+            demand("requires", required(parent), required(procedure), failure);
         }
     }
 

@@ -1,7 +1,7 @@
 //! A `grid service` as a plain machine: its instances, and an event for each thing that can happen to one.
 
 use super::super::Expander;
-use super::super::formulas::{At, has, operands};
+use super::super::formulas::{At, has, is_partial, operands};
 use super::lift::{Lift, untyped_variable};
 use super::{CONSTRUCTOR, DESTRUCTOR, Procedure, ProcedureKind, Service, Words};
 use crate::logic::Op;
@@ -23,7 +23,7 @@ impl Expander<'_> {
         let words = above.map_or(Words(machine.name.text), |above| above.words);
         let old = above.map_or(&[][..], |above| &above.variables);
         let lift = Lift::new(words, [&machine.variables[..], old].concat());
-        if !self.lift_invariants(machine, &lift, old) {
+        if !self.refuse_generated_names(machine, &grid, words, above) || !self.lift_invariants(machine, &lift, old) {
             return false;
         }
         let mut service = Service {
@@ -34,7 +34,7 @@ impl Expander<'_> {
             events: Vec::new(),
             notifications: lift.statements(&grid.notifications),
         };
-        let variant = self.service_variant(machine, &grid);
+        let variant = self.service_variant(machine, &grid, old);
         let (mut initialisation, mut decreases) = (None, Vec::new());
         for operation in &grid.operations {
             let written = &operation.event;
@@ -84,7 +84,7 @@ impl Expander<'_> {
     }
 
     /// Takes the variant out of the machine: it measures one instance, so each event gets a theorem in its place.
-    fn service_variant(&mut self, machine: &mut ast::Machine, grid: &Grid) -> Option<Statement> {
+    fn service_variant(&mut self, machine: &mut ast::Machine, grid: &Grid, old: &[Name]) -> Option<Statement> {
         let variants = std::mem::take(&mut machine.variants);
         if let Some(second) = variants.get(1) {
             self.report(Diagnostic::error("variant-type", second.label.span, "a service has one variant, an integer"));
@@ -106,7 +106,7 @@ impl Expander<'_> {
             }
             _ => {}
         }
-        variants.into_iter().next()
+        variants.into_iter().next().filter(|variant| self.check_variant_names(machine, &variant.formula, old))
     }
 
     /// Rule 4, for one instance.
@@ -130,6 +130,10 @@ impl Expander<'_> {
         if let Some(first) = written.parameters.first().or(written.guards.first().map(|guard| &guard.label)) {
             let message = format!("`{INITIALISATION}` cannot have parameters or guards");
             self.report(Diagnostic::error("initialisation-form", first.span, message));
+        }
+        for other in written.refines.iter().filter(|other| other.text != INITIALISATION) {
+            let message = format!("`{INITIALISATION}` refines its namesake, and no other event");
+            self.report(Diagnostic::error("initialisation-refines", other.span, message));
         }
         for read in written.actions.iter().flat_map(operands).filter_map(|formula| lift.variable_in(&formula)) {
             let message = format!("`{INITIALISATION}` cannot read the variable `{}`", read.text);
@@ -182,6 +186,15 @@ impl Expander<'_> {
         machine.invariants.push(at.statement("grid.quiet", words.for_each(at, &[], service.quiet(at), guarantees)));
         let failure = "may leave an instance quiet, with no notification whose guarantee holds".into();
         self.explain("grid.quiet/INV".into(), at.0, failure, None);
+        // There a guarantee need be defined only where the earlier ones are false, yet any of them may be sent.
+        for Statement { label, formula, .. } in
+            service.notifications[1..].iter().filter(|later| is_partial(&later.formula))
+        {
+            let at = At(formula.span);
+            let has_a_value = at.or([formula.clone(), at.node(Op::Not, [formula.clone()])]);
+            let defined = words.for_each(at, &[], service.quiet(at), has_a_value);
+            machine.invariants.push(at.theorem(format_args!("grid.{}.defined", label.text), defined));
+        }
     }
 }
 

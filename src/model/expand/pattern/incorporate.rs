@@ -6,7 +6,7 @@ use super::super::{Expander, Instance};
 use super::renaming::{of_event, within};
 use super::{Match, Pair};
 use crate::source::Diagnostic;
-use crate::syntax::ast::{self, Action, Event, INITIALISATION, Name, PatternUse, Statement};
+use crate::syntax::ast::{self, Action, Convergence, Event, INITIALISATION, Name, PatternUse, Renaming, Statement};
 
 impl<'a> Expander<'a> {
     /// Writes the pattern's refinement into the machine. Says whether it could.
@@ -49,9 +49,11 @@ impl<'a> Expander<'a> {
 
         let (mut copies, mut instances) = (Vec::new(), Vec::new());
         for event in &events {
-            for (copy, names) in self.copies(used, event, matched, &names) {
-                instances.push(Instance { events: Some((event.name.text, copy.name.text)), names });
-                copies.push(copy);
+            for renaming in of_event(used, event) {
+                for (copy, names) in self.copies(used, event, renaming, matched, &names) {
+                    instances.push(Instance { events: Some((event.name.text, copy.name.text)), names });
+                    copies.push(copy);
+                }
             }
         }
         self.reuse_pattern(used, vec![index], &names, instances);
@@ -110,10 +112,10 @@ impl<'a> Expander<'a> {
         &mut self,
         used: &PatternUse,
         event: &Event,
+        (name, parameters): (Name, &[Renaming]),
         matched: &Match,
         names: &Replacements,
     ) -> Vec<(Event, Replacements)> {
-        let (name, parameters) = of_event(used, event).first().copied().unwrap_or((event.name, &[]));
         let pairs: Vec<&Pair> = matched.pairs.iter().filter(|pair| has(refined(event), pair.pattern)).collect();
         let copy = |name: Name, pairs: &[&Pair]| {
             let names = pairs.iter().fold(within(names, parameters), |names, pair| within(&names, &pair.parameters));
@@ -124,10 +126,14 @@ impl<'a> Expander<'a> {
             if let [pair] = pairs {
                 add(&mut copy, &pair.surplus);
             }
+            let statuses = pairs.iter().map(|pair| pair.surplus.convergence);
+            copy.convergence = statuses.min().map_or(copy.convergence, |status| status.max(copy.convergence));
             (copy, names)
         };
         if refined(event).len() > 1 {
-            let adds = |own: &Event| !own.parameters.is_empty() || !own.guards.is_empty() || !own.actions.is_empty();
+            let adds = |own: &Event| {
+                !own.parameters.is_empty() || !own.guards.is_empty() || !own.actions.is_empty() || own.rate.is_some()
+            };
             for pair in pairs.iter().filter(|pair| adds(&pair.surplus)) {
                 let message = format!(
                     "`{}` adds to an event that the pattern's `{}` merges",
@@ -158,23 +164,25 @@ impl<'a> Expander<'a> {
         abstraction: &ast::Machine,
         variables: &[Name],
     ) {
-        let mut own = Vec::new();
+        let (mut own, mut merged) = (Vec::new(), Vec::new());
         for written in std::mem::take(&mut machine.events) {
             self.refuse_changes(used, &written, variables, "which only the pattern may do");
-            let Some(event) = events.iter_mut().find(|event| event.name.text == written.name.text) else {
-                let is_namesake = abstraction.events.iter().any(|event| event.name.text == written.name.text);
-                let extends = is_namesake && written.refines.is_empty();
-                own.push(if extends {
-                    Event { refines: vec![written.name], extended: true, ..written }
-                } else {
-                    written
-                });
+            // A second event of the same name stays apart, to be reported as in any machine.
+            let is_meant =
+                |event: &&mut Event| event.name.text == written.name.text && !has(&merged, written.name.text);
+            let Some(event) = events.iter_mut().find(is_meant) else {
+                own.push(extending_its_namesake(written, abstraction));
                 continue;
             };
+            merged.push(written.name);
             if let Some(other) = written.refines.iter().find(|name| !has(refined(event), name.text)) {
                 let message =
                     format!("`{}` comes from the pattern, where it does not refine `{}`", event.name.text, other.text);
                 self.report(Diagnostic::error("pattern-mismatch", other.span, message));
+            }
+            let above = refined(event).to_vec();
+            for pair in matched.pairs.iter().filter(|pair| has(&above, pair.surplus.name.text)) {
+                withdraw_restated(event, &pair.surplus, &written);
             }
             event.parameters.retain(|parameter| !has(&written.parameters, parameter.text));
             add(event, &written);
@@ -200,22 +208,41 @@ fn labelled(used: &PatternUse, statement: Statement) -> Statement {
 fn renamed(used: &PatternUse, event: &Event, name: Name, names: &Replacements) -> Event {
     let action = |action: &Action| Action { label: prefixed(used.label.text, action.label), ..names.action(action) };
     let witness = |witness: &Statement| Statement { label: names.name(witness.label), ..names.statement(witness) };
+    // A machine answers for the anticipated events in its own text, and the clause brings this one in.
+    let place = if event.convergence == Convergence::Anticipated { used.label.span } else { event.span };
     Event {
         convergence: event.convergence,
         parameters: event.parameters.iter().map(|parameter| names.name(*parameter)).collect(),
         guards: event.guards.iter().map(|guard| labelled(used, names.statement(guard))).collect(),
         witnesses: event.witnesses.iter().map(witness).collect(),
         actions: event.actions.iter().map(action).collect(),
-        ..Event::new(name, event.span)
+        ..Event::new(name, place)
     }
 }
 
-/// Adds parameters, guards and actions to an event, in place of any under the same label.
+/// An event written under an abstract event's name, and refining nothing, adds to that event.
+fn extending_its_namesake(written: Event, abstraction: &ast::Machine) -> Event {
+    match abstraction.events.iter().find(|event| event.name.text == written.name.text) {
+        Some(namesake) if written.refines.is_empty() && !written.extended => {
+            let convergence = written.convergence.max(namesake.convergence);
+            Event { refines: vec![written.name], extended: true, convergence, ..written }
+        }
+        _ => written,
+    }
+}
+
+/// Takes out each guard and action of the abstract event's own that is written again. The pattern's cannot be replaced.
+fn withdraw_restated(event: &mut Event, surplus: &Event, written: &Event) {
+    let guards: Vec<Name> = written.guards.iter().map(|guard| guard.label).collect();
+    let actions: Vec<Name> = written.actions.iter().map(|action| action.label).collect();
+    let is_own_guard = |label: Name| surplus.guards.iter().any(|guard| guard.label == label);
+    let is_own_action = |label: Name| surplus.actions.iter().any(|action| action.label == label);
+    event.guards.retain(|guard| !(is_own_guard(guard.label) && has(&guards, guard.label.text)));
+    event.actions.retain(|action| !(is_own_action(action.label) && has(&actions, action.label.text)));
+}
+
+/// Adds parameters, guards and actions to an event. A label that it has already is reported as in any event.
 fn add(event: &mut Event, more: &Event) {
-    let guards = more.guards.iter().map(|guard| guard.label);
-    let labels: Vec<Name> = guards.chain(more.actions.iter().map(|action| action.label)).collect();
-    event.guards.retain(|guard| !has(&labels, guard.label.text));
-    event.actions.retain(|action| !has(&labels, action.label.text));
     event.parameters.extend(&more.parameters);
     event.guards.extend(more.guards.iter().cloned());
     event.actions.extend(more.actions.iter().cloned());

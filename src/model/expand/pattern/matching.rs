@@ -1,12 +1,13 @@
 //! `matches`: the machine changes the pattern's variables as the pattern does, and in no other way.
 
-use super::super::formulas::{At, Replacements, alike, conjuncts, has, prefixed};
+use super::super::formulas::{At, Replacements, conjuncts, has, prefixed};
 use super::super::{Expander, Instance};
+use super::alike::{alike, contains, same_action};
 use super::renaming::{of_event, within};
-use super::shape::{contains, one_by_one, regrouped, reshape, same_action};
+use super::shape::{one_by_one, regrouped, reshape};
 use super::{Match, Pair};
 use crate::source::{Diagnostic, Span};
-use crate::syntax::ast::{self, Action, Event, Name, PatternUse, Statement};
+use crate::syntax::ast::{self, Action, Convergence, Event, Name, PatternUse, Statement};
 
 impl Expander<'_> {
     /// Checks a match and gives the machine the pattern's invariants. Says whether it got that far.
@@ -91,8 +92,7 @@ impl Expander<'_> {
         let own_names: Vec<Name> = own.iter().map(|event| event.name).collect();
         let (mut pairs, mut matched) = (Vec::new(), Vec::new());
         for pattern in events {
-            let renamed = of_event(used, pattern);
-            for (name, parameters) in if renamed.is_empty() { vec![(pattern.name, &[][..])] } else { renamed } {
+            for (name, parameters) in of_event(used, pattern) {
                 let mut to_name = Replacements::default();
                 to_name.insert(pattern.name.text, name.into());
                 let found = self.counterparts(used, "event", &[pattern.name], &to_name, &own_names);
@@ -108,7 +108,7 @@ impl Expander<'_> {
                 let Some(surplus) = self.surplus(used, event, pattern, &names, variables) else { continue };
                 for written in machine.events.iter_mut().filter(|written| written.name == event.name) {
                     if self.errors.len() == before {
-                        reshape(written, pattern, &surplus, &names, used.label.text);
+                        reshape(written, pattern, &names, used.label.text);
                     }
                 }
                 pairs.push(Pair { pattern: pattern.name.text, surplus, parameters: parameters.to_vec() });
@@ -161,6 +161,9 @@ impl Expander<'_> {
         self.refuse_changes(used, &surplus, variables, "where the pattern's event does not");
         surplus.actions = regrouped(surplus.actions);
         surplus.parameters.retain(|own| !has(&parameters, own.text));
+        if event.convergence <= pattern.convergence {
+            surplus.convergence = Convergence::Ordinary;
+        }
         let rest = |guard: &Statement| {
             let parts = conjuncts(&guard.formula).into_iter().filter(|part| !contains(&guards, part));
             let parts: Vec<_> = parts.cloned().collect();
@@ -179,7 +182,9 @@ impl Expander<'_> {
         }
     }
 
-    /// Puts the pattern's invariants first, in its order. One that the machine states itself keeps its label.
+    /// Adds the pattern's invariants that the machine does not state, each as early as the pattern's order allows.
+    ///
+    /// The machine's own stay as they are, so a theorem among them gains nothing that is written after it.
     fn adopt_invariants(
         &mut self,
         machine: &mut ast::Machine,
@@ -191,21 +196,28 @@ impl Expander<'_> {
         let machines =
             |indexes: &[usize]| indexes.iter().filter_map(|index| self.units.machine(*index)).collect::<Vec<_>>();
         let abstractions = machines(&self.units.lineage(self.abstraction(machine)));
-        let mut adopted = Vec::new();
+        let own: Vec<Name> = machine.invariants.iter().map(|own| own.label).collect();
+        let mut place = 0;
         for source in machines(lineage) {
             let is_stated = |name: &Name| has(kept, name.text);
             for invariant in source.invariants.iter().filter(|own| own.formula.free_names().iter().all(is_stated)) {
                 let invariant = names.statement(invariant);
                 let is_same = |other: &Statement| alike(&other.formula, &invariant.formula);
-                if let Some(index) = machine.invariants.iter().position(is_same) {
-                    adopted.push(Statement { theorem: invariant.theorem, ..machine.invariants.remove(index) });
-                } else if !abstractions.iter().flat_map(|above| &above.invariants).any(is_same) {
+                let is_own = |other: &Statement| has(&own, other.label.text) && is_same(other);
+                if let Some(index) = machine.invariants.iter().position(is_own) {
+                    place = place.max(index + 1);
+                    self.stated.push(invariant.formula);
+                } else if abstractions.iter().flat_map(|above| &above.invariants).any(is_same) {
+                    self.stated.push(invariant.formula);
+                } else {
                     let is_last = source.name.text == used.pattern.text;
                     let label = if is_last { invariant.label } else { prefixed(source.name.text, invariant.label) };
-                    adopted.push(Statement { label: prefixed(used.label.text, label), ..invariant });
+                    machine
+                        .invariants
+                        .insert(place, Statement { label: prefixed(used.label.text, label), ..invariant });
+                    place += 1;
                 }
             }
         }
-        machine.invariants.splice(..0, adopted);
     }
 }

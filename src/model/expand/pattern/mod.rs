@@ -2,12 +2,14 @@
 //!
 //! One machine matches the pattern's specification, and its refinement incorporates the pattern's refinement.
 
+mod alike;
 mod incorporate;
 mod matching;
 mod renaming;
 mod shape;
 
-use super::formulas::{At, Replacements, alike, prefixed};
+use self::alike::alike;
+use super::formulas::{At, Replacements, prefixed};
 use super::{Expander, Explanation, Instance, Reuse};
 use crate::logic::Symbol;
 use crate::source::{Diagnostic, Label};
@@ -24,7 +26,7 @@ pub(super) struct Match {
 /// An event of the pattern, and one that matches it.
 struct Pair {
     pattern: Symbol,
-    /// The matching event, with only the parameters, guards and actions that the pattern's lacks.
+    /// The matching event, with only the parameters, guards, actions and status that the pattern's lacks.
     surplus: Event,
     /// The renamings that hold in this event alone.
     parameters: Vec<ast::Renaming>,
@@ -54,7 +56,9 @@ impl Expander<'_> {
         let mut context = ast::Context::new(name, used.label.span.to(used.pattern.span));
         for source in sources.iter().filter_map(|index| self.units.context(*index)) {
             for axiom in source.axioms.iter().map(|axiom| names.statement(axiom)) {
-                if !known().any(|known| alike(&known.formula, &axiom.formula)) {
+                if known().any(|known| alike(&known.formula, &axiom.formula)) {
+                    self.stated.push(axiom.formula);
+                } else {
                     let label = prefixed(source.name.text, axiom.label);
                     self.model.explanations.push(Explanation {
                         component: name.text,

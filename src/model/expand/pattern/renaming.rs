@@ -27,10 +27,17 @@ impl Vocabulary {
     }
 }
 
-/// The clause's renamings of one event.
+/// The names that a clause gives an event, each with the renamings of its parameters. With none, it keeps its own.
 pub(super) fn of_event<'a>(used: &'a PatternUse, event: &Event) -> Vec<(Name, &'a [Renaming])> {
     let renamings = used.renamings.iter().filter(|renaming| renaming.from.text == event.name.text);
-    renamings.filter_map(|renaming| Some((renaming.to.as_name()?, &renaming.parameters[..]))).collect()
+    let all: Vec<_> =
+        renamings.filter_map(|renaming| Some((renaming.to.as_name()?, &renaming.parameters[..]))).collect();
+    if all.is_empty() { vec![(event.name, &[])] } else { all }
+}
+
+fn renamed_twice(name: Name, first: Name) -> Diagnostic {
+    let error = Diagnostic::error("pattern-renaming", name.span, format!("`{}` is renamed twice", name.text));
+    error.related(first.span, "first renamed here")
 }
 
 /// `names`, with the renamings of one event's parameters.
@@ -68,11 +75,7 @@ impl Expander<'_> {
                 continue;
             }
             match used.renamings[..index].iter().find(|earlier| earlier.from.text == from.text) {
-                Some(first) => {
-                    let error =
-                        Diagnostic::error("pattern-renaming", from.span, format!("`{}` is renamed twice", from.text));
-                    self.report(error.related(first.from.span, "first renamed here"));
-                }
+                Some(first) => self.report(renamed_twice(from, first.from)),
                 None => names.rename(from.text, renaming.to.clone()),
             }
         }
@@ -106,8 +109,12 @@ impl Expander<'_> {
             ));
         }
         let known = events.iter().find(|event| event.name.text == from.text).map_or(&[][..], |event| &event.parameters);
-        for Renaming { from: parameter, .. } in parameters.iter().filter(|inner| !has(known, inner.from.text)) {
-            self.report(error(parameter.span, format!("`{}` has no parameter `{}`", from.text, parameter.text)));
+        for (index, Renaming { from: parameter, .. }) in parameters.iter().enumerate() {
+            if !has(known, parameter.text) {
+                self.report(error(parameter.span, format!("`{}` has no parameter `{}`", from.text, parameter.text)));
+            } else if let Some(first) = parameters[..index].iter().find(|other| other.from.text == parameter.text) {
+                self.report(renamed_twice(*parameter, first.from));
+            }
         }
     }
 
