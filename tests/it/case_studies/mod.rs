@@ -5,6 +5,7 @@ mod grid;
 mod grid_promises;
 mod pattern_text;
 mod patterns;
+mod random;
 
 use crate::support::{Folder, Json, check, pos};
 
