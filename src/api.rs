@@ -104,7 +104,7 @@ impl Report {
             component: obligation.component.name().text.to_string(),
             name: obligation.name.clone(),
             location: self.run.project.sources.locate(obligation.span),
-            verdict: self.run.outcomes.get(index).map(|outcome| outcome.verdict),
+            verdict: self.run.outcomes.get(index).map(|outcome| outcome.verdict()),
         })
     }
 

@@ -26,6 +26,7 @@
 mod api;
 mod cli;
 mod eval;
+mod kernel;
 mod load;
 mod logic;
 mod lsp;

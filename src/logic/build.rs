@@ -16,15 +16,27 @@ impl Term {
 
     /// Applies an operator that binds `bound` in all its operands.
     pub fn bind(op: Op, bound: impl Into<Box<[Term]>>, args: impl Into<Box<[Term]>>) -> Term {
-        let args = args.into();
-        match result_type(op, &args) {
-            Some(ty) => Term::intern(op, bound.into(), args, ty),
+        let (bound, args) = (bound.into(), args.into());
+        match result_type(op, &args).filter(|_| is_well_formed(op, &bound, args.len())) {
+            Some(ty) => Term::intern(op, bound, args, ty),
             None => panic!("ill-typed operands for {op:?}: {args:?}"),
         }
     }
 
     /// A leaf whose type does not follow from its operator: a variable, ∅, id, prj1 or prj2.
+    ///
+    /// # Panics
+    /// If it cannot have that type, which is a bug in the caller.
     pub fn leaf(op: Op, ty: Type) -> Term {
+        let fits = match (op, ty.ends()) {
+            (Op::Var(_), _) => !ty.is_predicate(),
+            (Op::Empty, _) => ty.is_set(),
+            (Op::Id, Some((source, target))) => source == target,
+            (Op::Prj1, Some((pair, part))) => pair.sides().is_some_and(|sides| sides.0 == part),
+            (Op::Prj2, Some((pair, part))) => pair.sides().is_some_and(|sides| sides.1 == part),
+            _ => false,
+        };
+        assert!(fits, "{op:?} is no leaf of type {ty}");
         Term::intern(op, Box::new([]), Box::new([]), ty)
     }
 
@@ -159,6 +171,24 @@ impl Term {
         let used: Vec<Term> = vars.iter().copied().filter(|var| body.mentions(*var)).collect();
         if used.is_empty() { body } else { Term::bind(op, used, [body]) }
     }
+}
+
+/// Whether an operator binds and takes so many. A binder binds variables, and nothing else binds any.
+fn is_well_formed(op: Op, bound: &[Term], count: usize) -> bool {
+    use Op::*;
+    let takes = match op {
+        Var(_) | Carrier(_) | Int(_) | Decimal(_) | True | False | BoolTrue | BoolFalse | Integers | Naturals
+        | Naturals1 | Booleans | Reals | Empty | Id | Prj1 | Prj2 | Succ | Pred => count == 0,
+        Not | Forall | Exists | Finite | Bool | Neg | ToReal | Card | Min | Max | Pow | Pow1 | BigUnion | BigInter
+        | Dom | Ran | Inverse => count == 1,
+        Implies | Iff | Eq | Ne | Lt | Le | Gt | Ge | In | NotIn | Subset | NotSubset | StrictSubset
+        | NotStrictSubset | Maplet | Sub | Div | Mod | Power | Interval | Minus | Product | Comprehension | QUnion
+        | QInter | Arrow(_) | Apply | Image | DomRestrict | DomSubtract | RanRestrict | RanSubtract | Direct
+        | Parallel => count == 2,
+        And | Or | Partition | Add | Mul | Enumeration | Union | Inter | Override | Compose | ComposeBack => count > 0,
+    };
+    let binds = matches!(op, Forall | Exists | Comprehension | QUnion | QInter);
+    takes && (binds || bound.is_empty()) && bound.iter().all(|var| var.is_var())
 }
 
 /// The type of `op(args)`, or `None` if the operands do not fit.

@@ -13,6 +13,6 @@ pub use definedness::{finiteness_conditions, flatten, well_definedness};
 pub use intern::Symbol;
 pub use op::{Arrow, Level, Op};
 pub use print::Style;
-pub use substitute::Substitution;
+pub use substitute::{Substitution, TypeSubstitution};
 pub use term::Term;
 pub use types::{Type, TypeKind};

@@ -2,10 +2,24 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Symbol, Term, Type};
+use super::{Op, Symbol, Term, Type, TypeKind};
 
 /// Variables and the terms that replace them, all at once.
 pub type Substitution = FxHashMap<Term, Term>;
+
+/// Carrier sets and the types that replace them, all at once.
+pub type TypeSubstitution = FxHashMap<Symbol, Type>;
+
+impl Type {
+    pub fn substitute(self, types: &TypeSubstitution) -> Type {
+        match self.kind() {
+            TypeKind::Carrier(name) => types.get(&name).copied().unwrap_or(self),
+            TypeKind::Set(element) => element.substitute(types).set(),
+            TypeKind::Pair(left, right) => Type::pair(left.substitute(types), right.substitute(types)),
+            TypeKind::Predicate | TypeKind::Int | TypeKind::Bool | TypeKind::Real => self,
+        }
+    }
+}
 
 impl Term {
     pub fn substitute(self, map: &Substitution) -> Term {
@@ -36,6 +50,44 @@ impl Term {
     /// Replaces each of `vars` by the term at the same index.
     pub fn instantiate(self, vars: &[Term], values: &[Term]) -> Term {
         self.substitute(&vars.iter().copied().zip(values.iter().copied()).collect())
+    }
+
+    /// A `∀` or `∃` with values for some of its variables. `None` if they are not its own, or the types differ.
+    pub fn instance(self, vars: &[Term], values: &[Term]) -> Option<Term> {
+        let (op @ (Op::Forall | Op::Exists), &[body]) = self.view() else { return None };
+        let fits = |(var, value): (&Term, &Term)| self.bound().contains(var) && var.ty() == value.ty();
+        if vars.len() != values.len() || !vars.iter().zip(values).all(fits) {
+            return None;
+        }
+        let rest: Vec<Term> = self.bound().iter().copied().filter(|var| !vars.contains(var)).collect();
+        Some(Term::quantify(op, &rest, body).instantiate(vars, values))
+    }
+
+    /// Replaces whole subterms. Under a binder, where a name may mean something else, only free variables are replaced.
+    pub fn replace(self, map: &Substitution) -> Term {
+        match map.get(&self) {
+            Some(new) => *new,
+            None if self.bound().is_empty() => self.map_args(|arg| arg.replace(map)),
+            None => self.substitute(map),
+        }
+    }
+
+    /// The term with types in place of carrier sets. Its bound variables may get new names.
+    pub fn with_types(self, types: &TypeSubstitution) -> Term {
+        match self.op() {
+            Op::Carrier(name) => Term::of_type(Type::carrier(name).substitute(types)),
+            op @ (Op::Var(_) | Op::Empty | Op::Id | Op::Prj1 | Op::Prj2) => Term::leaf(op, self.ty().substitute(types)),
+            op => {
+                // Namesakes of two types would become one variable, so each bound one gets a name of its own first.
+                let (mut taken, mut bound) = (vec![self], Vec::new());
+                for var in self.bound() {
+                    bound.push(var.fresh_among(&taken));
+                    taken.extend(bound.last());
+                }
+                let args = self.args().iter().map(|arg| arg.instantiate(self.bound(), &bound).with_types(types));
+                Term::bind(op, Vec::from_iter(bound.iter().map(|var| var.with_types(types))), Vec::from_iter(args))
+            }
+        }
     }
 
     /// A variable like this one, whose name is free in none of `terms`.

@@ -15,6 +15,7 @@ use super::documents::{Documents, path_in};
 use super::memory::Memory;
 use super::{View, problems};
 use crate::load::{Format, Project, listing, load};
+use crate::obligations::Obligation;
 use crate::solver::Cancel;
 use crate::source::limits::STACK_BYTES;
 use crate::syntax::ast::{ComponentKind, Name};
@@ -32,7 +33,12 @@ const BEFORE_PUBLISHING: Duration = Duration::from_millis(30);
 pub(super) enum News {
     Decided(usize, Box<Outcome>),
     /// Every outcome and diagnostic, with what is only found once all are decided.
-    Finished(Vec<(usize, Outcome)>, Vec<crate::source::Diagnostic>),
+    Finished {
+        outcomes: Vec<(usize, Outcome)>,
+        /// The saved obligations that turned out not to be proved.
+        added: Vec<(Obligation, Outcome)>,
+        diagnostics: Vec<crate::source::Diagnostic>,
+    },
 }
 
 /// What every folder works with.
@@ -145,9 +151,13 @@ impl Folder {
                 self.outcomes[index] = Some(*outcome);
                 self.publish_at.get_or_insert(Instant::now() + BEFORE_PUBLISHING);
             }
-            News::Finished(outcomes, diagnostics) => {
-                let summary = outcomes.iter().map(|(_, outcome)| outcome.verdict).collect();
+            News::Finished { outcomes, added, diagnostics } => {
                 outcomes.into_iter().for_each(|(index, outcome)| self.outcomes[index] = Some(outcome));
+                for (obligation, outcome) in added {
+                    run.obligations.push(obligation);
+                    self.outcomes.push(Some(outcome));
+                }
+                let summary = self.outcomes.iter().flatten().map(Outcome::verdict).collect();
                 (run.diagnostics, self.job, self.publish_at) = (diagnostics, None, None);
                 self.publish(shared);
                 shared.client.end_work(job, Some(summary));
@@ -192,7 +202,7 @@ impl Folder {
         static JOBS: AtomicI32 = AtomicI32::new(0);
         let Some(mut run) = self.run.clone() else { return };
         // A counterexample is on show already, but its places, its trace and its repairs depend on the whole machine.
-        let settled = |outcome: &Option<Outcome>| outcome.clone().filter(|known| known.verdict != Verdict::Disproved);
+        let settled = |outcome: &Option<Outcome>| outcome.clone().filter(|known| known.verdict() != Verdict::Disproved);
         let is_open = |path: &Path| shared.documents.0.contains_key(path);
         let order = self
             .memory
@@ -207,7 +217,9 @@ impl Folder {
                 let _ = news.send((number, News::Decided(order[index], Box::new(outcome.clone()))));
             };
             run.resume(&known, &options, &decided);
-            let _ = news.send((number, News::Finished(order.into_iter().zip(run.outcomes).collect(), run.diagnostics)));
+            let added = run.obligations.drain(order.len()..).zip(run.outcomes.drain(order.len()..)).collect();
+            let outcomes = order.into_iter().zip(run.outcomes).collect();
+            let _ = news.send((number, News::Finished { outcomes, added, diagnostics: run.diagnostics }));
         };
         if std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).is_ok() {
             shared.client.begin_work(number);

@@ -44,13 +44,13 @@ fn verdicts(view: &View, cursor: Span) -> Option<String> {
             || places.any(|span| span.contains(cursor))
     };
     let mut here: Vec<(&Obligation, Option<&Outcome>)> = view.results().filter(|(one, _)| is_here(one)).collect();
-    here.sort_by_key(|(_, outcome)| match outcome.map(|outcome| outcome.verdict) {
+    here.sort_by_key(|(_, outcome)| match outcome.map(|outcome| outcome.verdict()) {
         Some(Verdict::Disproved) => 0,
         Some(Verdict::Unknown | Verdict::Assumed) | None => 1,
         Some(Verdict::Proved) => 2,
     });
     let entry = |(obligation, outcome): &(&Obligation, Option<&Outcome>)| {
-        let verdict = outcome.map_or("pending".into(), |outcome| outcome.verdict.to_string());
+        let verdict = outcome.map_or("pending".into(), |outcome| outcome.verdict().to_string());
         let message = outcome.and_then(|outcome| Message::of_outcome(obligation, outcome));
         let explanation = message.map(|message| format!("\n{}", plain_text(&message)).replace('\n', "\n  "));
         format!("{verdict} {}{}", obligation.full_name(), explanation.unwrap_or_default())

@@ -4,14 +4,14 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
 
-use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use wildmatch::WildMatch;
 
+use crate::kernel::Proof;
 use crate::logic::Term;
 use crate::obligations::{Kind, Obligation};
 use crate::source::Span;
-use crate::verdict::{Outcome, Verdict};
+use crate::verdict::Outcome;
 use crate::verify::Run;
 
 /// Versions of one obligation that are kept, so that undoing an edit is free.
@@ -45,7 +45,7 @@ impl Memory {
         // Places move with every edit.
         outcome.repairs.clear();
         outcome.counterexample.iter_mut().for_each(|found| found.failing = None);
-        let needed = outcome.used.clone().filter(|_| outcome.verdict == Verdict::Proved);
+        let needed = outcome.proof().and_then(Proof::theorem).map(|theorem| theorem.hypotheses().to_vec());
         let hypotheses = needed.unwrap_or_else(|| obligation.sequent.hypotheses.terms());
         let (goal, context) = (obligation.sequent.goal, context(run, obligation));
         let versions = self.versions.entry(obligation.full_name()).or_default();
@@ -78,11 +78,10 @@ impl Memory {
     pub fn recall(&self, run: &Run, obligation: &Obligation) -> Option<Outcome> {
         let versions = self.versions.get(&obligation.full_name())?;
         let (hypotheses, context) = (obligation.sequent.hypotheses.terms(), context(run, obligation));
-        let available: IndexSet<&Term, FxBuildHasher> = hypotheses.iter().collect();
-        let fits = |version: &&Version| match version.outcome.verdict {
+        let fits = |version: &&Version| match version.outcome.proof() {
             _ if (version.goal, version.context) != (obligation.sequent.goal, context) => false,
-            Verdict::Proved => version.hypotheses.iter().all(|needed| available.contains(needed)),
-            Verdict::Disproved | Verdict::Unknown | Verdict::Assumed => version.hypotheses == hypotheses,
+            Some(proof) => proof.settles(obligation, &run.project.sources),
+            None => version.hypotheses == hypotheses,
         };
         versions.iter().find(fits).map(|version| version.outcome.clone())
     }

@@ -111,7 +111,7 @@ pub(super) fn quick_fixes(view: &View, file: FileId, lines: Range) -> Vec<CodeAc
 
 /// How many of some obligations are proved. Those still being decided have no outcome.
 pub(super) fn tally(outcomes: &[Option<&Outcome>]) -> String {
-    let decided: Summary = outcomes.iter().flatten().map(|outcome| outcome.verdict).collect();
+    let decided: Summary = outcomes.iter().flatten().map(|outcome| outcome.verdict()).collect();
     match (outcomes.len(), outcomes.len() - decided.total) {
         (0, _) => "no obligations".into(),
         (_, 0) => decided.to_string(),

@@ -7,7 +7,6 @@ mod cycle;
 mod flow;
 mod guards;
 mod invariants;
-mod reuse;
 mod sequent;
 mod service;
 mod start;
@@ -23,7 +22,6 @@ use crate::logic::{Op, Term};
 use crate::model::{Claim, Component, Event, Fact, Machine, Model};
 use crate::source::{Label, Span};
 
-pub use reuse::{drop_inherited, inherit_hints};
 pub use sequent::{Hypotheses, Sequent};
 
 /// The last part of an obligation's name.

@@ -1,24 +1,28 @@
-//! Proving sequents.
+//! The search for proofs. It only proposes: every step is taken by the kernel.
 
-mod encode;
+mod definitions;
+mod derived;
+#[cfg(forgery)]
+mod forgery;
 mod hints;
 mod neighbours;
 mod portfolio;
+mod propagate;
 mod relevance;
 mod search;
-mod simplify;
-mod structural;
 mod subgoal;
 mod tactics;
 #[cfg(test)]
 mod tests;
 
 use self::search::{Memory, Search};
-use self::simplify::simplify;
-use self::subgoal::Subgoal;
+use self::subgoal::{Origin, Subgoal};
+use self::tactics::Tactic;
+use crate::kernel::Theorem;
 use crate::logic::Term;
 use crate::solver::{External, Solver};
 
+pub use derived::{leaves, truth};
 pub use hints::{Plan, plan};
 pub use neighbours::Neighbours;
 
@@ -31,30 +35,24 @@ pub enum Effort {
     Full,
 }
 
-/// Tries to show that the goal holds wherever the hypotheses do. Returns some hypotheses that suffice.
-///
-/// An ill-defined term is taken to have some value, of which nothing is known.
-pub fn prove(hypotheses: &[Term], goal: Term, effort: Effort, solver: &mut Solver) -> Option<Vec<Term>> {
+/// Tries to show that the goal holds wherever the hypotheses do. The theorem has some hypotheses that suffice.
+pub fn prove(hypotheses: &[Term], goal: Term, effort: Effort, solver: &mut Solver) -> Option<Theorem> {
     Prover::new(hypotheses.to_vec(), 0, goal).attempt(effort, solver).ok()
-}
-
-/// The sequent in the plainest encoding, with all its hypotheses, unless it is too large.
-pub fn as_smt(hypotheses: &[Term], goal: Term) -> Option<String> {
-    let hypotheses: Vec<Term> = hypotheses.iter().flat_map(|term| simplify(*term).conjuncts()).collect();
-    encode::encode(&hypotheses, simplify(goal), encode::Style::PLAIN)
 }
 
 /// The attempts on one sequent. A later one does not repeat the work of an earlier one.
 pub struct Prover {
     hypotheses: Vec<Term>,
+    goal: Term,
     root: Subgoal,
     memory: Memory,
     patience: u32,
     solvers: Vec<External>,
+    tactics: &'static [Tactic],
 }
 
 /// The sub-goal at which a proof stopped.
-pub struct Stuck {
+pub struct Remainder {
     pub goal: Term,
     /// The nearest hypotheses, each with the one of the sequent that it comes from, if it comes from one.
     pub nearest: Vec<(Term, Option<Term>)>,
@@ -66,9 +64,11 @@ impl Prover {
         Prover {
             root: Subgoal::new(&hypotheses, local, goal),
             hypotheses,
+            goal,
             memory: Memory::default(),
             patience: 1,
             solvers: Vec::new(),
+            tactics: tactics::ALL,
         }
     }
 
@@ -77,23 +77,21 @@ impl Prover {
         Prover { patience, solvers: solvers.to_vec(), ..self }
     }
 
-    /// Some hypotheses that suffice, or else the sub-goal that is left.
-    pub fn attempt(&mut self, effort: Effort, solver: &mut Solver) -> Result<Vec<Term>, Stuck> {
-        let mut search =
-            Search { solver, memory: &mut self.memory, effort, patience: self.patience, solvers: &self.solvers };
+    /// A theorem of the sequent, or else the sub-goal that is left.
+    pub fn attempt(&mut self, effort: Effort, solver: &mut Solver) -> Result<Theorem, Remainder> {
+        let Prover { memory, patience, solvers, tactics, .. } = self;
+        let mut search = Search { solver, memory, effort, patience: *patience, solvers, tactics };
         match search.prove(self.root.clone()) {
-            Ok(support) => Ok(subgoal::union(support).iter().map(|index| self.hypotheses[*index]).collect()),
-            Err(stuck) => {
-                let nearest = relevance::rank(&stuck, relevance::Ranking::Guards)
-                    .all
-                    .into_iter()
-                    .take(6)
-                    .filter_map(|term| stuck.hypotheses.get_key_value(&term));
-                let with_source = |(term, origin): (&Term, &subgoal::Hypothesis)| {
-                    (*term, origin.source.map(|index| self.hypotheses[index]))
-                };
-                Err(Stuck { goal: stuck.goal, nearest: nearest.map(with_source).collect() })
-            }
+            Ok(theorem) if theorem.proves(self.hypotheses.iter().copied(), self.goal) => Ok(theorem),
+            Ok(_) => Err(self.remainder(&self.root)),
+            Err(stuck) => Err(self.remainder(&stuck)),
         }
+    }
+
+    fn remainder(&self, stuck: &Subgoal) -> Remainder {
+        let ranked = relevance::rank(stuck, relevance::Ranking::Guards).all;
+        let nearest = ranked.iter().take(6).filter_map(|term| stuck.hypotheses.get_key_value(term));
+        let with_source = |(term, origin): (&Term, &Origin)| (*term, origin.source.map(|index| self.hypotheses[index]));
+        Remainder { goal: stuck.goal, nearest: nearest.map(with_source).collect() }
     }
 }

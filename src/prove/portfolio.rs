@@ -1,10 +1,7 @@
 //! The attempts that a goal gets from the solver: how many hypotheses, in which encoding, for how long.
 
-use super::encode::{Style, Triggers};
 use super::relevance::{ALL, Ranking};
-use super::simplify::simplify;
-use crate::logic::{Op, Term};
-use crate::solver::Query;
+use crate::kernel::{Engine, Method, Style, Triggers};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Attempt {
@@ -18,29 +15,9 @@ pub(super) struct Attempt {
     pub budget: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Engine {
-    /// Instantiation by matching alone, which gives up early.
-    Matching,
-    /// Matching, then instantiation from candidate models.
-    Models,
-    /// Instantiation from candidate models alone, which no matching loop can drown.
-    OnlyModels,
-    /// Z3's own choice of method, which is the best for non-linear arithmetic.
-    Arithmetic,
-}
-
 impl Attempt {
-    pub fn query(&self, text: String) -> Query {
-        // Reading and preparing a query is work too, in step with its length.
-        let budget = self.budget.saturating_add(2 * text.len() as u32);
-        let query = Query::new(text, budget);
-        match self.engine {
-            Engine::Matching => query.flag("auto_config", false).flag("mbqi", false),
-            Engine::Models => query.flag("auto_config", false),
-            Engine::OnlyModels => query.flag("auto_config", false).flag("ematching", false),
-            Engine::Arithmetic => query.tactics(&["default"]),
-        }
+    pub fn method(self) -> Method {
+        Method { style: self.style, engine: self.engine, budget: self.budget }
     }
 }
 
@@ -107,22 +84,3 @@ pub(super) const LAST: [Attempt; 6] = [
     },
     Attempt { inlines: true, engine: Engine::Arithmetic, budget: 200_000, ..NEAR },
 ];
-
-/// Replaces each name that a hypothesis defines as a set or a literal by its definition, as long as the sequent stays small.
-pub(super) fn inline(mut hypotheses: Vec<Term>, mut goal: Term) -> (Vec<Term>, Term) {
-    let size = |hypotheses: &[Term], goal: Term| hypotheses.iter().map(|term| term.size()).sum::<usize>() + goal.size();
-    let limit = 4 * size(&hypotheses, goal) + 500;
-    for index in 0..hypotheses.len() {
-        let (Op::Eq, &[a, b]) = hypotheses[index].view() else { continue };
-        let defines = |(name, value): &(Term, Term)| {
-            name.is_var() && (name.ty().is_set() || value.as_int().is_some()) && !value.mentions(*name)
-        };
-        let Some((name, value)) = [(a, b), (b, a)].into_iter().find(defines) else { continue };
-        let put = |term: Term| if term.mentions(name) { simplify(term.instantiate(&[name], &[value])) } else { term };
-        let replaced: Vec<Term> = hypotheses.iter().map(|term| put(*term)).collect();
-        if size(&replaced, put(goal)) <= limit {
-            (hypotheses, goal) = (replaced, put(goal));
-        }
-    }
-    (hypotheses.into_iter().flat_map(Term::conjuncts).filter(|term| term.op() != Op::True).collect(), goal)
-}

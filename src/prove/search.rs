@@ -4,26 +4,31 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::encode::{Style, encode};
-use super::portfolio::{self, Attempt, Engine};
+use super::Effort;
+use super::definitions::{by_evaluation, inline};
+use super::derived::leaves;
+use super::portfolio::{self, Attempt};
+use super::propagate::propagate;
 use super::relevance::{self, Ranked, Ranking};
-use super::subgoal::{Hypothesis, Subgoal, union};
-use super::{Effort, structural, tactics};
-use crate::eval::{Evaluator, Universe};
+use super::subgoal::{Origin, Subgoal, WayBack};
+use super::tactics::{self, Tactic};
+use crate::kernel::{Engine, Theorem};
 use crate::logic::{Op, Term};
-use crate::solver::{Answer, External, Solver, Stop};
+use crate::solver::{External, Solver, Stop};
 
 /// The parts of a long conjunction go to the solver so many at a time.
-const BATCH: usize = 50;
+pub(super) const BATCH: usize = 50;
+/// The tactics look at so many of the nearest hypotheses.
+const NEAREST: usize = 40;
 
-/// The obligation's hypotheses that a proof rests on, or the sub-goal at which it is stuck.
-pub(super) type Proof = Result<Vec<usize>, Box<Subgoal>>;
+/// A theorem, or the sub-goal at which the search is stuck.
+pub(super) type Found = Result<Theorem, Box<Subgoal>>;
 
 /// What is remembered of one obligation from one effort to the next.
 #[derive(Default)]
 pub(super) struct Memory {
-    /// For each sub-goal proved, the hypotheses that it took.
-    proved: FxHashMap<Term, Vec<Term>>,
+    /// The solver's theorems, by their conclusions.
+    proved: FxHashMap<Term, Theorem>,
     /// The attempts that have failed, by what they were given, so that none is made twice.
     failed: FxHashSet<(Attempt, Vec<Term>, Term)>,
     /// The queries on which Z3 had to be ended. Non-linear arithmetic does that, and then to most attempts alike.
@@ -36,165 +41,189 @@ pub(super) struct Search<'a> {
     pub effort: Effort,
     pub patience: u32,
     pub solvers: &'a [External],
+    pub tactics: &'a [Tactic],
 }
 
 impl Search<'_> {
-    pub fn prove(&mut self, mut subgoal: Subgoal) -> Proof {
-        loop {
-            if let Some(known) =
-                subgoal.hypotheses.get(&subgoal.goal).or_else(|| subgoal.hypotheses.get(&Term::truth(false)))
-            {
-                return Ok(known.support.to_vec());
+    /// Proves a sub-goal, and follows its way back.
+    pub fn prove(&mut self, mut subgoal: Subgoal) -> Found {
+        let theorem = loop {
+            if let Some(theorem) = subgoal.at_once() {
+                break theorem;
             }
-            subgoal.goal = match subgoal.goal.view() {
-                (Op::True, _) => return Ok(Vec::new()),
-                (Op::And, parts) => return self.prove_each(&subgoal, parts),
-                (Op::Forall, _) => subgoal.introduce(),
-                (Op::Implies, &[premise, conclusion]) => {
-                    subgoal.assume(premise);
-                    conclusion
-                }
-                _ => break,
-            };
-        }
-        if let Some(support) = structural::prove(&subgoal, subgoal.goal) {
-            return Ok(support);
-        }
-        let before = subgoal.goal;
-        let mut support = subgoal.propagate();
-        let is_settled = subgoal.goal != before || subgoal.hypotheses.contains_key(&Term::truth(false));
-        support.extend(if is_settled { self.prove(subgoal)? } else { self.solve(subgoal)? });
-        Ok(support)
+            if subgoal.goal.op() == Op::And {
+                break self.prove_each(&subgoal)?;
+            }
+            if subgoal.introduce() {
+                continue;
+            }
+            if let Some(theorem) = Theorem::by_structure(&subgoal.hypotheses, subgoal.goal) {
+                break theorem;
+            }
+            let before = subgoal.goal;
+            propagate(&mut subgoal);
+            if subgoal.goal == before && !subgoal.hypotheses.contains_key(&Term::truth(false)) {
+                add_finiteness(&mut subgoal);
+                break self.solve(&subgoal)?;
+            }
+        };
+        subgoal.way_back.follow(theorem).ok_or_else(|| Box::new(subgoal))
     }
 
-    fn prove_each(&mut self, subgoal: &Subgoal, parts: &[Term]) -> Proof {
-        let (mut support, mut open) = (Vec::new(), Vec::new());
+    fn prove_each(&mut self, subgoal: &Subgoal) -> Found {
+        let (parts, mut proved, mut open) = (subgoal.goal.args(), Vec::new(), Vec::new());
         for part in parts {
-            match structural::prove(subgoal, *part) {
-                Some(used) => support.extend(used),
+            match Theorem::by_structure(&subgoal.hypotheses, *part) {
+                Some(theorem) => proved.push(theorem),
                 None => open.push(*part),
             }
         }
-        // A query for each of very many parts would cost more than their proofs.
-        let all = (open.len() > BATCH).then(|| subgoal.with_goal(Term::and(open.iter().copied())));
-        if let Some(used) = all.and_then(|all| self.round(&mut Rankings::new(&all), &portfolio::LAST[..1])) {
-            return Ok([support, used].concat());
+        if open.len() > BATCH {
+            proved.extend(self.in_batches(subgoal, &open)?);
+        } else {
+            proved.extend(self.one_by_one(subgoal, &open)?);
         }
-        for batch in open.chunks(BATCH) {
-            let together = (open.len() > BATCH).then(|| subgoal.with_goal(Term::and(batch.iter().copied())));
-            let reach = |attempt: Attempt| Attempt { reach: attempt.reach + BATCH, ..attempt };
-            match together.and_then(|all| self.round(&mut Rankings::new(&all), &portfolio::FIRST.map(reach))) {
-                Some(used) => support.extend(used),
-                None => batch
-                    .iter()
-                    .try_for_each(|part| self.prove(subgoal.with_goal(*part)).map(|used| support.extend(used)))?,
+        let by_part: FxHashMap<Term, Theorem> = proved.into_iter().map(|part| (part.conclusion(), part)).collect();
+        let in_order: Option<Vec<Theorem>> = parts.iter().map(|part| by_part.get(part).cloned()).collect();
+        in_order.map(|parts| Theorem::conjunction(&parts)).ok_or_else(|| stuck(subgoal))
+    }
+
+    fn one_by_one(&mut self, subgoal: &Subgoal, parts: &[Term]) -> Result<Vec<Theorem>, Box<Subgoal>> {
+        parts.iter().map(|part| self.prove(subgoal.with_goal(*part))).collect()
+    }
+
+    /// A query for each of very many parts would cost more than their proofs.
+    fn in_batches(&mut self, subgoal: &Subgoal, parts: &[Term]) -> Result<Vec<Theorem>, Box<Subgoal>> {
+        if let Some(all) = self.together(subgoal, parts, &portfolio::LAST[..1]) {
+            return Ok(all);
+        }
+        let attempts = portfolio::FIRST.map(|attempt| Attempt { reach: attempt.reach + BATCH, ..attempt });
+        let mut proved = Vec::new();
+        for batch in parts.chunks(BATCH) {
+            match self.together(subgoal, batch, &attempts) {
+                Some(all) => proved.extend(all),
+                None => proved.extend(self.one_by_one(subgoal, batch)?),
             }
         }
-        Ok(support)
+        Ok(proved)
     }
 
-    fn solve(&mut self, mut subgoal: Subgoal) -> Proof {
-        add_finiteness(&mut subgoal);
-        let mut rankings = Rankings::new(&subgoal);
-        if let Some(support) = self.round(&mut rankings, &portfolio::FIRST) {
-            return Ok(support);
+    fn together(&mut self, subgoal: &Subgoal, parts: &[Term], attempts: &[Attempt]) -> Option<Vec<Theorem>> {
+        let all = subgoal.with_goal(Term::and(parts.iter().copied()));
+        let theorem = self.round(&mut Rankings::new(&all), attempts)?;
+        all.way_back.follow(theorem).map(leaves)
+    }
+
+    fn solve(&mut self, subgoal: &Subgoal) -> Found {
+        let mut rankings = Rankings::new(subgoal);
+        if let Some(theorem) = self.round(&mut rankings, &portfolio::FIRST) {
+            return Ok(theorem);
         }
         if self.effort == Effort::Quick {
-            return Err(Box::new(subgoal));
+            return Err(stuck(subgoal));
         }
-        let mut proof = by_evaluation(&subgoal).or_else(|| self.round(&mut rankings, &portfolio::SECOND));
-        proof = proof.or_else(|| self.compare_sizes(&subgoal));
-        proof = proof.or_else(|| self.guess(tactics::guesses(&subgoal, &rankings.get(Ranking::Guards).all)));
-        if let Some(parts) = tactics::parts(subgoal.goal).filter(|_| proof.is_none()) {
-            return self.prove(subgoal.with_goal(parts));
+        let before_splitting = by_evaluation(subgoal)
+            .or_else(|| self.round(&mut rankings, &portfolio::SECOND))
+            .or_else(|| self.compare_sizes(subgoal))
+            .or_else(|| self.guess(subgoal, &rankings.get(Ranking::Guards).all));
+        if let Some(theorem) = before_splitting {
+            return Ok(theorem);
         }
-        if let Some((cases, covering)) = proof.is_none().then(|| tactics::cases(&subgoal)).flatten() {
-            let proofs: Option<Vec<Vec<usize>>> = cases.into_iter().map(|case| self.prove(case).ok()).collect();
-            return proofs.map(|proofs| [proofs.concat(), covering].concat()).ok_or_else(|| Box::new(subgoal));
+        if let Some(parts) = tactics::parts(subgoal) {
+            return self.prove(parts);
         }
-        proof = proof.or_else(|| self.round(&mut rankings, &portfolio::LAST));
-        if self.patience > 1 {
-            let patience = self.patience;
-            let longer = |attempt: Attempt| Attempt {
-                budget: attempt.budget.saturating_mul(4).saturating_mul(patience),
-                ..attempt
-            };
-            proof = proof.or_else(|| {
-                self.round(
-                    &mut rankings,
-                    &portfolio::SECOND.into_iter().chain(portfolio::LAST).map(longer).collect::<Vec<_>>(),
-                )
-            });
+        if let Some((covering, cases)) = tactics::cases(subgoal) {
+            let proved: Option<Vec<Theorem>> = cases.into_iter().map(|case| self.prove(case).ok()).collect();
+            return proved.and_then(|proved| covering.cases(&proved)).ok_or_else(|| stuck(subgoal));
         }
-        proof.or_else(|| self.ask_others(&mut rankings)).ok_or_else(|| Box::new(subgoal))
+        self.round(&mut rankings, &portfolio::LAST)
+            .or_else(|| self.with_patience(&mut rankings))
+            .or_else(|| self.ask_others(&mut rankings))
+            .ok_or_else(|| stuck(subgoal))
     }
 
-    fn guess(&mut self, guesses: Vec<Subgoal>) -> Option<Vec<usize>> {
-        let mut quick = Search { solver: self.solver, memory: self.memory, effort: Effort::Quick, ..*self };
-        guesses.into_iter().find_map(|guess| quick.prove(guess).ok())
+    /// The first guess of a tactic that is quickly proved, and that the kernel accepts as a proof of the sub-goal.
+    fn guess(&mut self, subgoal: &Subgoal, ranked: &[Term]) -> Option<Theorem> {
+        let nearest = &ranked[..ranked.len().min(NEAREST)];
+        let guesses = self.tactics.iter().flat_map(|tactic| tactic(subgoal, nearest));
+        let mut theorems = guesses.filter_map(|guess| self.quickly(guess));
+        theorems.find(|theorem| theorem.conclusion() == subgoal.goal && subgoal.supports(theorem))
+    }
+
+    fn quickly(&mut self, subgoal: Subgoal) -> Option<Theorem> {
+        Search { solver: self.solver, memory: self.memory, effort: Effort::Quick, ..*self }.prove(subgoal).ok()
     }
 
     /// Orders the sizes on the two sides of a comparison pair by pair, each by a small proof of its own.
-    fn compare_sizes(&mut self, subgoal: &Subgoal) -> Option<Vec<usize>> {
-        let (mut ordered, mut support) = (subgoal.clone(), Vec::new());
+    fn compare_sizes(&mut self, subgoal: &Subgoal) -> Option<Theorem> {
+        let mut ordered = subgoal.branch();
         ordered.hypotheses.clear();
         for (part, whole) in tactics::compared_sets(subgoal.goal) {
             let is_within = Term::and([whole.under(Op::Finite), part.join(Op::Subset, whole)]);
-            support.extend(self.guess(vec![subgoal.with_goal(is_within)])?);
-            let is_strict = self.guess(vec![subgoal.with_goal(whole.join(Op::Subset, part).negated())]);
-            ordered.assume(
-                part.under(Op::Card).join(if is_strict.is_some() { Op::Lt } else { Op::Le }, whole.under(Op::Card)),
-            );
-            support.extend(is_strict.into_iter().flatten());
+            let mut premises = vec![self.quickly(subgoal.with_goal(is_within))?];
+            premises.extend(self.quickly(subgoal.with_goal(whole.join(Op::Subset, part).negated())));
+            let law = Theorem::smaller(part, whole, premises.len() > 1);
+            ordered.add(law.modus_ponens(&Theorem::conjunction(&premises))?, Origin::LOCAL);
         }
-        let is_enough = !ordered.hypotheses.is_empty() && self.guess(vec![ordered]).is_some();
-        is_enough.then_some(support)
+        if ordered.hypotheses.is_empty() { None } else { self.quickly(ordered) }
     }
 
-    fn round(&mut self, rankings: &mut Rankings, attempts: &[Attempt]) -> Option<Vec<usize>> {
+    /// The later rounds again, with the larger budgets that a longer time limit allows.
+    fn with_patience(&mut self, rankings: &mut Rankings) -> Option<Theorem> {
+        if self.patience <= 1 {
+            return None;
+        }
+        let factor = self.patience.saturating_mul(4);
+        let longer = |attempt: Attempt| Attempt { budget: attempt.budget.saturating_mul(factor), ..attempt };
+        self.round(rankings, &Vec::from_iter(portfolio::SECOND.into_iter().chain(portfolio::LAST).map(longer)))
+    }
+
+    fn round(&mut self, rankings: &mut Rankings, attempts: &[Attempt]) -> Option<Theorem> {
         let subgoal = rankings.subgoal;
-        let known = self.memory.proved.get(&subgoal.goal).and_then(|used| subgoal.support_of(used));
-        known.or_else(|| {
-            let used = attempts.iter().copied().find_map(|attempt| {
-                let chosen = relevance::nearest(rankings.get(attempt.ranking), attempt.reach);
-                self.attempt(attempt, chosen, subgoal.goal).then(|| chosen.to_vec())
-            })?;
-            let support = subgoal.support_of(&used);
-            self.memory.proved.insert(subgoal.goal, used);
-            support
-        })
+        if let Some(known) = self.memory.proved.get(&subgoal.goal).filter(|known| subgoal.supports(known)) {
+            return Some(known.clone());
+        }
+        let theorem = attempts.iter().find_map(|attempt| {
+            let chosen = relevance::nearest(rankings.get(attempt.ranking), attempt.reach);
+            self.attempt(*attempt, chosen, subgoal.goal)
+        })?;
+        self.memory.proved.insert(subgoal.goal, theorem.clone());
+        Some(theorem)
     }
 
-    fn attempt(&mut self, attempt: Attempt, hypotheses: &[Term], goal: Term) -> bool {
+    fn attempt(&mut self, attempt: Attempt, hypotheses: &[Term], goal: Term) -> Option<Theorem> {
         let key = (Attempt { reach: 0, ranking: Ranking::Guards, ..attempt }, hypotheses.to_vec(), goal);
         let is_hopeless = self.memory.overruns >= 6 * self.patience.max(1) && attempt.engine != Engine::Arithmetic;
         if is_hopeless || self.solver.is_out_of_time() || self.memory.failed.contains(&key) {
-            return false;
+            return None;
         }
-        let (hypotheses, goal) =
-            if attempt.inlines { portfolio::inline(hypotheses.to_vec(), goal) } else { (hypotheses.to_vec(), goal) };
-        let answer = encode(&hypotheses, goal, attempt.style).map(|text| self.solver.check(&attempt.query(text)));
-        if matches!(answer, Some(Answer::Unsat)) {
-            return true;
+        let (hypotheses, goal, way_back) = match attempt.inlines {
+            true => inline(hypotheses.to_vec(), goal),
+            false => (hypotheses.to_vec(), goal, WayBack::default()),
+        };
+        match Theorem::by_z3(&hypotheses, goal, attempt.method(), self.solver) {
+            Ok(theorem) => way_back.follow(theorem),
+            Err(stop) => {
+                self.memory.overruns += u32::from(stop == Stop::Overran);
+                self.memory.failed.insert(key);
+                None
+            }
         }
-        self.memory.overruns += u32::from(answer == Some(Answer::Unknown(Stop::Overran)));
-        self.memory.failed.insert(key);
-        false
     }
 
-    fn ask_others(&mut self, rankings: &mut Rankings) -> Option<Vec<usize>> {
-        let (subgoal, limit) = (rankings.subgoal, Duration::from_secs(2) * self.patience.max(1));
+    fn ask_others(&mut self, rankings: &mut Rankings) -> Option<Theorem> {
+        let (goal, limit) = (rankings.subgoal.goal, Duration::from_secs(2) * self.patience.max(1));
         let ranked = self.solvers.first().map(|_| rankings.get(Ranking::Guards))?;
         let mut choices = vec![relevance::nearest(ranked, 20), &ranked.all];
         choices.dedup();
-        let used = choices.into_iter().find(|chosen| {
-            let text = encode(chosen, subgoal.goal, Style::PLAIN);
-            text.is_some_and(|text| {
-                self.solvers.iter().any(|other| self.solver.check_with(other, &text, limit).is_unsat())
-            })
-        })?;
-        subgoal.support_of(used)
+        choices.into_iter().find_map(|chosen| {
+            self.solvers.iter().find_map(|other| Theorem::by_external(chosen, goal, other, limit, self.solver))
+        })
     }
+}
+
+fn stuck(subgoal: &Subgoal) -> Box<Subgoal> {
+    Box::new(subgoal.branch())
 }
 
 /// The hypotheses of one goal in each order that has been asked for.
@@ -213,20 +242,6 @@ impl<'a> Rankings<'a> {
     }
 }
 
-/// Works out a goal that has no name left once the names with a definition are replaced.
-fn by_evaluation(subgoal: &Subgoal) -> Option<Vec<usize>> {
-    let (mut goal, mut used) = (subgoal.goal, Vec::new());
-    while let Some(&name) = goal.free().first() {
-        let defines = |fact: &&Term| fact.op() == Op::Eq && fact.arg(0) == name && !used.contains(*fact);
-        let definition = *subgoal.hypotheses.keys().find(defines).filter(|_| goal.size() < 5_000)?;
-        goal = goal.instantiate(&[name], &[definition.arg(1)]);
-        used.push(definition);
-    }
-    let holds = goal.carriers().is_empty()
-        && Evaluator::new(Universe::default(), 200_000).decide(goal).is_ok_and(|holds| holds);
-    holds.then(|| subgoal.support_of(&used))?
-}
-
 /// States of each set that the goal counts that it is finite, where that is plain. The solver then needs none of the
 /// hypotheses behind it.
 fn add_finiteness(subgoal: &mut Subgoal) {
@@ -237,8 +252,8 @@ fn add_finiteness(subgoal: &mut Subgoal) {
         }
     });
     for finite in counted {
-        if let Some(support) = structural::prove(subgoal, finite) {
-            subgoal.add(finite, &Hypothesis { support: union(support), source: None, is_local: true });
+        if let Some(theorem) = Theorem::by_structure(&subgoal.hypotheses, finite) {
+            subgoal.add(theorem, Origin::LOCAL);
         }
     }
 }

@@ -169,7 +169,7 @@ mod tests {
         let (span, new) = &outcomes.iter().flat_map(|outcome| &outcome.repairs).next().expect("a repair").edits[0];
         let mut text = model.to_owned();
         text.replace_range(span.range(), new);
-        assert!(decided(&text).iter().all(|outcome| outcome.verdict == Verdict::Proved), "{text}");
+        assert!(decided(&text).iter().all(|outcome| outcome.verdict() == Verdict::Proved), "{text}");
         text
     }
 

@@ -88,7 +88,7 @@ fn write_summary(run: &Run, color: bool, out: &mut dyn Write) -> io::Result<()> 
     }
     for (obligation, outcome) in run.results() {
         let name = obligation.component.name();
-        verdicts.entry((name.span, name.text)).or_default().push(outcome.verdict);
+        verdicts.entry((name.span, name.text)).or_default().push(outcome.verdict());
     }
     verdicts.retain(|_, verdicts| !verdicts.is_empty());
     let width = verdicts.keys().map(|(_, name)| name.as_str().chars().count()).max().unwrap_or(0).clamp(5, 60);
@@ -103,5 +103,5 @@ fn write_summary(run: &Run, color: bool, out: &mut dyn Write) -> io::Result<()> 
     if verdicts.len() != 1 {
         writeln!(out, "{:width$}  {}", "total", line(run.summary()))?;
     }
-    run.model.notes.iter().try_for_each(|note| writeln!(out, "{}", printable(note)))
+    run.notes().iter().try_for_each(|note| writeln!(out, "{}", printable(note)))
 }

@@ -116,11 +116,11 @@ pub(super) fn write(run: &Run, style: Style, out: &mut dyn Write) -> io::Result<
 }
 
 fn decided<'a>(sources: &Sources, obligation: &'a Obligation, outcome: &'a Outcome, timings: bool) -> Decided<'a> {
-    let has_failed = matches!(outcome.verdict, Verdict::Disproved | Verdict::Unknown);
+    let has_failed = matches!(outcome.verdict(), Verdict::Disproved | Verdict::Unknown);
     let counterexample = outcome.counterexample.as_ref();
     Decided {
         identity: Identity::new(sources, obligation),
-        verdict: outcome.verdict,
+        verdict: outcome.verdict(),
         millis: timings.then_some((outcome.millis * 100.0).round() / 100.0),
         message: has_failed.then_some(obligation.failure.as_str()),
         related: related(sources, if has_failed { &obligation.related } else { &[] }),
@@ -143,7 +143,7 @@ pub(super) fn write_document(
     let diagnostics =
         run.diagnostics.iter().map(|diagnostic| JsonDiagnostic::new(&run.project.sources, diagnostic)).collect();
     let document =
-        Document { format: 1, obligations, diagnostics, summary, settings: &run.settings, notes: &run.model.notes };
+        Document { format: 1, obligations, diagnostics, summary, settings: &run.settings, notes: &run.notes() };
     let mut buffered = io::BufWriter::with_capacity(1 << 16, out);
     serde_json::to_writer_pretty(&mut buffered, &document)?;
     writeln!(buffered)?;

@@ -55,7 +55,7 @@ impl Message {
 
     /// `None` for a proved obligation.
     pub fn of_outcome(obligation: &Obligation, outcome: &Outcome) -> Option<Message> {
-        let (level, title) = match outcome.verdict {
+        let (level, title) = match outcome.verdict() {
             Verdict::Proved => return None,
             Verdict::Disproved => (Level::Error, obligation.failure.clone()),
             Verdict::Unknown => (Level::Warning, obligation.failure.clone()),
@@ -72,7 +72,7 @@ impl Message {
             outcome
                 .reason
                 .iter()
-                .filter(|_| outcome.verdict == Verdict::Unknown)
+                .filter(|_| outcome.verdict() == Verdict::Unknown)
                 .map(|reason| format!("reason: {reason}")),
         );
         if let Some(residue) = &outcome.residue {
@@ -84,7 +84,7 @@ impl Message {
         let failing = outcome.counterexample.as_ref().and_then(|found| found.failing.clone());
         Some(Message {
             level,
-            heading: outcome.verdict.to_string(),
+            heading: outcome.verdict().to_string(),
             code: obligation.full_name(),
             title,
             primary: Some(failing.unwrap_or_else(|| Label::new(obligation.span, obligation.kind.demand()))),

@@ -67,11 +67,11 @@ impl Log<'_> {
         let mut result = self.result(&kind, format!("proof obligation {kind}"), &message, &words);
         result["locations"][0]["logicalLocations"] = json!([{ "name": obligation.name, "fullyQualifiedName": name }]);
         result["partialFingerprints"] = json!({ "obligation/v1": name });
-        result["properties"] = json!({ "verdict": outcome.verdict });
+        result["properties"] = json!({ "verdict": outcome.verdict() });
         if let Some(counterexample) = &outcome.counterexample {
             result["properties"]["counterexample"] = counterexample.json();
         }
-        if outcome.verdict == Verdict::Assumed {
+        if outcome.verdict() == Verdict::Assumed {
             result["suppressions"] = json!([{ "kind": "inSource", "justification": message.title }]);
         }
         let fixes: Vec<Value> = outcome.repairs.iter().filter_map(|repair| self.fix(repair)).collect();

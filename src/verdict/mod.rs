@@ -6,7 +6,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::logic::Term;
+use crate::kernel::Proof;
 use crate::source::Span;
 
 pub use counterexample::{Counterexample, Reach, Step, Values};
@@ -32,9 +32,19 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// A verdict with what it takes to give it. Only the kernel makes a proof, and none is read back from text.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Status {
+    #[serde(skip)]
+    Proved(Proof),
+    Disproved,
+    Unknown,
+    Assumed,
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outcome {
-    pub verdict: Verdict,
+    pub status: Status,
     /// What comes from the cache took no time.
     #[serde(skip)]
     pub millis: f64,
@@ -51,16 +61,13 @@ pub struct Outcome {
     pub repairs: Vec<Repair>,
     /// The part that could not be proved.
     pub residue: Option<Residue>,
-    /// For a proof, a set of hypotheses that suffices. `None` stands for all of them.
-    #[serde(skip)]
-    pub used: Option<Vec<Term>>,
 }
 
 impl Outcome {
-    pub fn new(verdict: Verdict) -> Outcome {
+    pub fn new(status: Status) -> Outcome {
         let (notes, repairs) = Default::default();
         Outcome {
-            verdict,
+            status,
             millis: 0.0,
             repeats: true,
             reason: None,
@@ -69,16 +76,32 @@ impl Outcome {
             counterexample: None,
             repairs,
             residue: None,
-            used: None,
         }
     }
 
+    pub fn verdict(&self) -> Verdict {
+        match self.status {
+            Status::Proved(_) => Verdict::Proved,
+            Status::Disproved => Verdict::Disproved,
+            Status::Unknown => Verdict::Unknown,
+            Status::Assumed => Verdict::Assumed,
+        }
+    }
+
+    pub fn proof(&self) -> Option<&Proof> {
+        if let Status::Proved(proof) = &self.status { Some(proof) } else { None }
+    }
+
+    pub fn proved(proof: Proof) -> Outcome {
+        Outcome::new(Status::Proved(proof))
+    }
+
     pub fn unknown(reason: impl Into<String>) -> Outcome {
-        Outcome { reason: Some(reason.into()), ..Outcome::new(Verdict::Unknown) }
+        Outcome { reason: Some(reason.into()), ..Outcome::new(Status::Unknown) }
     }
 
     pub fn disproved(counterexample: Counterexample) -> Outcome {
-        Outcome { counterexample: Some(counterexample), ..Outcome::new(Verdict::Disproved) }
+        Outcome { counterexample: Some(counterexample), ..Outcome::new(Status::Disproved) }
     }
 }
 

@@ -6,35 +6,45 @@ use std::time::Instant;
 
 use super::cache::Cache;
 use super::{DEFAULT_TIMEOUT, Options, Run, quantitative};
-use crate::logic::{Op, Term, finiteness_conditions};
-use crate::model::{Fact, Role};
-use crate::obligations::{Hypotheses, Obligation, Sequent};
-use crate::prove::{Effort, Neighbours, Plan, Prover, Stuck};
+use crate::kernel::{Proof, Theorem, granted};
+use crate::logic::Term;
+use crate::model::Fact;
+use crate::obligations::{Obligation, Sequent};
+use crate::prove::{Effort, Neighbours, Plan, Prover, Remainder};
 use crate::refute;
 use crate::solver::Solver;
-use crate::verdict::{Outcome, Residue, Verdict};
+use crate::verdict::{Outcome, Residue, Status, Verdict};
 
+/// The reason given where the kernel does not accept what the search found.
+pub(super) const REFUSED: &str = "the kernel refused the proof that was found, which is a bug in ebprove";
 /// The number of axioms and invariants from which reading them all takes as long as a typical proof.
 const LARGE: usize = 250;
 
 /// What one thread decides obligations with.
 pub(super) struct Decider<'a> {
-    pub run: &'a Run,
-    pub options: &'a Options,
-    pub cache: &'a Cache,
+    run: &'a Run,
+    options: &'a Options,
+    cache: &'a Cache,
     pub solver: Solver,
+    /// The most that it spends on a sequent.
+    effort: Effort,
     /// Over the list of axioms and invariants that it last worked on, known by its address, which the run keeps alive.
-    pub neighbours: Option<(*const Arc<Fact>, Neighbours)>,
+    neighbours: Option<(*const Arc<Fact>, Neighbours)>,
 }
 
-impl Decider<'_> {
+impl<'a> Decider<'a> {
+    pub fn new(run: &'a Run, options: &'a Options, cache: &'a Cache, effort: Effort) -> Decider<'a> {
+        Decider { run, options, cache, solver: Solver::new(options.cancel.clone()), effort, neighbours: None }
+    }
+
     pub fn decide(&mut self, obligation: &Obligation) -> Outcome {
         let start = Instant::now();
         self.solver.allow(self.options.timeout);
         let bug =
             |_| Outcome { repeats: false, ..Outcome::unknown("ebprove failed on this obligation, which is a bug") };
         let outcome = catch_unwind(AssertUnwindSafe(|| self.outcome(obligation))).unwrap_or_else(bug);
-        let repeats = outcome.repeats && (outcome.verdict == Verdict::Proved || self.interruption().is_none());
+        outcome.proof().into_iter().for_each(|proof| self.cache.keep(proof));
+        let repeats = outcome.repeats && (outcome.verdict() == Verdict::Proved || self.interruption().is_none());
         Outcome { millis: start.elapsed().as_secs_f64() * 1e3, repeats, ..outcome }
     }
 
@@ -44,79 +54,75 @@ impl Decider<'_> {
         let by_hint =
             plan.filter(|plan| !is_quantitative || plan.tasks.is_empty()).map(|plan| self.follow(obligation, plan));
         match by_hint {
-            Some(outcome) if outcome.verdict != Verdict::Unknown => outcome,
-            _ if is_quantitative => quantitative::decide(obligation, &mut self.solver),
+            Some(outcome) if outcome.verdict() != Verdict::Unknown => outcome,
+            _ if is_quantitative => quantitative::decide(obligation, &self.run.project.sources, &mut self.solver),
             None => self.sequent(obligation),
             Some(stuck) => {
-                Some(self.sequent(obligation)).filter(|plain| plain.verdict != Verdict::Unknown).unwrap_or(stuck)
+                Some(self.sequent(obligation)).filter(|plain| plain.verdict() != Verdict::Unknown).unwrap_or(stuck)
             }
         }
     }
 
-    /// Proves all that a hint leaves.
+    /// Proves all that a hint leaves, and puts the theorems together as it says.
     fn follow(&mut self, obligation: &Obligation, plan: &Plan) -> Outcome {
-        for task in plan.tasks.iter().filter(|task| self.cache.proof(&task.hypotheses, task.goal).is_none()) {
-            let mut prover = self.prover(task.hypotheses.clone(), task.local, task.goal);
-            match prover.attempt(Effort::Full, &mut self.solver) {
-                Ok(used) => self.cache.keep_proof(&used, task.goal),
-                Err(stuck) => {
-                    return self.unknown(
-                        obligation,
-                        stuck,
-                        format!("following its hint, {} could not be proved", task.purpose),
-                    );
+        let mut theorems = Vec::new();
+        for task in &plan.tasks {
+            if let Some(theorem) = self.cache.theorem(&task.hypotheses, task.goal) {
+                theorems.push(theorem);
+                continue;
+            }
+            match self.prover(task.hypotheses.clone(), task.local, task.goal).attempt(self.effort, &mut self.solver) {
+                Ok(theorem) => {
+                    self.cache.keep_theorem(&theorem);
+                    theorems.push(theorem);
+                }
+                Err(left) => {
+                    let reason = format!("following its hint, {} could not be proved", task.purpose);
+                    return self.unknown(obligation, left, reason);
                 }
             }
         }
-        Outcome {
-            reason: plan.assumed.clone(),
-            ..Outcome::new(if plan.assumed.is_some() { Verdict::Assumed } else { Verdict::Proved })
+        match &plan.assumed {
+            Some(reason) => Outcome { reason: Some(reason.clone()), ..Outcome::new(Status::Assumed) },
+            None => {
+                plan.conclude(&theorems).map_or_else(|| Outcome::unknown(REFUSED), |whole| proved(whole, obligation))
+            }
         }
     }
 
     /// Proof and refutation take turns, each with growing effort.
     fn sequent(&mut self, obligation: &Obligation) -> Outcome {
-        let Sequent { hypotheses: facts, goal } = &obligation.sequent;
-        let counted = counted_finite(facts);
-        let (hypotheses, goal) = ([&counted[..], &facts.terms()].concat(), *goal);
-        let proved = |used: Vec<Term>| {
-            let is_stated = !used.iter().any(|term| counted.contains(term));
-            Outcome { used: is_stated.then_some(used), ..Outcome::new(Verdict::Proved) }
-        };
-        if let Some(outcome) =
-            self.cache.proof(&hypotheses, goal).map(proved).or_else(|| self.cache.undecided(&hypotheses, goal))
-        {
+        let (hypotheses, goal) = (assumable(&obligation.sequent), obligation.sequent.goal);
+        if let Some(theorem) = self.cache.theorem(&hypotheses, goal) {
+            return proved(theorem, obligation);
+        }
+        if let Some(outcome) = self.cache.undecided(&hypotheses, goal) {
             return outcome;
         }
-        if let Some(used) = self.prove_nearby(obligation) {
-            self.cache.keep_proof(&used, goal);
-            return proved(used);
+        if let Some(theorem) = self.prove_nearby(obligation) {
+            return proved(theorem, obligation);
         }
-        let mut prover = self.prover(hypotheses.clone(), facts.local().len(), goal);
-        let mut effort = Effort::Quick;
-        loop {
-            let stuck = match prover.attempt(effort, &mut self.solver) {
-                Ok(used) => {
-                    self.cache.keep_proof(&used, goal);
-                    return proved(used);
-                }
-                Err(stuck) => stuck,
-            };
-            if let Some(outcome) = refute::refute(obligation, &self.run.project.sources, effort, &mut self.solver) {
-                return outcome;
+        let mut prover = self.prover(hypotheses.clone(), obligation.sequent.hypotheses.local().len(), goal);
+        let mut outcome = self.round(obligation, &mut prover, Effort::Quick);
+        if outcome.verdict() == Verdict::Unknown && self.effort == Effort::Full {
+            outcome = self.round(obligation, &mut prover, Effort::Full);
+            if outcome.verdict() == Verdict::Unknown && self.interruption().is_none() {
+                self.cache.keep_undecided(&hypotheses, goal, &outcome);
             }
-            if std::mem::replace(&mut effort, Effort::Full) == Effort::Full {
-                let outcome = self.unknown(obligation, stuck, "no proof and no counterexample was found".into());
-                if self.interruption().is_none() {
-                    self.cache.keep_undecided(&hypotheses, goal, &outcome);
-                }
-                return outcome;
-            }
+        }
+        outcome
+    }
+
+    fn round(&mut self, obligation: &Obligation, prover: &mut Prover, effort: Effort) -> Outcome {
+        match prover.attempt(effort, &mut self.solver) {
+            Ok(theorem) => proved(theorem, obligation),
+            Err(left) => refute::refute(obligation, &self.run.project.sources, effort, &mut self.solver)
+                .unwrap_or_else(|| self.unknown(obligation, left, "no proof and no counterexample was found".into())),
         }
     }
 
     /// In a large model, tries first without so much as reading most of the hypotheses.
-    fn prove_nearby(&mut self, obligation: &Obligation) -> Option<Vec<Term>> {
+    fn prove_nearby(&mut self, obligation: &Obligation) -> Option<Theorem> {
         let hypotheses = &obligation.sequent.hypotheses;
         let list = hypotheses.global().as_ptr();
         if hypotheses.global().len() < LARGE {
@@ -143,14 +149,14 @@ impl Decider<'_> {
         self.solver.failure().map(str::to_owned).or_else(|| self.solver.is_out_of_time().then(timeout))
     }
 
-    fn unknown(&self, obligation: &Obligation, stuck: Stuck, reason: String) -> Outcome {
+    fn unknown(&self, obligation: &Obligation, left: Remainder, reason: String) -> Outcome {
         let label = |source: Option<Term>| {
             let fact = obligation.sequent.hypotheses.iter().rev().find(|fact| Some(fact.term) == source);
             fact.map_or("given".into(), |fact| fact.label.text.to_string())
         };
-        let hypotheses = stuck.nearest.iter().map(|(term, source)| (label(*source), term.to_string())).collect();
+        let hypotheses = left.nearest.iter().map(|(term, source)| (label(*source), term.to_string())).collect();
         Outcome {
-            residue: Some(Residue { goal: stuck.goal.to_string(), hypotheses }),
+            residue: Some(Residue { goal: left.goal.to_string(), hypotheses }),
             help: Some(
                 "if it is true, add a theorem or a proof hint, or try a longer `--timeout` or another `--solver`"
                     .into(),
@@ -160,11 +166,12 @@ impl Decider<'_> {
     }
 }
 
-/// That the sets under `card` in axioms, invariants and guards are finite, as their own WD obligations demand. An
-/// action that repeats an abstract one has no such obligation, so it is not trusted.
-fn counted_finite(hypotheses: &Hypotheses) -> Vec<Term> {
-    let trusted = hypotheses
-        .iter()
-        .filter(|fact| fact.term.counts() && matches!(fact.role, Role::Axiom | Role::Invariant | Role::Guard));
-    trusted.map(|fact| finiteness_conditions(fact.term)).filter(|condition| condition.op() != Op::True).collect()
+fn proved(theorem: Theorem, obligation: &Obligation) -> Outcome {
+    Proof::by_theorem(theorem, obligation).map_or_else(|| Outcome::unknown(REFUSED), Outcome::proved)
+}
+
+/// All that a proof of the sequent may assume, the local hypotheses last.
+pub(super) fn assumable(sequent: &Sequent) -> Vec<Term> {
+    let granted = sequent.hypotheses.iter().filter_map(|fact| granted(fact));
+    granted.chain(sequent.hypotheses.iter().map(|fact| fact.term)).collect()
 }

@@ -3,21 +3,18 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use wildmatch::WildMatch;
 
+use super::namesakes::{Identity, identity};
 use crate::load::Project;
 use crate::logic::Term;
 use crate::model::Model;
 use crate::obligations::Obligation;
 use crate::prove::{Plan, plan};
-use crate::source::{Diagnostic, Span};
+use crate::source::Diagnostic;
 use crate::syntax::ast::Step;
 
-/// The plan of each obligation that has a hint.
+/// The plan of each obligation that has a hint. A name selects the steps, but a plan is for one typed sequent.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Plans(FxHashMap<(Span, String), Plan>);
-
-fn key(obligation: &Obligation) -> (Span, String) {
-    (obligation.component.name().span, obligation.name.clone())
-}
+pub(super) struct Plans(FxHashMap<Identity, Plan>);
 
 impl Plans {
     /// A step that fits none of the goals that it meets is an error. One that fits only some is skipped for the others.
@@ -59,7 +56,7 @@ impl Plans {
                     for (step, error) in plan.refused.drain(..) {
                         refused.entry(step).or_insert(error);
                     }
-                    plans.0.insert(key(obligation), plan);
+                    plans.0.insert(identity(obligation), plan);
                 }
             }
             diagnostics.extend(refused.into_iter().filter(|(step, _)| !applied.contains(step)).map(|(_, error)| error));
@@ -68,7 +65,11 @@ impl Plans {
     }
 
     pub fn get(&self, obligation: &Obligation) -> Option<&Plan> {
-        if self.0.is_empty() { None } else { self.0.get(&key(obligation)) }
+        if self.0.is_empty() { None } else { self.0.get(&identity(obligation)) }
+    }
+
+    pub fn waives(&self, obligation: &Obligation) -> bool {
+        self.get(obligation).is_some_and(|plan| plan.assumed.is_some())
     }
 }
 

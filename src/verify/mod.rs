@@ -3,19 +3,25 @@
 mod cache;
 mod decide;
 mod hinted;
+mod namesakes;
 mod quantitative;
+mod reliance;
+mod reuse;
+mod selection;
 mod vacuity;
 
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use wildmatch::WildMatch;
-
+use self::cache::Cache;
+use self::decide::Decider;
+use self::reuse::Saved;
 use crate::load::Project;
 use crate::model::{self, Model, Setting};
 use crate::obligations::{self, Obligation};
-use crate::solver::{Cancel, External, Solver};
+use crate::prove::Effort;
+use crate::solver::{Cancel, External};
 use crate::source::limits::STACK_BYTES;
 use crate::source::{Diagnostic, Severity, Span, has_errors};
 use crate::syntax::ast::{FormulaKind, Name};
@@ -62,6 +68,9 @@ impl Default for Options {
     }
 }
 
+/// Hears of the outcome of the obligation at an index.
+pub type Observer<'a> = &'a (dyn Fn(&Run, usize, &Outcome) + Sync);
+
 /// All that is known of a project, which is all that a report needs.
 #[derive(Clone, Debug)]
 pub struct Run {
@@ -76,6 +85,10 @@ pub struct Run {
     /// The extra axioms, as they were given.
     pub settings: Vec<String>,
     plans: hinted::Plans,
+    /// The obligations that those of a pattern or a service stand for.
+    saved: Vec<Saved>,
+    /// The THM and WD obligations that `--only` or `--shard` left out, on which a proof may yet rest.
+    left_out: Vec<Obligation>,
 }
 
 impl Run {
@@ -85,43 +98,21 @@ impl Run {
             options.settings.iter().filter_map(|text| read_setting(text, &mut project)).collect();
         let model = model::build(&mut project, &settings);
         let mut diagnostics = [&project.diagnostics[..], &model.diagnostics].concat();
-        let obligations = obligations::generate(&model, options.deadlocks);
-        obligations::inherit_hints(&mut project, &model, &obligations, hinted::fit);
+        let mut obligations = obligations::generate(&model, options.deadlocks);
+        reuse::explain(&model, &mut obligations);
+        reuse::inherit_hints(&mut project, &model, &obligations, hinted::fit);
         let plans = hinted::Plans::new(&project, &model, &obligations, &mut diagnostics);
-        let settings = options.settings.clone();
-        let mut run = Run { project, model, obligations, outcomes: Vec::new(), diagnostics, settings, plans };
-        run.select(options);
+        diagnostics.extend(namesakes::report(&obligations, |obligation| plans.waives(obligation)));
+        let (settings, outcomes, saved, left_out) = (options.settings.clone(), Vec::new(), Vec::new(), Vec::new());
+        let mut run = Run { project, model, obligations, outcomes, diagnostics, settings, plans, saved, left_out };
+        selection::select(&mut run, options);
         run.sort_diagnostics();
         run
     }
 
-    fn select(&mut self, options: &Options) {
-        let patterns: Vec<WildMatch> = options.only.iter().map(|pattern| WildMatch::new(pattern)).collect();
-        let selects = |pattern: &WildMatch, obligation: &Obligation| {
-            [&obligation.name, &obligation.full_name(), obligation.component.name().text.as_str()]
-                .iter()
-                .any(|name| pattern.matches(name))
-        };
-        for (pattern, text) in patterns.iter().zip(&options.only) {
-            if !self.has_errors() && !self.obligations.iter().any(|obligation| selects(pattern, obligation)) {
-                let error =
-                    Diagnostic::error("no-such-obligation", None, format!("`--only {text}` matches no obligation"));
-                self.diagnostics
-                    .push(error.help("a pattern is matched against `component`, `name` and `component/name`"));
-            }
-        }
-        self.obligations
-            .retain(|obligation| patterns.is_empty() || patterns.iter().any(|pattern| selects(pattern, obligation)));
-        // After `--only`, so that an obligation is spared only if the one that stands for it is decided.
-        let saved = obligations::drop_inherited(&self.model, &mut self.obligations);
-        self.model.notes.extend(saved);
-        if let Some((share, shares)) = options.shard {
-            // By name, so that an edit moves no other obligation out of the shard that has it cached.
-            let number = |name: String| {
-                blake3::hash(name.as_bytes()).as_bytes()[..4].iter().fold(0, |sum, byte| sum << 8 | *byte as usize)
-            };
-            self.obligations.retain(|obligation| number(obligation.full_name()) % shares == share - 1);
-        }
+    /// What the reader of a report should know beside the verdicts.
+    pub fn notes(&self) -> Vec<String> {
+        [self.model.notes.clone(), reuse::notes(&self.saved)].concat()
     }
 
     fn sort_diagnostics(&mut self) {
@@ -140,37 +131,59 @@ impl Run {
     }
 
     /// Decides every obligation, on all the threads allowed. `observe` hears of each outcome, by index, as it is found.
-    pub fn decide(&mut self, options: &Options, observe: &(dyn Fn(&Run, usize, &Outcome) + Sync)) {
+    pub fn decide(&mut self, options: &Options, observe: Observer) {
         self.resume(&[], options, observe);
     }
 
     /// Like [`Run::decide`], but an outcome that is `known` at an obligation's index is taken as it is, unobserved.
-    pub fn resume(
-        &mut self,
+    ///
+    /// A saved obligation that turns out not to be proved is added to the end of the list, unobserved too.
+    pub fn resume(&mut self, known: &[Option<Outcome>], options: &Options, observe: Observer) {
+        let cache = Cache::open(self, options);
+        let restored = if known.is_empty() { cache.restore(self) } else { None };
+        let is_restored = restored.is_some();
+        match restored {
+            Some(whole) => {
+                (self.outcomes, self.diagnostics) = whole;
+                self.outcomes.iter().enumerate().for_each(|(index, outcome)| observe(self, index, outcome));
+            }
+            None => self.outcomes = self.decide_listed(known, options, &cache, observe),
+        }
+        let listed = self.obligations.len();
+        reuse::decide(self, options, &cache);
+        if !is_restored && !options.cancel.is_cancelled() {
+            vacuity::examine(self, options);
+            reliance::examine(self, options, &cache);
+            let warnings =
+                self.results().filter_map(|(obligation, outcome)| quantitative::warning(obligation, outcome));
+            self.diagnostics.extend(Vec::from_iter(warnings));
+            self.sort_diagnostics();
+        }
+        // A run that the clock or a fault cut short is not kept whole, since the next may do better.
+        let repeats = !options.cancel.is_cancelled() && self.outcomes.iter().all(|outcome| outcome.repeats);
+        cache.save((repeats && !is_restored && self.obligations.len() == listed).then_some(self));
+    }
+
+    fn decide_listed(
+        &self,
         known: &[Option<Outcome>],
         options: &Options,
-        observe: &(dyn Fn(&Run, usize, &Outcome) + Sync),
-    ) {
-        let mut cache = cache::Cache::open(self, options);
-        if known.is_empty() && cache.restore(self) {
-            return self.outcomes.iter().enumerate().for_each(|(index, outcome)| observe(self, index, outcome));
-        }
-        cache.load();
+        cache: &Cache,
+        observe: Observer,
+    ) -> Vec<Outcome> {
         let next = AtomicUsize::new(0);
         let work = || {
-            let mut decider = decide::Decider {
-                run: self,
-                options,
-                cache: &cache,
-                solver: Solver::new(options.cancel.clone()),
-                neighbours: None,
-            };
+            let mut decider = Decider::new(self, options, cache, Effort::Full);
             let mut decided = Vec::new();
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(obligation) = self.obligations.get(index) else { return decided };
-                let outcome = known.get(index).cloned().flatten().unwrap_or_else(|| {
-                    let outcome = decider.decide(obligation);
+                let is_own = |outcome: &Outcome| {
+                    outcome.proof().is_none_or(|proof| proof.settles(obligation, &self.project.sources))
+                };
+                let outcome = known.get(index).cloned().flatten().filter(is_own).unwrap_or_else(|| {
+                    let outcome = Some(decider.decide(obligation)).filter(is_own);
+                    let outcome = outcome.unwrap_or_else(|| Outcome::unknown(decide::REFUSED));
                     observe(self, index, &outcome);
                     outcome
                 });
@@ -180,15 +193,7 @@ impl Run {
         let mut decided: Vec<(usize, Outcome)> =
             on_threads(options.jobs.min(self.obligations.len()), work).into_iter().flatten().collect();
         decided.sort_by_key(|(index, _)| *index);
-        self.outcomes = decided.into_iter().map(|(_, outcome)| outcome).collect();
-        if !options.cancel.is_cancelled() {
-            vacuity::examine(self, options);
-        }
-        let warnings: Vec<_> =
-            self.results().filter_map(|(obligation, outcome)| quantitative::warning(obligation, outcome)).collect();
-        self.diagnostics.extend(warnings);
-        self.sort_diagnostics();
-        cache.save(self, !options.cancel.is_cancelled());
+        decided.into_iter().map(|(_, outcome)| outcome).collect()
     }
 
     /// Each obligation with its outcome. Empty until they are decided.
@@ -197,14 +202,14 @@ impl Run {
     }
 
     pub fn summary(&self) -> Summary {
-        self.outcomes.iter().map(|outcome| outcome.verdict).collect()
+        self.outcomes.iter().map(|outcome| outcome.verdict()).collect()
     }
 
     /// 2 for bad input, else 1 if something is disproved, else 3 if something is unknown, else 0.
     ///
     /// Contradictory axioms count as a disproof: the input was read and decided, and the model is shown to be wrong.
     pub fn exit_status(&self) -> u8 {
-        let has = |verdict: Verdict| self.outcomes.iter().any(|outcome| outcome.verdict == verdict);
+        let has = |verdict: Verdict| self.outcomes.iter().any(|outcome| outcome.verdict() == verdict);
         let is_bad_input = |found: &Diagnostic| found.severity == Severity::Error && found.code != CONTRADICTION;
         match (
             self.diagnostics.iter().any(is_bad_input),

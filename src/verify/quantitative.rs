@@ -1,32 +1,35 @@
 //! QREF and PROB, which have no sequent: `markov` decides them from their claims.
 
+use crate::kernel::{Proof, Theorem};
 use crate::logic::Term;
 use crate::markov::{self, Decision};
 use crate::obligations::Obligation;
 use crate::prove::{Effort, prove};
 use crate::solver::Solver;
-use crate::source::Diagnostic;
-use crate::verdict::{Counterexample, Outcome, Verdict};
+use crate::source::{Diagnostic, Sources};
+use crate::verdict::{Counterexample, Outcome};
 
-/// The prover, as `markov` borrows it.
-pub fn follows(hypotheses: &[Term], goal: Term, solver: &mut Solver) -> bool {
-    prove(hypotheses, goal, Effort::Quick, solver).is_some()
+fn search(hypotheses: &[Term], goal: Term, solver: &mut Solver) -> Option<Theorem> {
+    prove(hypotheses, goal, Effort::Quick, solver)
 }
 
-pub(super) fn decide(obligation: &Obligation, solver: &mut Solver) -> Outcome {
-    let (Some(machine), Some(claim)) = (obligation.component.as_machine(), &obligation.claim) else {
-        return Outcome::unknown("the obligation has no claim");
-    };
-    match markov::decide(machine, claim, solver, &follows) {
-        Decision::Holds { grounds } => Outcome { notes: grounds, ..Outcome::new(Verdict::Proved) },
-        Decision::Fails { values, note, help } => {
+/// The prover, as `markov` borrows it for measures and exports.
+pub fn follows(hypotheses: &[Term], goal: Term, solver: &mut Solver) -> bool {
+    search(hypotheses, goal, solver).is_some_and(|theorem| theorem.proves(hypotheses.iter().copied(), goal))
+}
+
+pub(super) fn decide(obligation: &Obligation, sources: &Sources, solver: &mut Solver) -> Outcome {
+    match Proof::by_certificate(obligation, sources, &search, solver) {
+        Some((Decision::Holds { grounds }, Some(proof))) => Outcome { notes: grounds, ..Outcome::proved(proof) },
+        Some((Decision::Fails { values, note, help }, _)) => {
             let counterexample = Counterexample::of_values(values.into_iter().collect());
             Outcome { notes: vec![note], help, ..Outcome::disproved(counterexample) }
         }
-        Decision::Open { reason, help } => Outcome { help, ..Outcome::unknown(reason) },
+        Some((Decision::Open { reason, help }, _)) => Outcome { help, ..Outcome::unknown(reason) },
+        Some((Decision::Holds { .. }, None)) | None => Outcome::unknown("the obligation has no claim"),
     }
 }
 
 pub(super) fn warning(obligation: &Obligation, outcome: &Outcome) -> Option<Diagnostic> {
-    markov::warning(obligation.span, &outcome.notes).filter(|_| outcome.verdict == Verdict::Proved)
+    outcome.proof().and_then(|_| markov::warning(obligation.span, &outcome.notes))
 }

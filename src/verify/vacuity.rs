@@ -1,20 +1,17 @@
-//! Proofs that say less than they seem to: from axioms that clash, for an event that never happens, or from a theorem
-//! that is not itself proved.
+//! Proofs that say less than they seem to: from axioms that clash, or for an event that never happens.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::{CONTRADICTION, Options, Run, on_threads};
-use crate::logic::{Op, Symbol, Term};
+use crate::logic::{Op, Term};
 use crate::model::{Component, Context, Event, Fact, Machine, Role};
-use crate::obligations::{Kind, Obligation};
-use crate::prove::{Effort, Prover, prove};
+use crate::prove::{Effort, Prover};
 use crate::refute::is_plainly_satisfiable;
 use crate::solver::Solver;
-use crate::source::{Diagnostic, Span};
-use crate::verdict::{Outcome, Verdict};
+use crate::source::Diagnostic;
 
 /// Up to this many nodes in all the axioms, a contradiction among them is sought with full effort.
 const FEW_NODES: usize = 80;
@@ -23,7 +20,7 @@ const FEW_FACTS: usize = 40;
 /// A contradiction has no goal to start from, so the prover starts from so many of the last facts.
 const NEAREST: usize = 12;
 
-/// Adds diagnostics and notes to a run whose obligations are decided.
+/// Adds diagnostics to a run.
 pub(super) fn examine(run: &mut Run, options: &Options) {
     let components: Vec<&Component> = run.model.components.iter().filter(|component| !component.is_faulty()).collect();
     let (mut diagnostics, mut spoiled) = (Vec::new(), FxHashSet::default());
@@ -53,7 +50,6 @@ pub(super) fn examine(run: &mut Run, options: &Options) {
             .into_iter()
             .flatten(),
     );
-    diagnostics.extend(unproved_theorems(run, options));
     run.diagnostics.extend(diagnostics);
 }
 
@@ -100,10 +96,12 @@ fn clash(mut facts: Vec<Arc<Fact>>, effort: Effort, solver: &mut Solver) -> Opti
     facts.retain(|fact| !fact.theorem);
     let mut needed = |facts: &[Arc<Fact>], effort| {
         let terms: Vec<Term> = facts.iter().map(|fact| fact.term).collect();
-        let used = (!is_plainly_satisfiable(&terms, effort, solver)).then(|| {
-            Prover::new(terms.clone(), terms.len().min(NEAREST), Term::truth(false)).attempt(effort, solver).ok()
-        })??;
-        Some(facts.iter().filter(|fact| used.contains(&fact.term)).cloned().collect::<Vec<_>>())
+        if is_plainly_satisfiable(&terms, effort, solver) {
+            return None;
+        }
+        let nearest = terms.len().min(NEAREST);
+        let theorem = Prover::new(terms, nearest, Term::truth(false)).attempt(effort, solver).ok()?;
+        Some(facts.iter().filter(|fact| theorem.hypotheses().contains(&fact.term)).cloned().collect::<Vec<_>>())
     };
     let mut core =
         needed(&facts, Effort::Quick).or_else(|| (effort == Effort::Full).then(|| needed(&facts, effort))?)?;
@@ -165,67 +163,4 @@ fn never_enabled(machine: &Machine, event: &Event, solver: &mut Solver) -> Optio
         pointing_at(warning, &facts, "this rules it out")
             .help("its obligations hold vacuously; if that is meant, give it the guard `⊥`"),
     )
-}
-
-/// Notes, on each proof that rests on a theorem that is not proved, which one; and warns once for each such theorem.
-fn unproved_theorems(run: &mut Run, options: &Options) -> Vec<Diagnostic> {
-    // By the component and place of a theorem: the obligations of the unproved ones that it is, or rests on.
-    let mut weak: FxHashMap<(Symbol, Span), Vec<usize>> = FxHashMap::default();
-    let mut solver = Solver::new(options.cancel.clone());
-    let mut dependants = vec![0; run.obligations.len()];
-    for (index, obligation) in run.obligations.iter().enumerate() {
-        let outcome = &run.outcomes[index];
-        let mut roots = vec![index];
-        if outcome.verdict == Verdict::Proved {
-            let is_used =
-                |fact: &&Arc<Fact>| fact.theorem && outcome.used.as_ref().is_none_or(|used| used.contains(&fact.term));
-            let theorems = obligation.sequent.hypotheses.iter().take_while(|_| !weak.is_empty()).filter(is_used);
-            roots = theorems.filter_map(|fact| weak.get(&(fact.component, fact.span))).flatten().copied().collect();
-            // A proof may name more hypotheses than it needs.
-            let firm =
-                obligation.sequent.hypotheses.iter().filter(|fact| !weak.contains_key(&(fact.component, fact.span)));
-            solver.allow(options.timeout);
-            if !roots.is_empty()
-                && prove(
-                    &Vec::from_iter(firm.map(|fact| fact.term)),
-                    obligation.sequent.goal,
-                    Effort::Quick,
-                    &mut solver,
-                )
-                .is_some()
-            {
-                roots.clear();
-            }
-            roots.sort_unstable();
-            roots.dedup();
-            for &root in &roots {
-                dependants[root] += 1;
-                let note = format!(
-                    "the proof rests on `{}`, which is {}",
-                    run.obligations[root].full_name(),
-                    standing(run.outcomes[root].verdict)
-                );
-                run.outcomes[index].notes.push(note);
-            }
-        }
-        if let Some(theorem) = obligation.subject.as_ref().filter(|_| obligation.kind == Kind::Thm && !roots.is_empty())
-        {
-            weak.entry((theorem.component, theorem.span)).or_default().extend(roots);
-        }
-    }
-    let warning = |((obligation, outcome), count): ((&Obligation, &Outcome), usize)| {
-        let theorem = obligation.subject.as_ref().filter(|_| count > 0)?;
-        let proofs = if count == 1 { "1 proof rests".into() } else { format!("{count} proofs rest") };
-        let message = format!("{proofs} on theorem `{}`, which is {}", theorem.label.text, standing(outcome.verdict));
-        Some(Diagnostic::warning("unproved-theorem", theorem.span, message))
-    };
-    run.results().zip(dependants).filter_map(warning).collect()
-}
-
-fn standing(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Disproved => "false",
-        Verdict::Assumed => "only assumed",
-        Verdict::Unknown | Verdict::Proved => "not proved",
-    }
 }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::prove;
+use crate::kernel;
 use crate::verify::Run;
 
 /// The name and text of a file for each obligation that is a sequent. One that is too large to encode has no text.
@@ -14,7 +14,7 @@ pub(super) fn files(run: &Run) -> impl Iterator<Item = (String, Option<String>)>
         // Some file systems do not tell letters by their case.
         let numbered = (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}-{number}") });
         let stem = numbered.into_iter().find(|stem| taken.insert(stem.to_lowercase())).unwrap_or_default();
-        let query = prove::as_smt(&obligation.sequent.hypotheses.terms(), obligation.sequent.goal);
+        let query = kernel::as_smt(&obligation.sequent.hypotheses.terms(), obligation.sequent.goal);
         let heading =
             format!("; {}\n; `unsat` proves it. `sat` is no counterexample.", name.replace(char::is_control, " "));
         (stem + ".smt2", query.map(|query| format!("{heading}\n(set-logic ALL)\n{query}(check-sat)\n")))

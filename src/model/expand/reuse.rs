@@ -1,7 +1,7 @@
 //! How a component repeats the text of others, so that their obligations can stand for some of its own.
 
 use super::formulas::Replacements;
-use crate::logic::{Op, Substitution, Symbol, Term, Type, TypeKind};
+use crate::logic::{Op, Substitution, Symbol, Term, Type, TypeSubstitution};
 use crate::model::type_formula;
 use crate::syntax::ast::{Formula, FormulaKind, Name, Step, StepKind};
 
@@ -26,11 +26,19 @@ pub struct Instance {
 
 impl Instance {
     /// A term of the source with types for its carrier sets, and terms over `scope` for its free names.
-    ///
-    /// Whatever those are, what this makes of a valid sequent is valid. It is `None` where a type does not fit.
     pub fn of(&self, term: Term, scope: &[Term]) -> Option<Term> {
-        // Bound names go by position first, so that no two variables become one by getting the same type.
-        let term = self.retyped(term.canonical())?;
+        let (types, values) = self.substitutions(&[term], scope)?;
+        Some(term.with_types(&types).substitute(&values))
+    }
+
+    /// The types for the carrier sets in some terms, and then the values for their free names, unless a type does not fit.
+    pub fn substitutions(&self, terms: &[Term], scope: &[Term]) -> Option<(TypeSubstitution, Substitution)> {
+        let mut types = TypeSubstitution::default();
+        for carrier in terms.iter().flat_map(|term| term.carriers()) {
+            if let Some(formula) = self.names.get(carrier) {
+                types.insert(carrier, written_type(formula)?);
+            }
+        }
         let value = |variable: Term| {
             let name = variable.name()?;
             let in_scope = |name: Symbol| scope.iter().copied().find(|known| known.name() == Some(name));
@@ -43,8 +51,9 @@ impl Instance {
             };
             (value.ty() == variable.ty()).then_some((variable, value))
         };
-        let values: Substitution = term.free().iter().map(|variable| value(*variable)).collect::<Option<_>>()?;
-        Some(term.substitute(&values))
+        let variables = terms.iter().flat_map(|term| term.free()).map(|variable| variable.with_types(&types));
+        let values = variables.map(value).collect::<Option<_>>()?;
+        Some((types, values))
     }
 
     /// A step of a hint for the source, in the names of the copy.
@@ -62,24 +71,6 @@ impl Instance {
             StepKind::Assume(reason) => StepKind::Assume(reason.clone()),
         };
         Step { span: step.span, kind }
-    }
-
-    fn retyped(&self, term: Term) -> Option<Term> {
-        let all = |terms: &[Term]| terms.iter().map(|term| self.retyped(*term)).collect::<Option<Vec<Term>>>();
-        Some(match term.op() {
-            Op::Carrier(name) => Term::of_type(self.ty(Type::carrier(name))?),
-            op @ (Op::Var(_) | Op::Empty | Op::Id | Op::Prj1 | Op::Prj2) => Term::leaf(op, self.ty(term.ty())?),
-            op => Term::bind(op, all(term.bound())?, all(term.args())?),
-        })
-    }
-
-    fn ty(&self, ty: Type) -> Option<Type> {
-        Some(match ty.kind() {
-            TypeKind::Carrier(name) => self.names.get(name).map_or(Some(ty), written_type)?,
-            TypeKind::Set(element) => self.ty(element)?.set(),
-            TypeKind::Pair(left, right) => Type::pair(self.ty(left)?, self.ty(right)?),
-            TypeKind::Predicate | TypeKind::Int | TypeKind::Bool | TypeKind::Real => ty,
-        })
     }
 }
 

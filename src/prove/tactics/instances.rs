@@ -1,18 +1,18 @@
 //! Instances of universal hypotheses that the solver would not make.
 
-use super::{at_hand, claim, other_variables};
+use super::terms::{at_hand, other_variables};
+use crate::kernel::Theorem;
 use crate::logic::{Op, Term};
-use crate::prove::subgoal::{Hypothesis, Subgoal};
+use crate::prove::derived::Property;
+use crate::prove::subgoal::{Origin, Subgoal};
 
 /// The sequent with a hypothesis `∀…,var,…·P` replaced by its instances for some values of `var`.
 fn with(subgoal: &Subgoal, formula: Term, var: Term, values: &[Term]) -> Subgoal {
-    let others: Vec<Term> = formula.bound().iter().copied().filter(|other| *other != var).collect();
-    let mut guess = subgoal.clone();
+    let mut guess = subgoal.branch();
     if let Some(origin) = guess.hypotheses.shift_remove(&formula) {
-        let origin = Hypothesis { is_local: true, ..origin };
-        values
-            .iter()
-            .for_each(|value| guess.add(Term::forall(&others, formula.arg(0)).instantiate(&[var], &[*value]), &origin));
+        for instance in values.iter().filter_map(|value| Theorem::assumption(formula).specialise(&[var], &[*value])) {
+            guess.add(instance, Origin { is_local: true, ..origin });
+        }
     }
     guess
 }
@@ -56,7 +56,8 @@ fn candidates(subgoal: &Subgoal, var: Term) -> Vec<Vec<Term>> {
     let satisfying = |member: &Term| {
         let names = member.operands(Op::Maplet);
         let is_pattern = member.free() == names && names.iter().all(|name| subgoal.introduced.contains(name));
-        let holds = || claim(subgoal, &names, &other_variables(subgoal, &names));
+        let others = other_variables(subgoal, &names);
+        let holds = || Property::new(subgoal.hypotheses.keys().copied(), subgoal.goal, &names, &others).formula();
         (is_pattern && subgoal.goal.mentions_any(&names))
             .then(|| vec![Term::bind(Op::Comprehension, member.free(), [holds(), *member])])
     };

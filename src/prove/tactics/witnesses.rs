@@ -2,28 +2,63 @@
 
 use indexmap::IndexSet;
 
-use super::terms_like;
-use crate::logic::{Op, Term, Type};
-use crate::prove::simplify::clause;
+use super::terms::terms_like;
+use crate::kernel::Theorem;
+use crate::kernel::simplify::{clause, simplify};
+use crate::logic::{Op, Substitution, Term, Type};
+use crate::prove::derived::from_some;
 use crate::prove::subgoal::Subgoal;
+
+/// A goal `∃x·P` under new names, so that no name of a hypothesis is taken for a bound one.
+struct Opened<'a> {
+    subgoal: &'a Subgoal,
+    vars: Vec<Term>,
+    body: Term,
+    /// `body ⊢ goal`.
+    suffices: Theorem,
+}
+
+impl<'a> Opened<'a> {
+    fn new(subgoal: &'a Subgoal) -> Option<Opened<'a>> {
+        let goal = Some(subgoal.goal).filter(|goal| goal.op() == Op::Exists)?;
+        let (values, instance) = subgoal.branch().open(goal);
+        let body = simplify(instance);
+        let suffices = Theorem::assumption(body).restated(instance)?.witness(goal, goal.bound(), &values)?;
+        let vars = body.free().iter().copied().filter(|var| !goal.mentions(*var)).collect();
+        Some(Opened { subgoal, vars, body, suffices })
+    }
+
+    /// The goal with a value for one variable. The value's own `unknowns` are still to be found.
+    fn with(&self, var: Term, value: Term, unknowns: &[Term]) -> Subgoal {
+        let left: Vec<Term> = self.vars.iter().filter(|other| **other != var).chain(unknowns).copied().collect();
+        let (premise, suffices) = (self.body.instantiate(&[var], &[value]), self.suffices.clone());
+        self.subgoal.by_way_of(Term::exists(&left, premise), move |theorem| {
+            let for_value = suffices.with_values(&Substitution::from_iter([(var, value)]))?;
+            Some(from_some(for_value, &left, premise)?.cut(&theorem))
+        })
+    }
+
+    /// A lemma, and then the goal with its help.
+    fn after(&self, lemma: Term) -> Subgoal {
+        let (vars, body, suffices) = (self.vars.clone(), self.body, self.suffices.clone());
+        self.subgoal.by_way_of(Term::and([lemma, lemma.implies(Term::exists(&vars, body))]), move |theorem| {
+            let [lemma, implication] = &theorem.conjuncts()[..] else { return None };
+            Some(from_some(suffices.clone(), &vars, body)?.cut(&implication.modus_ponens(lemma)?))
+        })
+    }
+}
 
 /// For `∃x·P`, values of x that the solver would not think of: sets, and the edges of non-linear bounds.
 pub(super) fn guess(subgoal: &Subgoal, nearest: &[Term]) -> Vec<Subgoal> {
-    if subgoal.goal.op() != Op::Exists {
-        return Vec::new();
+    let Some(opened) = Opened::new(subgoal) else { return Vec::new() };
+    let (body, goal) = (opened.body, Term::exists(&opened.vars, opened.body));
+    if opened.vars.is_empty() {
+        return vec![subgoal.by_way_of(body, move |theorem| Some(opened.suffices.cut(&theorem)))];
     }
-    // Under new names, so that no name of a hypothesis is taken for a bound one.
-    let body = subgoal.clone().open(subgoal.goal);
-    let goal =
-        Term::exists(&body.free().iter().copied().filter(|var| !subgoal.goal.mentions(*var)).collect::<Vec<_>>(), body);
-    if goal == body {
-        return vec![subgoal.with_goal(body)];
-    }
-    let var = goal.bound().iter().copied().find(|var| var.ty().is_set()).unwrap_or(goal.bound()[0]);
-    let others: Vec<Term> = goal.bound().iter().copied().filter(|other| *other != var).collect();
-    let is_closed = |term: &Term| !term.mentions_any(goal.bound());
+    let var = opened.vars.iter().copied().find(|var| var.ty().is_set()).unwrap_or(opened.vars[0]);
+    let is_closed = |term: &Term| !term.mentions_any(&opened.vars);
     let mut values: IndexSet<Term> = IndexSet::new();
-    let mut goals = Vec::new();
+    let mut later = Vec::new();
     if let Some(element) = var.ty().element() {
         let conjuncts = body.conjuncts();
         values.extend(conjuncts.iter().filter_map(|part| pointwise(var, *part)).filter(is_closed));
@@ -36,14 +71,13 @@ pub(super) fn guess(subgoal: &Subgoal, nearest: &[Term]) -> Vec<Subgoal> {
             if var.ty().ends() == Some((target, target)) {
                 values.insert(typing.arg(1).arg(0).join(Op::DomRestrict, Term::leaf(Op::Id, var.ty())));
             }
-            let y = Term::fresh("y", target, &[goal, body]);
-            let constant = typing.arg(1).arg(0).join(Op::Product, y.under(Op::Enumeration));
-            goals.push(Term::exists(&[&others[..], &[y]].concat(), body.instantiate(&[var], &[constant])));
+            let y = Term::fresh("y", target, &[subgoal.goal, body]);
+            later.push(opened.with(var, typing.arg(1).arg(0).join(Op::Product, y.under(Op::Enumeration)), &[y]));
         }
-        let x = Term::fresh("x", element, &[goal, body]);
-        goals.push(Term::exists(&[&others[..], &[x]].concat(), body.instantiate(&[var], &[x.under(Op::Enumeration)])));
+        let x = Term::fresh("x", element, &[subgoal.goal, body]);
+        later.push(opened.with(var, x.under(Op::Enumeration), &[x]));
     }
-    goals.extend(body.conjuncts().into_iter().find_map(|part| by_extremum(goal, part)));
+    later.extend(body.conjuncts().into_iter().find_map(|part| extremum(goal, part)).map(|lemma| opened.after(lemma)));
     if var.ty() == Type::int() {
         let beyond = |set: Term| {
             set.join(Op::Union, Term::int(0).under(Op::Enumeration)).under(Op::Max).join(Op::Add, Term::int(1))
@@ -56,8 +90,7 @@ pub(super) fn guess(subgoal: &Subgoal, nearest: &[Term]) -> Vec<Subgoal> {
         values.insert(candidate);
         values.extend((var.ty() == Type::int()).then(|| candidate.join(Op::Add, Term::int(1))));
     }
-    let by_value = values.into_iter().take(8).map(|value| Term::exists(&others, body.instantiate(&[var], &[value])));
-    by_value.chain(goals).map(|goal| subgoal.with_goal(goal)).collect()
+    values.into_iter().take(8).map(|value| opened.with(var, value, &[])).chain(later).collect()
 }
 
 /// The set that `∀x·P ⇒ f(x) = E`, `∀x·x ∈ s ⇔ P` or `∀x·P ⇒ x ∈ s` describes.
@@ -77,8 +110,8 @@ fn pointwise(set: Term, formula: Term) -> Option<Term> {
     Some(Term::bind(Op::Comprehension, formula.bound(), [Term::and(range), member]))
 }
 
-/// Where the goal asks for a value that `∀x·P ⇒ E ≤ …` puts above all others, first that those have a greatest.
-fn by_extremum(goal: Term, formula: Term) -> Option<Term> {
+/// Where the goal asks for a value that `∀x·P ⇒ E ≤ …` puts above all others, the lemma that those have a greatest.
+fn extremum(goal: Term, formula: Term) -> Option<Term> {
     let (Op::Forall, &[body]) = formula.view() else { return None };
     let (premises, comparison) = clause(body);
     let (Op::Le, &[low, high]) = comparison.view() else { return None };
@@ -93,6 +126,5 @@ fn by_extremum(goal: Term, formula: Term) -> Option<Term> {
         &[x],
         x.is_in(values).implies(if op == Op::Max { x.join(Op::Le, extremum) } else { extremum.join(Op::Le, x) }),
     );
-    let lemma = Term::and([extremum.is_in(values), is_bound]);
-    Some(Term::and([lemma, lemma.implies(goal)]))
+    Some(Term::and([extremum.is_in(values), is_bound]))
 }

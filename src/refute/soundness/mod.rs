@@ -99,7 +99,7 @@ impl Tally {
         let by_force = brute_force(&hypotheses, goal);
         let used = prove(&hypotheses, goal, effort, solver);
         // The hypotheses that a proof used must suffice by themselves, since the cache keeps only those.
-        let needed = used.as_deref().unwrap_or(&hypotheses);
+        let needed = used.as_ref().map_or(&hypotheses[..], |theorem| theorem.hypotheses());
         let problem = Problem::new(needed, goal);
         let efforts = if by_force.is_none() { &[Effort::Quick][..] } else { &[Effort::Quick, Effort::Full] };
         let found =

@@ -121,7 +121,7 @@ fn a_mutant_that_breaks_an_invariant_is_disproved() {
         sound += 1;
         if run.model.machines().any(|machine| breaks_an_invariant(machine) == Some(true)) {
             run.decide(&options, &|_, _, _| {});
-            assert!(run.outcomes.iter().any(|outcome| outcome.verdict == Verdict::Disproved), "{text}");
+            assert!(run.outcomes.iter().any(|outcome| outcome.verdict() == Verdict::Disproved), "{text}");
             broken += 1;
         }
     }

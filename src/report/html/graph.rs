@@ -46,7 +46,7 @@ pub(super) fn write(page: &Page, out: &mut String) -> fmt::Result {
         let (indexes, name) = (&page.by_component[index], unit.component.name().text.as_str());
         let short =
             name.char_indices().nth(NAME_LENGTH).map_or(name.to_owned(), |(end, _)| format!("{}…", &name[..end]));
-        let summary: Summary = indexes.iter().map(|index| page.run.outcomes[*index].verdict).collect();
+        let summary: Summary = indexes.iter().map(|index| page.run.outcomes[*index].verdict()).collect();
         let count = if indexes.is_empty() {
             page.tally(indexes)
         } else {

@@ -101,7 +101,7 @@ impl Page<'_> {
         for setting in &run.settings {
             writeln!(out, "<p>Assuming <code>{}</code></p>", Escaped(setting))?;
         }
-        run.model.notes.iter().try_for_each(|note| writeln!(out, "<p>{}</p>", Escaped(note)))?;
+        run.notes().iter().try_for_each(|note| writeln!(out, "<p>{}</p>", Escaped(note)))?;
         if run.diagnostics.is_empty() {
             return Ok(());
         }
@@ -124,7 +124,7 @@ impl Page<'_> {
         writeln!(out, "<details{}><summary>Not proved: {left}</summary>", if left <= UNFOLDED { " open" } else { "" })?;
         for verdict in VERDICTS.into_iter().filter(|verdict| *verdict != Verdict::Proved) {
             for (index, (obligation, _)) in
-                self.run.results().enumerate().filter(|(_, result)| result.1.verdict == verdict)
+                self.run.results().enumerate().filter(|(_, result)| result.1.verdict() == verdict)
             {
                 let link = format!("<a href=\"#o{index}\"><code>{}</code></a>", Escaped(obligation.full_name()));
                 writeln!(out, "<p><b class=\"word {verdict}\">{verdict}</b> {link}</p>")?;
@@ -148,17 +148,17 @@ impl Page<'_> {
     }
 
     fn count(&self, verdict: Verdict) -> usize {
-        self.run.outcomes.iter().filter(|outcome| outcome.verdict == verdict).count()
+        self.run.outcomes.iter().filter(|outcome| outcome.verdict() == verdict).count()
     }
 
     /// The worst verdict among some obligations, as a class of the style sheet.
     fn class(&self, indexes: &[usize]) -> String {
-        let occurs = |verdict: &Verdict| indexes.iter().any(|index| self.run.outcomes[*index].verdict == *verdict);
+        let occurs = |verdict: &Verdict| indexes.iter().any(|index| self.run.outcomes[*index].verdict() == *verdict);
         VERDICTS.into_iter().find(occurs).map_or("none".into(), |verdict| verdict.to_string())
     }
 
     fn tally(&self, indexes: &[usize]) -> String {
-        match indexes.iter().map(|index| self.run.outcomes[*index].verdict).collect() {
+        match indexes.iter().map(|index| self.run.outcomes[*index].verdict()).collect() {
             _ if self.run.has_errors() => "not verified".into(),
             Summary { total: 0, .. } => "no obligations".into(),
             summary => summary.to_string(),

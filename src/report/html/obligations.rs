@@ -36,7 +36,7 @@ impl Facts {
 pub(super) fn write(page: &Page, indexes: &[usize], facts: &mut Facts, out: &mut String) -> fmt::Result {
     writeln!(out, "<div class=\"obligations\">")?;
     for verdict in VERDICTS {
-        let mut matching = indexes.iter().filter(|index| page.run.outcomes[**index].verdict == verdict);
+        let mut matching = indexes.iter().filter(|index| page.run.outcomes[**index].verdict() == verdict);
         matching.try_for_each(|index| obligation(page, *index, facts, out))?;
     }
     writeln!(out, "</div>")
@@ -44,7 +44,7 @@ pub(super) fn write(page: &Page, indexes: &[usize], facts: &mut Facts, out: &mut
 
 fn obligation(page: &Page, index: usize, facts: &mut Facts, out: &mut String) -> fmt::Result {
     let (obligation, outcome) = (&page.run.obligations[index], &page.run.outcomes[index]);
-    let (verdict, kind, message) = (outcome.verdict, obligation.kind, Message::of_outcome(obligation, outcome));
+    let (verdict, kind, message) = (outcome.verdict(), obligation.kind, Message::of_outcome(obligation, outcome));
     let (open, name) = (if message.is_some() { " open" } else { "" }, Escaped(obligation.full_name()));
     write!(out, "<details id=\"o{index}\" class=\"obligation {verdict}\" data-verdict=\"{verdict}\"")?;
     writeln!(out, " data-kind=\"{kind}\" data-name=\"{name}\"{open}>")?;

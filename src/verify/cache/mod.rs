@@ -1,21 +1,22 @@
 //! What earlier runs found, kept in `.ebprove/` beside the model.
 //!
-//! A proof is kept by its goal and the hypotheses that it used, so it survives any edit that leaves those alone.
-//! A whole run is kept too, by the text of all its sources, so that checking an unchanged project decides nothing.
+//! The kernel's archive keeps a proof by its goal and the hypotheses that it used, so it survives any edit that leaves
+//! those alone. The rest of a run is kept by the text of all its sources, so that an unchanged project costs no search.
 
-mod digest;
 mod store;
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use self::digest::{Digest, of_term};
 use self::store::Store;
+use super::decide::assumable;
 use super::{Options, Run};
+use crate::kernel::{Archive, Digest, Proof, Theorem};
 use crate::logic::Term;
-use crate::source::Diagnostic;
+use crate::obligations::Obligation;
+use crate::source::{Diagnostic, Sources};
 use crate::verdict::Outcome;
 
 /// Past so many files of proofs, a run merges them into one.
@@ -23,127 +24,150 @@ const FILES: usize = 24;
 /// The whole runs that are kept, newest first.
 const RUNS: usize = 16;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Serialize, Deserialize)]
 struct Entries {
-    /// A goal, and hypotheses that prove it.
-    proved: Vec<(Digest, Vec<Digest>)>,
+    /// The text of an archive.
+    proved: String,
     /// A whole sequent with the effort that was spent on it in vain.
     undecided: Vec<(Digest, Outcome)>,
 }
 
 #[derive(Serialize, Deserialize)]
 struct WholeRun {
-    outcomes: Vec<Outcome>,
+    outcomes: Vec<Kept>,
     diagnostics: Vec<Diagnostic>,
 }
 
+#[derive(Serialize, Deserialize)]
+enum Kept {
+    /// The proof itself must come from the archive.
+    Proved {
+        notes: Vec<String>,
+    },
+    Other(Box<Outcome>),
+}
+
+struct Found {
+    proved: Archive,
+    undecided: FxHashMap<Digest, Outcome>,
+}
+
 /// A cache that is switched off finds nothing and keeps nothing.
-#[derive(Default)]
 pub(super) struct Cache {
     store: Option<Store>,
     /// What bears on an `unknown`, beside the sequent.
     effort: String,
     run: Digest,
     files: Vec<String>,
-    proved: FxHashMap<Digest, Vec<Vec<Digest>>>,
-    undecided: FxHashMap<Digest, Outcome>,
-    new: Mutex<Entries>,
+    old: Found,
+    new: Mutex<Found>,
 }
 
 impl Cache {
     pub fn open(run: &Run, options: &Options) -> Cache {
-        let Some(unit) = run.project.units.first().filter(|_| options.cache) else { return Cache::default() };
+        let nothing = || Found { proved: Archive::new(&options.solvers), undecided: FxHashMap::default() };
+        let (effort, mut old, new) = (format!("{:?}", options.timeout), nothing(), Mutex::new(nothing()));
+        let Some(unit) = run.project.units.first().filter(|_| options.cache) else {
+            return Cache { store: None, effort, run: Digest::default(), files: Vec::new(), old, new };
+        };
         let folder = std::env::var_os("EBPROVE_CACHE")
             .filter(|path| !path.is_empty())
             .map_or_else(|| unit.folder.join(".ebprove"), Into::into);
-        let solvers: Vec<&str> = options.solvers.iter().map(|solver| solver.command.as_str()).collect();
-        let version = (env!("EBPROVE_BUILD"), crate::solver::version(), solvers);
+        let store = Store::new(folder, old.proved.version());
+        let files = store.list("proofs");
+        for entries in files.iter().filter_map(|name| store.read::<Entries>(name)) {
+            old.proved.read(&entries.proved);
+            old.undecided.extend(entries.undecided);
+        }
         let sources: Vec<(&str, &str)> =
             run.project.sources.files().map(|(_, file)| (file.name.as_str(), file.text.as_str())).collect();
         let obligations: Vec<_> =
             run.obligations.iter().map(|obligation| (&obligation.name, obligation.span)).collect();
         let diagnostics: Vec<&str> = run.diagnostics.iter().map(|diagnostic| diagnostic.message.as_str()).collect();
-        let effort = format!("{:?}", options.timeout);
         let key = Digest::of(&(sources, obligations, diagnostics, &effort, options.deadlocks));
-        Cache { store: Some(Store::new(folder, Digest::of(&version))), effort, run: key, ..Cache::default() }
+        Cache { store: Some(store), effort, run: key, files, old, new }
     }
 
-    /// Gives the run the outcomes and diagnostics of an identical one, if there was one.
-    pub fn restore(&self, run: &mut Run) -> bool {
-        let whole = self.store.as_ref().and_then(|store| store.read::<WholeRun>(&store.name("run", self.run)));
-        let Some(whole) = whole.filter(|whole| whole.outcomes.len() == run.obligations.len()) else { return false };
-        (run.outcomes, run.diagnostics) = (whole.outcomes, whole.diagnostics);
-        true
-    }
-
-    pub fn load(&mut self) {
-        let Some(store) = &self.store else { return };
-        self.files = store.list("proofs");
-        for entries in self.files.iter().filter_map(|name| store.read::<Entries>(name)) {
-            for (goal, used) in entries.proved {
-                let known = self.proved.entry(goal).or_default();
-                known.extend((!known.contains(&used)).then_some(used));
+    /// The outcomes and diagnostics of an identical run, if there was one and all its proofs are still here.
+    pub fn restore(&self, run: &Run) -> Option<(Vec<Outcome>, Vec<Diagnostic>)> {
+        let store = self.store.as_ref()?;
+        let whole = store.read::<WholeRun>(&store.name("run", self.run))?;
+        let outcome = |(kept, obligation): (Kept, &Obligation)| match kept {
+            Kept::Proved { notes } => {
+                Some(Outcome { notes, ..Outcome::proved(self.proof(obligation, &run.project.sources)?) })
             }
-            self.undecided.extend(entries.undecided);
+            Kept::Other(outcome) => Some(*outcome),
+        };
+        let outcomes: Vec<Outcome> =
+            whole.outcomes.into_iter().zip(&run.obligations).map(outcome).collect::<Option<_>>()?;
+        (outcomes.len() == run.obligations.len()).then_some((outcomes, whole.diagnostics))
+    }
+
+    fn proof(&self, obligation: &Obligation, sources: &Sources) -> Option<Proof> {
+        if !obligation.has_sequent() {
+            return self.old.proved.certificate(obligation, sources);
         }
+        Proof::by_theorem(self.theorem(&assumable(&obligation.sequent), obligation.sequent.goal)?, obligation)
     }
 
-    /// Those of the hypotheses from which the goal has been proved before.
-    pub fn proof(&self, hypotheses: &[Term], goal: Term) -> Option<Vec<Term>> {
-        let candidates = self.store.as_ref().and_then(|_| self.proved.get(&of_term(goal)))?;
-        let present: FxHashMap<Digest, Term> = hypotheses.iter().map(|term| (of_term(*term), *term)).collect();
-        candidates.iter().find_map(|used| used.iter().map(|digest| present.get(digest).copied()).collect())
+    /// A theorem of an earlier run that proves the goal from some of the hypotheses.
+    pub fn theorem(&self, hypotheses: &[Term], goal: Term) -> Option<Theorem> {
+        if self.old.proved.is_empty() { None } else { self.old.proved.theorem(hypotheses, goal) }
     }
 
-    pub fn keep_proof(&self, used: &[Term], goal: Term) {
-        self.keep(|new| new.proved.push((of_term(goal), used.iter().map(|term| of_term(*term)).collect())));
+    pub fn keep_theorem(&self, theorem: &Theorem) {
+        self.additions().into_iter().for_each(|mut new| new.proved.keep_theorem(theorem));
+    }
+
+    pub fn keep(&self, proof: &Proof) {
+        let is_old = |theorem: &Theorem| self.theorem(theorem.hypotheses(), theorem.conclusion()).is_some();
+        if !proof.theorem().is_some_and(is_old) {
+            self.additions().into_iter().for_each(|mut new| new.proved.keep(proof));
+        }
     }
 
     pub fn undecided(&self, hypotheses: &[Term], goal: Term) -> Option<Outcome> {
-        (!self.undecided.is_empty()).then(|| self.undecided.get(&self.of_sequent(hypotheses, goal)).cloned())?
+        let known = &self.old.undecided;
+        if known.is_empty() { None } else { known.get(&self.of_sequent(hypotheses, goal)).cloned() }
     }
 
     pub fn keep_undecided(&self, hypotheses: &[Term], goal: Term, outcome: &Outcome) {
-        self.keep(|new| new.undecided.push((self.of_sequent(hypotheses, goal), outcome.clone())));
+        if let Some(mut new) = self.additions() {
+            new.undecided.insert(self.of_sequent(hypotheses, goal), outcome.clone());
+        }
     }
 
-    fn keep(&self, add: impl FnOnce(&mut Entries)) {
-        if self.store.is_some() {
-            add(&mut self.new.lock().unwrap_or_else(PoisonError::into_inner));
-        }
+    fn additions(&self) -> Option<MutexGuard<'_, Found>> {
+        self.store.as_ref().map(|_| self.new.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     fn of_sequent(&self, hypotheses: &[Term], goal: Term) -> Digest {
-        Digest::of(&(hypotheses.iter().map(|term| of_term(*term)).collect::<Vec<_>>(), of_term(goal), &self.effort))
+        Digest::of(&(Digest::of_sequent(hypotheses, goal), &self.effort))
     }
 
-    /// Writes what is new. A run that the clock or a fault cut short is not kept whole, since the next may do better.
-    pub fn save(self, run: &Run, is_complete: bool) {
+    /// Writes the new proofs and failures, and the whole of a run that another would repeat.
+    pub fn save(self, whole: Option<&Run>) {
         let Some(store) = self.store else { return };
-        let mut entries = self.new.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let mut new = self.new.into_inner().unwrap_or_else(PoisonError::into_inner);
         let merges = self.files.len() >= FILES;
         if merges {
-            entries
-                .proved
-                .extend(self.proved.into_iter().flat_map(|(goal, all)| all.into_iter().map(move |used| (goal, used))));
-            entries.undecided.extend(self.undecided);
+            new.proved.read(&self.old.proved.write());
+            new.undecided.extend(self.old.undecided);
         }
-        let mut seen = FxHashSet::default();
-        entries.proved.retain(|entry| seen.insert(entry.clone()));
-        if (!entries.proved.is_empty() || !entries.undecided.is_empty())
-            && let Some(written) = store.write("proofs", None, &entries)
-            && merges
-        {
-            self.files.iter().filter(|name| **name != written).for_each(|name| store.remove(name));
+        if !new.proved.is_empty() || !new.undecided.is_empty() {
+            let entries = Entries { proved: new.proved.write(), undecided: new.undecided.into_iter().collect() };
+            if let Some(written) = store.write("proofs", None, &entries).filter(|_| merges) {
+                self.files.iter().filter(|name| **name != written).for_each(|name| store.remove(name));
+            }
         }
-        if is_complete && run.outcomes.iter().all(|outcome| outcome.repeats) {
-            store.write(
-                "run",
-                Some(self.run),
-                &WholeRun { outcomes: run.outcomes.clone(), diagnostics: run.diagnostics.clone() },
-            );
-            store.remove_stale();
-            store.list("run").iter().skip(RUNS).for_each(|name| store.remove(name));
-        }
+        let Some(run) = whole else { return };
+        let kept = |outcome: &Outcome| match outcome.proof() {
+            Some(_) => Kept::Proved { notes: outcome.notes.clone() },
+            None => Kept::Other(Box::new(outcome.clone())),
+        };
+        let outcomes = run.outcomes.iter().map(kept).collect();
+        store.write("run", Some(self.run), &WholeRun { outcomes, diagnostics: run.diagnostics.clone() });
+        store.remove_stale();
+        store.list("run").iter().skip(RUNS).for_each(|name| store.remove(name));
     }
 }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::digest::Digest;
+use crate::kernel::Digest;
 use crate::source::write_atomically;
 
 pub(super) struct Store {

@@ -1,0 +1,122 @@
+//! One goal on a hint's way, with the labels and names that its steps may use.
+
+use std::sync::Arc;
+
+use crate::logic::{Symbol, Term, Type};
+use crate::model::{Fact, Name, type_formula};
+use crate::obligations::Sequent;
+use crate::source::{Diagnostic, Span};
+use crate::syntax::ast::Formula;
+
+pub(super) type Fallible<T> = Result<T, Box<Diagnostic>>;
+
+pub(super) fn refusal(span: Span, message: String) -> Box<Diagnostic> {
+    Box::new(Diagnostic::error("bad-hint", span, message))
+}
+
+#[derive(Clone)]
+pub(super) struct Labelled {
+    pub labels: Vec<Symbol>,
+    pub term: Term,
+    pub is_local: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Branch {
+    pub hypotheses: Vec<Labelled>,
+    pub goal: Term,
+    /// What each name in a step stands for. Of two namesakes the later counts.
+    pub scope: Vec<(Symbol, Term)>,
+    /// The variables that were quantified in the goal.
+    pub opened: Vec<Term>,
+    pub purpose: String,
+}
+
+impl Branch {
+    /// `names` are the carrier sets, constants, variables and parameters that a step may mention.
+    pub fn new(sequent: &Sequent, names: Vec<Term>) -> Branch {
+        let global = sequent.hypotheses.global().len();
+        let labelled = |(index, fact): (usize, &Arc<Fact>)| Labelled {
+            labels: vec![fact.label.text, Symbol::new(&format!("{}.{}", fact.component, fact.label.text))],
+            term: fact.term,
+            is_local: index >= global,
+        };
+        let named = sequent.identifiers().into_iter().chain(names).filter_map(|term| Some((term.name()?, term)));
+        Branch {
+            hypotheses: sequent.hypotheses.iter().enumerate().map(labelled).collect(),
+            goal: sequent.goal,
+            scope: named.rev().collect(),
+            opened: Vec::new(),
+            purpose: "the goal".into(),
+        }
+    }
+
+    pub fn proving(&self, goal: Term, purpose: &str) -> Branch {
+        Branch { goal, purpose: purpose.into(), ..self.clone() }
+    }
+
+    pub fn knowing(mut self, label: &str, term: Term) -> Branch {
+        self.hypotheses.push(Labelled { labels: vec![Symbol::new(label)], term, is_local: true });
+        self
+    }
+
+    /// The same sequent for another value of a variable.
+    pub fn at(mut self, var: Term, value: Term, purpose: &str) -> Branch {
+        self.hypotheses.iter_mut().for_each(|known| known.term = known.term.instantiate(&[var], &[value]));
+        self.proving(self.goal.instantiate(&[var], &[value]), purpose)
+    }
+
+    /// A variable that occurs nowhere, which steps know by this name.
+    pub fn introduce(&mut self, name: Symbol, ty: Type) -> Term {
+        let scope = self.scope.iter().map(|(_, term)| *term);
+        let taken: Vec<Term> = self.hypotheses.iter().map(|known| known.term).chain(scope).chain([self.goal]).collect();
+        let var = Term::fresh(name.as_str(), ty, &taken);
+        self.scope.push((name, var));
+        var
+    }
+
+    pub fn lookup(&self, name: Symbol) -> Option<Term> {
+        self.scope.iter().rev().find(|(known, _)| *known == name).map(|(_, term)| *term)
+    }
+
+    pub fn labelled(&self, label: Name) -> Fallible<Vec<Term>> {
+        let found: Vec<Term> =
+            self.hypotheses.iter().filter(|known| known.labels.contains(&label.text)).map(|known| known.term).collect();
+        if found.is_empty() {
+            let labels = self.hypotheses.iter().flat_map(|known| &known.labels).map(|known| known.as_str());
+            let error = refusal(label.span, format!("no hypothesis of this obligation is labelled `{}`", label.text));
+            return Err(Box::new(error.suggest(label.text.as_str(), labels)));
+        }
+        Ok(found)
+    }
+
+    pub fn read(&self, formula: &Formula, ty: Type) -> Fallible<Term> {
+        let written = |(name, term): &(Symbol, Term)| if term.is_var() { Term::var(*name, term.ty()) } else { *term };
+        let names: Vec<Term> = self.scope.iter().rev().map(written).collect();
+        let term = type_formula(formula, &names, ty).map_err(|mut errors| {
+            errors.retain(|error| error.severity == crate::source::Severity::Error);
+            errors
+                .into_iter()
+                .next()
+                .map_or_else(|| refusal(formula.span, "this formula cannot be read".into()), Box::new)
+        })?;
+        Ok(term.substitute(&term.free().iter().filter_map(|var| Some((*var, self.lookup(var.name()?)?))).collect()))
+    }
+
+    /// The first variables of a quantifier, and a value for each.
+    pub fn values_for(
+        &self,
+        quantifier: Term,
+        values: &[Formula],
+        span: Span,
+    ) -> Fallible<(&'static [Term], Vec<Term>)> {
+        let Some(given) = quantifier.bound().get(..values.len()) else {
+            return Err(refusal(
+                span,
+                format!("there are {} values for {} names", values.len(), quantifier.bound().len()),
+            ));
+        };
+        let values = given.iter().zip(values).map(|(var, value)| self.read(value, var.ty()));
+        Ok((given, values.collect::<Fallible<_>>()?))
+    }
+}

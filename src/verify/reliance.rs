@@ -1,0 +1,181 @@
+//! What each proof rests on that is not itself proved: a theorem, or the well-definedness of a hypothesis.
+
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
+
+use super::cache::Cache;
+use super::decide::Decider;
+use super::{Options, Run};
+use crate::kernel::{Proof, Theorem, granted};
+use crate::logic::{Symbol, Term, well_definedness};
+use crate::model::{Event, Fact, Role};
+use crate::obligations::{Kind, Obligation};
+use crate::prove::{Effort, prove};
+use crate::source::{Diagnostic, Span};
+use crate::verdict::{Outcome, Verdict};
+
+/// Notes on each proof the unproved obligations that it rests on, and warns once of each of those.
+pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
+    let mut graph = Graph::new(run, options, cache);
+    if graph.places.values().flatten().all(|index| graph.verdict(*index) == Some(Verdict::Proved)) {
+        return;
+    }
+    let mut notes = Vec::new();
+    let mut dependants: IndexMap<usize, usize> = IndexMap::new();
+    for index in (0..run.obligations.len()).filter(|index| run.outcomes[*index].proof().is_some()) {
+        for root in graph.roots(index) {
+            *dependants.entry(root).or_default() += 1;
+            let name = graph.obligations[root].full_name();
+            notes.push((index, format!("the proof rests on `{name}`, which is {}", graph.standing(root))));
+        }
+    }
+    let warnings: Vec<Diagnostic> = dependants.into_iter().map(|(root, count)| graph.warning(root, count)).collect();
+    notes.into_iter().for_each(|(index, note)| run.outcomes[index].notes.push(note));
+    run.diagnostics.extend(warnings);
+}
+
+/// The component and the place of a formula, and what is to be shown of it.
+type Place = (Symbol, Span, Term);
+
+/// The obligations of a run, then those that it saved or left out, all known by their index here.
+struct Graph<'a> {
+    obligations: Vec<&'a Obligation>,
+    /// One that was left out is decided when a proof is found to need it, with little effort.
+    outcomes: Vec<Option<Outcome>>,
+    /// The THM and WD obligations.
+    places: FxHashMap<Place, Vec<usize>>,
+    roots: FxHashMap<usize, Vec<usize>>,
+    first_left_out: usize,
+    decider: Decider<'a>,
+    options: &'a Options,
+}
+
+impl<'a> Graph<'a> {
+    fn new(run: &'a Run, options: &'a Options, cache: &'a Cache) -> Graph<'a> {
+        let saved = run.saved.iter().map(|saved| (&saved.obligation, saved.outcome.as_ref()));
+        let all = run.results().map(|(obligation, outcome)| (obligation, Some(outcome))).chain(saved);
+        let all = all.chain(run.left_out.iter().map(|obligation| (obligation, None)));
+        let (obligations, outcomes): (Vec<&Obligation>, Vec<Option<Outcome>>) =
+            all.map(|(obligation, outcome)| (obligation, outcome.cloned())).unzip();
+        let mut places: FxHashMap<Place, Vec<usize>> = FxHashMap::default();
+        for (index, obligation) in obligations.iter().enumerate() {
+            if matches!(obligation.kind, Kind::Thm | Kind::Wd) {
+                let stater =
+                    obligation.subject.as_ref().map_or(obligation.component.name().text, |fact| fact.component);
+                places.entry((stater, obligation.span, obligation.sequent.goal)).or_default().push(index);
+            }
+        }
+        let (first_left_out, roots) = (obligations.len() - run.left_out.len(), FxHashMap::default());
+        let decider = Decider::new(run, options, cache, Effort::Quick);
+        Graph { obligations, outcomes, places, roots, first_left_out, decider, options }
+    }
+
+    fn verdict(&self, index: usize) -> Option<Verdict> {
+        self.outcomes[index].as_ref().map(Outcome::verdict)
+    }
+
+    /// The obligation itself if it is not proved, and otherwise the unproved ones that its proof needs.
+    fn roots(&mut self, index: usize) -> Vec<usize> {
+        if let Some(known) = self.roots.get(&index) {
+            return known.clone();
+        }
+        self.roots.insert(index, Vec::new());
+        let obligation = self.obligations[index];
+        let outcome = self.outcomes[index].get_or_insert_with(|| self.decider.decide(obligation));
+        let roots = match outcome.proof().map(|proof| Proof::theorem(proof).cloned()) {
+            None => vec![index],
+            Some(None) => Vec::new(),
+            Some(Some(theorem)) => {
+                let roots = self.roots_of(&theorem, obligation);
+                if roots.is_empty() || self.stands_without_them(obligation) { Vec::new() } else { roots }
+            }
+        };
+        self.roots.insert(index, roots.clone());
+        roots
+    }
+
+    fn roots_of(&mut self, theorem: &Theorem, obligation: &Obligation) -> Vec<usize> {
+        let mut roots = IndexSet::new();
+        for (assumed, supports) in self.assumptions(obligation) {
+            if theorem.hypotheses().contains(&assumed) {
+                supports.into_iter().for_each(|support| roots.extend(self.roots(support)));
+            }
+        }
+        roots.sort_unstable();
+        roots.into_iter().collect()
+    }
+
+    /// A proof may name more hypotheses than it needs, so another is sought without those that are known to be weak.
+    fn stands_without_them(&mut self, obligation: &Obligation) -> bool {
+        let mut tried = Vec::new();
+        loop {
+            let is_firm = |support: &usize| self.roots.get(support).is_none_or(Vec::is_empty);
+            let all = self.assumptions(obligation).into_iter();
+            let firm: Vec<Term> =
+                all.filter(|(_, supports)| supports.iter().all(is_firm)).map(|(assumed, _)| assumed).collect();
+            if firm == tried {
+                return true;
+            }
+            self.decider.solver.allow(self.options.timeout);
+            let Some(theorem) = prove(&firm, obligation.sequent.goal, Effort::Quick, &mut self.decider.solver) else {
+                return false;
+            };
+            // This proof may rest on what has not been looked at yet.
+            if self.roots_of(&theorem, obligation).is_empty() {
+                return true;
+            }
+            tried = firm;
+        }
+    }
+
+    /// All that a proof may assume, each with the obligations that vouch for it.
+    fn assumptions(&self, obligation: &Obligation) -> Vec<(Term, Vec<usize>)> {
+        let (mut all, event) = (Vec::new(), obligation.event.as_deref());
+        for fact in obligation.sequent.hypotheses.iter() {
+            let as_theorem = if fact.theorem { self.supports(fact, event, |term| term) } else { Vec::new() };
+            all.extend(granted(fact).map(|condition| (condition, self.supports(fact, event, well_definedness))));
+            all.push((fact.term, as_theorem));
+        }
+        all
+    }
+
+    /// The obligations that ask something of a fact. A guard without any repeats one of an abstract event, which has them.
+    fn supports(&self, fact: &Fact, event: Option<&Event>, goal: fn(Term) -> Term) -> Vec<usize> {
+        if let Some(own) = self.places.get(&(fact.component, fact.span, goal(fact.term))) {
+            return own.clone();
+        }
+        let above = event.filter(|_| fact.role == Role::Guard).into_iter().flat_map(|event| &event.refines);
+        let of_twin = |above: &Arc<Event>| {
+            let twin = above.guards.iter().find(|twin| twin.term.identical(fact.term));
+            twin.map_or(Vec::new(), |twin| self.supports(twin, Some(above), goal))
+        };
+        above.flat_map(of_twin).collect()
+    }
+
+    fn standing(&self, index: usize) -> &'static str {
+        match self.verdict(index) {
+            Some(Verdict::Disproved) => "false",
+            Some(Verdict::Assumed) => "only assumed",
+            _ if index >= self.first_left_out => "not proved in this run",
+            _ => "not proved",
+        }
+    }
+
+    fn warning(&self, index: usize, dependants: usize) -> Diagnostic {
+        let (obligation, standing) = (self.obligations[index], self.standing(index));
+        let proofs = if dependants == 1 { "1 proof rests".into() } else { format!("{dependants} proofs rest") };
+        match &obligation.subject {
+            Some(theorem) if obligation.kind == Kind::Thm => {
+                let message = format!("{proofs} on theorem `{}`, which is {standing}", theorem.label.text);
+                Diagnostic::warning("unproved-theorem", theorem.span, message)
+            }
+            _ => {
+                let message = format!("{proofs} on `{}`, which is {standing}", obligation.name);
+                Diagnostic::warning("unproved-definedness", obligation.span, message)
+                    .help("a set under `card` is taken to be finite, and all follows from that if it is not")
+            }
+        }
+    }
+}
