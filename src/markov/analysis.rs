@@ -2,11 +2,12 @@
 
 use num_rational::BigRational;
 
-use super::claims::{Region, STALL};
-use super::number::{Aim, Arithmetic, Estimate, Exact, Id};
-use super::numerics::{Horizon, Question, Reading, curve, estimate_ever, exactly_at, solve_ever};
+use super::claims::STALL;
+use super::formula::Symbolic;
+use super::number::{Aim, Estimate, Exact, Id};
+use super::numerics::{Question, Reading, curve, estimate_ever};
 use super::process::{Goal, Process, greatest_rate};
-use super::space::{Demand, Instance, Space};
+use super::space::{Formulas, Instance, Space};
 use super::{Budget, Result, problem};
 use crate::logic::Symbol;
 use crate::model::{Located, Machine};
@@ -31,13 +32,15 @@ pub struct Request<'a> {
     pub is_symbolic: bool,
 }
 
+impl Request<'_> {
+    fn times_of(&self, quantity: &Quantity) -> &[BigRational] {
+        if matches!(quantity, Quantity::Lifetime) { &[] } else { self.times }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Value {
-    /// The error is absent where no certain bound is known.
-    Number {
-        estimate: Estimate,
-        is_bounded: bool,
-    },
+    Number(Estimate),
     Infinite,
     /// With its value, if it has no symbol.
     Formula(String, Option<Estimate>),
@@ -72,25 +75,34 @@ pub fn is_probabilistic(machine: &Machine) -> bool {
 struct Analyser<'a> {
     machine: &'a Machine,
     request: &'a Request<'a>,
-    instance: &'a Instance,
-    space: &'a Space,
-    rate: Option<Id>,
+    /// The space of the machine. With formulas, others follow for the values of the symbols at which a weight is 0.
+    spaces: &'a [Space],
+    symbolic: Option<Symbolic<'a>>,
+    warnings: Vec<Diagnostic>,
     exact: &'a Exact,
     budget: &'a Budget<'a>,
+}
+
+fn target(quantity: &Quantity) -> Option<Located> {
+    if let Quantity::Reach(target) = quantity { Some(*target) } else { None }
 }
 
 /// Explores a machine once, and works out every quantity at every time.
 pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<Analysis> {
     let (instance, exact) = (&Instance::of(machine, budget)?, &Exact::default());
-    let target = |quantity: &Quantity| if let Quantity::Reach(target) = quantity { Some(*target) } else { None };
     let targets: Vec<Located> = request.quantities.iter().filter_map(target).collect();
-    let space = &Space::explore(machine, instance, &targets, request.is_symbolic, exact, budget)?;
-    let rate = space.continuous.then(|| greatest_rate(space, exact));
-    let analyser = Analyser { machine, request, instance, space, rate, exact, budget };
-    let (mut marks, mut results) = (space.marks.iter(), Vec::new());
-    for (index, quantity) in request.quantities.iter().enumerate() {
-        let marks = target(quantity).and_then(|_| marks.next());
-        results.extend(analyser.measure(index, quantity, marks.map_or(&[], Vec::as_slice))?);
+    let explore = |formulas: Formulas| Space::explore(machine, instance, &targets, formulas, exact, budget);
+    let (spaces, symbolic) = if request.is_symbolic {
+        let is_bounded = request.quantities.iter().all(|quantity| !request.times_of(quantity).is_empty());
+        let (spaces, symbolic) = Symbolic::new(machine, instance, is_bounded, explore, exact, budget)?;
+        (spaces, Some(symbolic))
+    } else {
+        (vec![explore(Formulas::Refused)?], None)
+    };
+    let mut analyser = Analyser { machine, request, spaces: &spaces, symbolic, warnings: Vec::new(), exact, budget };
+    let (space, mut results) = (&spaces[0], Vec::new());
+    for index in 0..request.quantities.len() {
+        results.extend(analyser.measure(index)?);
     }
     let counts_failures = |quantity: &Quantity| !matches!(quantity, Quantity::Reach(_) | Quantity::Count(_));
     let stall = space.stall.iter().filter(|_| request.quantities.iter().any(counts_failures)).map(|state| {
@@ -103,30 +115,27 @@ pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<
         (false, false) => "chain",
         (false, true) => "decision process",
     };
-    Ok(Analysis { states: space.len(), transitions: space.transitions(), kind, results, warnings: stall.collect() })
+    let warnings = stall.chain(analyser.warnings).collect();
+    Ok(Analysis { states: space.len(), transitions: space.transitions(), kind, results, warnings })
 }
 
 impl Analyser<'_> {
-    fn measure(&self, index: usize, quantity: &Quantity, marks: &[bool]) -> Result<Vec<Measured>> {
-        let times = if matches!(quantity, Quantity::Lifetime) { &[] } else { self.request.times };
-        let counted: Vec<bool>;
-        let (goal, reading, aim) = match quantity {
-            Quantity::Reliability => (Goal::Failure, Reading::Survival, Aim::Least),
-            Quantity::Responsiveness => (Goal::Failure, Reading::Hit, Aim::Least),
-            Quantity::Lifetime => (Goal::Lifetime, Reading::Reward, Aim::Least),
-            Quantity::Reach(_) if times.is_empty() => (Goal::Ever(marks), Reading::Hit, Aim::Most),
-            Quantity::Reach(_) => (Goal::Reach(marks), Reading::Hit, Aim::Most),
-            Quantity::Count(_) if times.is_empty() => {
-                return Err(Box::new(problem("missing-time", None, "`count` needs a time").help("add `--at T`")));
-            }
-            Quantity::Count(names) => {
-                counted = self.machine.events.iter().map(|event| names.contains(&event.name.text)).collect();
-                (Goal::Count(&counted), Reading::Reward, Aim::Most)
-            }
+    fn measure(&mut self, index: usize) -> Result<Vec<Measured>> {
+        let request = self.request;
+        let times = request.times_of(&request.quantities[index]);
+        let (reading, aim) = match request.quantities[index] {
+            Quantity::Reliability => (Reading::Survival, Aim::Least),
+            Quantity::Responsiveness => (Reading::Hit, Aim::Least),
+            Quantity::Lifetime => (Reading::Reward, Aim::Least),
+            Quantity::Reach(_) => (Reading::Hit, Aim::Most),
+            Quantity::Count(_) => (Reading::Reward, Aim::Most),
         };
-        let process = &Process::of(self.space, goal, self.rate, self.exact, self.budget)?;
-        let values = |aim| self.values(Question { process, reading, aim, rate: self.rate }, times);
-        let has_range = aim == Aim::Most && process.has_choice();
+        let processes = self.spaces.iter().map(|space| self.process(space, index)).collect::<Result<Vec<_>>>()?;
+        let mut values = |aim| {
+            let questions = processes.iter().map(|(process, rate)| Question { process, reading, aim, rate: *rate });
+            self.values(&questions.collect::<Vec<_>>(), times)
+        };
+        let has_range = aim == Aim::Most && processes.iter().any(|(process, _)| process.has_choice());
         let mut least = if has_range { values(Aim::Least)? } else { Vec::new() }.into_iter();
         let measured = |(place, value)| Measured {
             quantity: index,
@@ -137,65 +146,43 @@ impl Analyser<'_> {
         Ok(values(aim)?.into_iter().enumerate().map(measured).collect())
     }
 
-    fn values(&self, question: Question, times: &[BigRational]) -> Result<Vec<Value>> {
-        let Analyser { exact, budget, .. } = *self;
-        let horizon = match question.reading {
-            Reading::Hit => Horizon::Hit(question.aim),
-            Reading::Survival => Horizon::Survival,
-            Reading::Reward => Horizon::Reward,
+    /// The process of one quantity, and in continuous time the rate at which it steps.
+    fn process(&self, space: &Space, index: usize) -> Result<(Process<Id>, Option<Id>)> {
+        let Request { quantities, times, .. } = *self.request;
+        let marks = || &space.marks[quantities[..index].iter().filter_map(target).count()];
+        let counted: Vec<bool>;
+        let goal = match &quantities[index] {
+            Quantity::Reliability | Quantity::Responsiveness => Goal::Failure(&space.working),
+            Quantity::Lifetime => Goal::Lifetime(&space.working),
+            Quantity::Reach(_) if times.is_empty() => Goal::Ever(marks()),
+            Quantity::Reach(_) => Goal::Reach(marks()),
+            Quantity::Count(_) if times.is_empty() => {
+                return Err(Box::new(problem("missing-time", None, "`count` needs a time").help("add `--at T`")));
+            }
+            Quantity::Count(names) => {
+                counted = self.machine.events.iter().map(|event| names.contains(&event.name.text)).collect();
+                Goal::Count(&counted)
+            }
         };
-        Ok(match (self.request.is_symbolic, times) {
-            (false, []) => {
-                let number = |estimate| Value::Number { estimate, is_bounded: !question.process.has_choice() };
-                vec![estimate_ever(question.process, horizon, exact, budget)?.map_or(Value::Infinite, number)]
-            }
-            (false, _) => {
-                let estimates = curve(question, times, exact, budget)?;
-                estimates.into_iter().map(|estimate| Value::Number { estimate, is_bounded: true }).collect()
-            }
-            (true, []) => {
-                vec![self.formula(|| Ok(solve_ever(question.process, horizon, exact, budget)?.map(|solved| solved.0)))?]
-            }
-            (true, _) if self.space.continuous => {
-                let error = problem(
-                    "no-formula",
-                    self.machine.name.span,
-                    "in continuous time a measure at a time is no quotient of polynomials",
-                );
-                return Err(Box::new(error.help("leave out `--at` or `--symbolic`")));
-            }
-            (true, _) => {
-                let at = |time| self.formula(|| exactly_at(question, time, exact, budget).map(Some));
-                times.iter().map(at).collect::<Result<_>>()?
-            }
-        })
+        let rate = space.continuous.then(|| greatest_rate(space, self.exact));
+        Ok((Process::of(space, goal, rate, self.exact, self.budget)?, rate))
     }
 
-    /// The result of an exact computation, provided that its demonic choices are the worst for all valid weights.
-    fn formula(&self, compute: impl FnOnce() -> Result<Option<Id>>) -> Result<Value> {
-        let (exact, span) = (self.exact, self.machine.name.span);
-        let mut region = Region::new(self.instance, exact, self.budget);
-        for (demand, span) in &self.space.demands {
-            let condition = region.condition(*demand);
-            if matches!(demand, Demand::Zero(_)) && !region.implies(&condition)? {
-                return Err(problem("bad-weights", *span, "the axioms do not make these weights sum to 1"));
+    /// The value at each time, or in the long run, given the question for each space.
+    fn values(&mut self, questions: &[Question], times: &[BigRational]) -> Result<Vec<Value>> {
+        let (exact, budget, question) = (self.exact, self.budget, questions[0]);
+        let Some(symbolic) = &self.symbolic else {
+            if !times.is_empty() {
+                return Ok(curve(question, times, exact, budget)?.into_iter().map(Value::Number).collect());
             }
-            region.restrict(&condition);
-        }
-        if !self.space.demands.is_empty() {
-            let none = || problem("bad-weights", span, "no values of the constants make every weight positive");
-            exact.sample(region.sample("true")?.ok_or_else(none)?);
-        }
-        let value = compute()?;
-        let conditions = exact.take_conditions();
-        region.exclude(&conditions);
-        exact.check()?;
-        if !conditions.is_empty() && !region.implies("false")? {
-            let error = problem("no-formula", span, "which demonic choice is the worst depends on the real constants");
-            return Err(Box::new(error.help("order them by an axiom, or give some of them values with `--set`")));
-        }
-        let names: Vec<String> = self.instance.symbols.iter().map(ToString::to_string).collect();
-        let number = |id| exact.as_constant(id).map(|value| Estimate::of_ratio(&value));
-        Ok(value.map_or(Value::Infinite, |id| Value::Formula(exact.fraction(id).text(&names), number(id))))
+            let estimate = estimate_ever(question.process, question.horizon(), exact, budget)?;
+            return Ok(vec![estimate.map_or(Value::Infinite, Value::Number)]);
+        };
+        let mut at = |time| {
+            let formula = symbolic.formula(questions, time, &mut self.warnings)?;
+            let number = |id| exact.as_constant(id).map(|value| Estimate::of_ratio(&value));
+            Ok(formula.map_or(Value::Infinite, |id| Value::Formula(symbolic.text(id), number(id))))
+        };
+        if times.is_empty() { Ok(vec![at(None)?]) } else { times.iter().map(Some).map(at).collect() }
     }
 }

@@ -6,10 +6,13 @@
 mod analysis;
 mod budget;
 mod claims;
+mod faces;
+mod formula;
 mod number;
 mod numerics;
 mod prism;
 mod process;
+mod region;
 mod space;
 
 use crate::source::{Diagnostic, Span};

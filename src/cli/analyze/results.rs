@@ -34,7 +34,7 @@ pub struct Results {
 
 fn estimate(value: &Value) -> Option<Estimate> {
     match value {
-        Value::Number { estimate, .. } => Some(*estimate),
+        Value::Number(estimate) => Some(*estimate),
         Value::Formula(_, estimate) => *estimate,
         Value::Infinite => None,
     }
@@ -42,18 +42,30 @@ fn estimate(value: &Value) -> Option<Estimate> {
 
 fn text(value: &Value, digits: usize) -> String {
     match value {
-        Value::Number { estimate, .. } => decimal(estimate.value, digits),
+        Value::Number(estimate) => decimal(estimate.value, digits),
         Value::Formula(formula, _) => formula.clone(),
         Value::Infinite => "∞".into(),
     }
 }
 
-/// A bound on the distance from the `f64` that stands for a value to the true one.
-fn error(value: &Value) -> Option<f64> {
-    let Value::Number { estimate, is_bounded: true } = value else { return None };
-    let bound = estimate.error.to_f64() + estimate.value.to_f64() * f64::EPSILON;
+/// The relative error of writing a number as an `f64`, and to 15 digits.
+const JSON_ROUNDING: f64 = f64::EPSILON;
+const CSV_ROUNDING: f64 = 6e-15;
+
+/// A bound on the distance from each number of a result, as it is written, to the true one.
+fn error(measured: &Measured, rounding: f64) -> Option<f64> {
+    let bound = |estimate: Estimate| {
+        // What is too small for an `f64` is written as 0.
+        let underflow = if estimate.high() == Float::ZERO { 0.0 } else { f64::MIN_POSITIVE };
+        estimate.error.to_f64() + estimate.value.to_f64() * rounding + underflow
+    };
+    let worst = estimates(measured).map(bound).reduce(f64::max)?;
     // Rounding to two digits must not shrink it.
-    format!("{:.1e}", bound * 1.06).parse().ok()
+    format!("{:.1e}", worst * 1.06).parse().ok()
+}
+
+fn estimates(measured: &Measured) -> impl Iterator<Item = Estimate> {
+    [&measured.value].into_iter().chain(&measured.least).filter_map(estimate)
 }
 
 fn json_number(value: &BigRational) -> Json {
@@ -80,7 +92,7 @@ impl Entry {
         let formula = |value: &Value| if let Value::Formula(formula, _) = value { Some(json!(formula)) } else { None };
         let mut entry = json!({ "machine": self.machine, "measure": self.measure, "t": time.as_ref().map(json_number), "value": number(value) });
         let optional = [
-            ("error", error(value).map(Json::from)),
+            ("error", error(&self.measured, JSON_ROUNDING).map(Json::from)),
             ("formula", formula(value)),
             ("infinite", matches!(value, Value::Infinite).then_some(json!(true))),
             ("min", least.as_ref().map(|least| json!(number(least)))),
@@ -176,8 +188,9 @@ impl Results {
             writeln!(out, "{}: a {kind}; states: {states}, transitions: {transitions}", printable(name))?;
         }
         let relative = |entry: &Entry| {
-            let Value::Number { estimate, is_bounded: true } = entry.measured.value else { return None };
-            Some(estimate.error.to_f64() / estimate.value.to_f64().max(1.0))
+            let share = |estimate: Estimate| (estimate.error / estimate.value.max(Float::ONE)).to_f64();
+            let worst = estimates(&entry.measured).map(share).reduce(f64::max);
+            worst.filter(|_| matches!(entry.measured.value, Value::Number(_)))
         };
         if let Some(worst) =
             self.entries.iter().map(relative).try_fold(1e-16_f64, |worst, error| Some(worst.max(error?)))
@@ -200,12 +213,13 @@ impl Results {
         let mut table = csv::Writer::from_writer(out);
         let swept = self.sweep.iter().map(String::as_str);
         table.write_record(["machine", "measure"].into_iter().chain(swept).chain(["t", "value", "min", "error"]))?;
-        for Entry { machine, measure, swept, measured: Measured { time, value, least, .. } } in &self.entries {
+        for Entry { machine, measure, swept, measured } in &self.entries {
+            let Measured { time, value, least, .. } = measured;
             let values = [
                 time.as_ref().map(number),
                 Some(text(value, 15)),
                 least.as_ref().map(|least| text(least, 15)),
-                error(value).map(|error| format!("{error:e}")),
+                error(measured, CSV_ROUNDING).map(|error| format!("{error:e}")),
             ];
             table.write_record(
                 [inert(machine), inert(measure)]

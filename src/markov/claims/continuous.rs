@@ -8,8 +8,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::Finding;
-use super::improves::Contest;
+use super::case::Finding;
+use super::contest::Contest;
 use super::race::{Finish, race};
 use crate::markov::Result;
 use crate::markov::number::{Estimate, Float, Precise, exact_text};

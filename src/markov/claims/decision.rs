@@ -1,9 +1,11 @@
 //! What deciding a quantitative claim gives.
 
+use indexmap::IndexSet;
+
 use crate::source::{Diagnostic, Span};
 
 /// The answer to a claim, for every value of the constants that the axioms allow.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Decision {
     /// It is true. The grounds say why, and what that rests on.
     Holds { grounds: Vec<String> },
@@ -21,6 +23,19 @@ impl Decision {
     #[allow(clippy::boxed_local, reason = "every error here is boxed")]
     pub(super) fn of_error(error: Box<Diagnostic>) -> Decision {
         Decision::Open { reason: error.message, help: error.help }
+    }
+
+    /// The decision on a claim that has several parts. It looks no further than the first that fails.
+    pub(super) fn all(parts: impl IntoIterator<Item = Decision>) -> Decision {
+        let (mut all_grounds, mut open) = (IndexSet::new(), None);
+        for part in parts {
+            match part {
+                Decision::Holds { grounds } => all_grounds.extend(grounds),
+                Decision::Fails { .. } => return part,
+                Decision::Open { .. } => open = open.or(Some(part)),
+            }
+        }
+        open.unwrap_or(Decision::Holds { grounds: all_grounds.into_iter().collect() })
     }
 
     /// Adds something that a reader of a proof or a counterexample should know.

@@ -3,57 +3,58 @@
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
+use super::case::{Case, Finding};
+use super::contest::Contest;
+use super::decision::{Decision, STALL};
 use super::race::{Finish, race};
-use super::{Case, Decision, Failure, Finding, STALL, simulation};
-use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise, decimal};
-use crate::markov::numerics::{Question, Reading, Walk};
+use super::simulation;
+use super::standard::{Standard, Working};
+use crate::markov::Result;
+use crate::markov::faces::Face;
+use crate::markov::number::{Aim, Arithmetic};
+use crate::markov::numerics::{Reading, Walk};
 use crate::markov::process::{Goal, Process, greatest_rate};
-use crate::markov::space::Space;
-use crate::markov::{Budget, Result, problem};
+use crate::markov::space::Formulas;
 use crate::model::{Located, Measure};
 
 /// The most ticks for which both measures are written out as formulas.
 const SYMBOLIC_TICKS: u64 = 256;
 
-/// Both measures as one question: does `upper` survive at least as well as `lower`?
-///
-/// Responsiveness at its least is survival at its greatest, with the refinement as the lower side.
-pub struct Contest<'a> {
-    pub lower: Process<Id>,
-    pub upper: Process<Id>,
-    pub aim: Aim,
-    /// In continuous time, the rate at which both step.
-    pub rate: Option<Id>,
-    pub exact: &'a Exact,
-    pub budget: &'a Budget<'a>,
-    /// The measure of the refinement and of the abstraction, in words.
-    names: [String; 2],
-}
-
 impl Case<'_> {
-    pub(super) fn improves(mut self, measure: Measure, up_to: Option<Located>) -> Result<Decision> {
-        let (machine, exact, budget) = (self.machine, self.exact, self.budget);
-        let above =
-            machine.abstraction.as_deref().ok_or_else(|| problem("not-decided", None, "there is no abstraction"))?;
+    pub(super) fn improves(mut self, standard: &Standard, up_to: Option<Located>) -> Result<Decision> {
         let limit = up_to.map(|time| self.instance.time(time)).transpose()?;
-        let explore = |machine| Space::explore(machine, &self.instance, &[], true, exact, budget);
-        let spaces = [&explore(machine)?, &explore(above)?];
+        let explore = |formulas: Formulas| standard.explore(&self.instance, formulas, self.exact, self.budget);
+        Ok(self.on_each_face(explore, |face| {
+            let mut decision =
+                standard.judge(&face.spaces, |working| self.compare(standard, face, working, limit.as_ref()))?;
+            if let Some(state) = &face.spaces[0].stall {
+                decision.remark(format!("`{}` {STALL}: {state}", self.machine.name.text));
+            }
+            Ok(decision)
+        }))
+    }
+
+    /// Decides the claim, given the states that count as operational.
+    fn compare(
+        &self,
+        standard: &Standard,
+        face: &Face<2>,
+        working: &Working,
+        limit: Option<&BigRational>,
+    ) -> Result<Decision> {
+        let (exact, budget, spaces) = (self.exact, self.budget, face.spaces.each_ref());
         // At the sum of the rates one machine can wait while the other moves, which a simulation may need.
-        let rate = machine.continuous.then(|| exact.sum(spaces.map(|space| greatest_rate(space, exact))));
-        let process = |space| Process::of(space, Goal::Failure, rate, exact, budget);
-        let (concrete, abstraction) = (process(spaces[0])?, process(spaces[1])?);
-        let (lower, upper, aim, word) = match measure {
+        let rate = self.machine.continuous.then(|| exact.sum(spaces.map(|space| greatest_rate(space, exact))));
+        let concrete = Process::of(spaces[0], Goal::Failure(&working.concrete), rate, exact, budget)?;
+        let abstraction = Process::of(spaces[1], Goal::Failure(&working.abstraction), rate, exact, budget)?;
+        let (lower, upper, aim, word) = match standard.measure {
             Measure::Reliability => (abstraction, concrete, Aim::Least, "reliability"),
             Measure::Responsiveness => (concrete, abstraction, Aim::Most, "responsiveness"),
         };
-        let names = [machine, above].map(|machine| format!("{word} of {}", machine.name.text));
+        let names = standard.machines.map(|machine| format!("{word} of {}", machine.name.text));
         let contest = Contest { lower, upper, aim, rate, exact, budget, names };
-        let is_symbolic = spaces.iter().any(|space| !space.demands.is_empty());
-        let mut decision = self.cover(&spaces, is_symbolic, || contest.decide(limit.as_ref(), is_symbolic))?;
-        if let Some(state) = &spaces[0].stall {
-            decision.remark(format!("`{}` {STALL}: {state}", machine.name.text));
-        }
-        Ok(decision)
+        let is_symbolic = spaces.iter().any(|space| space.has_formulas);
+        self.cover(&face.region, is_symbolic, || contest.decide(limit, is_symbolic))
     }
 }
 
@@ -99,34 +100,5 @@ impl Contest<'_> {
             self.exact.check().and_then(|()| self.budget.spend(usize::MAX))?;
         }
         Ok(Finding::Certified("both measures as formulas, at each tick".into()))
-    }
-
-    pub fn questions(&self) -> [Question<'_>; 2] {
-        [&self.lower, &self.upper].map(|process| Question {
-            process,
-            reading: Reading::Survival,
-            aim: self.aim,
-            rate: self.rate,
-        })
-    }
-
-    /// The report of a time at which the lower side survives better than the upper, by `gap`.
-    pub(super) fn failure(
-        &self,
-        time: String,
-        survival: [Estimate; 2],
-        gap: Precise,
-        when: &str,
-        help: Option<String>,
-    ) -> Failure {
-        let [lower, upper] = survival.map(|estimate| estimate.value);
-        let values = match self.aim {
-            Aim::Least => [upper, lower],
-            Aim::Most => [lower, upper].map(|value| Precise::ONE.less(value)),
-        };
-        let digits = (10..15).find(|digits| decimal(values[0], *digits) != decimal(values[1], *digits)).unwrap_or(15);
-        let measures = self.names.iter().cloned().zip(values.map(|value| decimal(value, digits)));
-        let note = format!("it {when} falls short at t = {time}, by {}", decimal(gap, 3));
-        Failure { values: [("t".into(), time)].into_iter().chain(measures).collect(), note, help }
     }
 }

@@ -3,12 +3,14 @@
 use num_rational::BigRational;
 use num_traits::Signed;
 
-use super::{Case, Decision, Failure, Finding};
+use super::case::{Case, Failure, Finding};
+use super::decision::Decision;
 use crate::markov::Result;
+use crate::markov::faces::Face;
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise, decimal, exact_text};
 use crate::markov::numerics::{Horizon, Question, Reading, curve, estimate_ever, exactly_at, solve_ever};
 use crate::markov::process::{Goal, HIT, Process, greatest_rate};
-use crate::markov::space::Space;
+use crate::markov::space::{Formulas, Space};
 use crate::model::Located;
 
 struct Bound<'a> {
@@ -30,15 +32,19 @@ impl Case<'_> {
         let (exact, budget) = (self.exact, self.budget);
         let within = within.map(|time| self.instance.time(time)).transpose()?;
         let limit = self.instance.real(bound.term, exact).map_err(|stuck| self.instance.explain(stuck, bound.span))?;
-        let space = Space::explore(self.machine, &self.instance, &[target], true, exact, budget)?;
-        let rate = space.continuous.then(|| greatest_rate(&space, exact));
-        let goal = if within.is_some() { Goal::Reach(&space.marks[0]) } else { Goal::Ever(&space.marks[0]) };
-        let process = Process::of(&space, goal, rate, exact, budget)?;
         let aim = if at_most { Aim::Most } else { Aim::Least };
-        let is_symbolic = !space.demands.is_empty() || exact.as_constant(limit).is_none();
-        let question = Question { process: &process, reading: Reading::Hit, aim, rate };
-        let bound = Bound { case: &self, question, within, limit, is_symbolic };
-        self.cover(&[&space], is_symbolic, || bound.decide())
+        let explore = |formulas: Formulas| {
+            Ok([Space::explore(self.machine, &self.instance, &[target], formulas, exact, budget)?])
+        };
+        Ok(self.on_each_face(explore, |Face { spaces: [space], region }| {
+            let rate = space.continuous.then(|| greatest_rate(space, exact));
+            let goal = if within.is_some() { Goal::Reach(&space.marks[0]) } else { Goal::Ever(&space.marks[0]) };
+            let process = Process::of(space, goal, rate, exact, budget)?;
+            let is_symbolic = space.has_formulas || exact.as_constant(limit).is_none();
+            let question = Question { process: &process, reading: Reading::Hit, aim, rate };
+            let bound = Bound { case: &self, question, within: within.clone(), limit, is_symbolic };
+            self.cover(region, is_symbolic, || bound.decide())
+        }))
     }
 }
 
@@ -52,8 +58,6 @@ impl Bound<'_> {
         }
         let estimate = match &self.within {
             Some(time) => Some(curve(self.question, std::slice::from_ref(time), exact, budget)?[0]),
-            // Policy iteration in floats may miss a better choice, so a decision process is solved exactly.
-            None if process.has_choice() => None,
             None => estimate_ever(process, Horizon::Hit(aim), exact, budget)?,
         };
         if let Some(estimate) = estimate {
@@ -76,7 +80,7 @@ impl Bound<'_> {
         }
         let value = match &self.within {
             Some(ticks) => exactly_at(self.question, ticks, exact, budget)?,
-            None => solve_ever(process, Horizon::Hit(aim), *exact, budget)?.map_or(Exact::ZERO, |solved| solved.0),
+            None => solve_ever(process, Horizon::Hit(aim), exact, budget)?.unwrap_or(Exact::ZERO),
         };
         let number = exact.as_constant(value).map(|value| decimal(Precise::of_ratio(&value), 10));
         let reason = number.map_or("the probability as a formula".into(), |number| {

@@ -2,10 +2,10 @@
 
 use num_traits::Signed;
 
-use super::improves::Contest;
+use super::contest::{Contest, Side};
 use super::tail::{Checkpoint, Tail};
 use crate::markov::Result;
-use crate::markov::number::{Arithmetic, Estimate, Exact, Float, Floats, Precise};
+use crate::markov::number::{Arithmetic, Estimate, Exact, Float, Precise};
 use crate::markov::numerics::{Ladder, MAX_STEPS, Reading, Walk};
 
 /// The most products that are spent on a claim without a time limit, and on one with.
@@ -13,8 +13,6 @@ const OPEN_WORK: usize = 200_000_000;
 const BOUNDED_WORK: usize = 20_000_000_000;
 /// The most products of exact numbers that are spent on ties.
 const EXACT_WORK: u64 = 2_000_000;
-
-pub type Side = Walk<'static, Floats<Precise>>;
 
 /// How the comparison ends. It holds at every tick before one that is named.
 pub enum Finish {

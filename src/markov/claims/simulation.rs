@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use super::improves::Contest;
+use super::contest::Contest;
 use crate::markov::Result;
 use crate::markov::number::{Aim, Arithmetic, Exact, Id};
 use crate::markov::process::{HIT, Process, RESERVED, SAFE};

@@ -8,8 +8,7 @@ use indexmap::IndexSet;
 use num_rational::BigRational;
 use num_traits::One;
 
-use super::improves::Contest;
-use super::race::Side;
+use super::contest::{Contest, Side};
 use crate::markov::Result;
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise};
 use crate::markov::numerics::{Horizon, Reading, Walk, estimate_ever, solve_ever};
@@ -122,7 +121,7 @@ impl<'a> Tail<'a> {
         let under_choice = || {
             let (own, against) = (Exact::default(), if *aim == Aim::Least { Aim::Most } else { Aim::Least });
             let process = upper.map(|weight| own.constant(exact.value(weight)));
-            let (failure, _) = solve_ever(&process, Horizon::Hit(against), &own, budget).ok()??;
+            let failure = solve_ever(&process, Horizon::Hit(against), &own, budget).ok()??;
             Some(Estimate::of_ratio(&(BigRational::one() - own.value(failure))).low())
         };
         *self.floor.get_or_insert_with(|| {

@@ -160,6 +160,11 @@ impl Exact {
         a == b || *self.orders.borrow_mut().entry((a, b)).or_insert_with(holds)
     }
 
+    /// Whether `a < b` at the latest point. Nothing is recorded, so the answer may only steer a search.
+    pub fn seems_less(&self, a: Id, b: Id) -> bool {
+        a != b && self.value(a) < self.value(b)
+    }
+
     /// Records that a result rests on `a ≤ b`.
     pub fn rely_on(&self, a: Id, b: Id) {
         if a != b && (self.as_constant(a).is_none() || self.as_constant(b).is_none()) {
@@ -201,10 +206,6 @@ impl Arithmetic for Exact {
         let (small, large) = if is_less { (a, b) } else { (b, a) };
         self.rely_on(small, large);
         is_less
-    }
-
-    fn seems_less(&self, a: Id, b: Id) -> bool {
-        a != b && self.value(a) < self.value(b)
     }
 
     fn check(&self) -> Result<()> {

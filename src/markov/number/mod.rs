@@ -43,9 +43,6 @@ pub trait Arithmetic {
     /// `a < b`, where a result will rest on the answer.
     fn is_less(&self, a: Self::Number, b: Self::Number) -> bool;
 
-    /// `a < b` by more than rounding could explain, where the answer only steers a search.
-    fn seems_less(&self, a: Self::Number, b: Self::Number) -> bool;
-
     /// Fails once a limit has made the results meaningless.
     fn check(&self) -> Result<()> {
         Ok(())
@@ -140,10 +137,6 @@ impl<F: Float> Arithmetic for Floats<F> {
     #[inline]
     fn is_less(&self, a: F, b: F) -> bool {
         a < b
-    }
-
-    fn seems_less(&self, a: F, b: F) -> bool {
-        a + a * F::of_f64(F::UNIT.powf(0.7)) < b
     }
 
     #[inline]

@@ -93,6 +93,11 @@ impl Fraction {
         }
     }
 
+    /// An SMT-LIB condition: the denominator is not 0.
+    pub fn smt_defined(&self) -> String {
+        format!("(distinct {} 0.0)", self.denominator.smt())
+    }
+
     /// An SMT-LIB term with the same sign wherever the fraction is defined. Symbol i is `xi`.
     pub fn smt_sign(&self) -> String {
         format!("(* {} {})", self.numerator.smt(), self.denominator.smt())

@@ -3,7 +3,7 @@
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use super::{Ladder, Poisson, Reading, Walk};
+use super::{Horizon, Ladder, Poisson, Reading, Walk};
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Floats, Id, Precise};
 use crate::markov::process::Process;
 use crate::markov::{Budget, Result, problem};
@@ -27,6 +27,15 @@ pub struct Question<'a> {
 }
 
 impl Question<'_> {
+    /// The same question without a time limit.
+    pub fn horizon(&self) -> Horizon {
+        match self.reading {
+            Reading::Hit => Horizon::Hit(self.aim),
+            Reading::Survival => Horizon::Survival,
+            Reading::Reward => Horizon::Reward,
+        }
+    }
+
     pub fn walk<F: Float>(&self, exact: &Exact) -> Walk<'static, Floats<F>> {
         Walk::new(&Floats::NEW, self.process.map(exact.rounding()), self.reading, self.aim)
     }

@@ -16,7 +16,7 @@ use indexmap::IndexMap;
 use self::formula::{Translator, is_scalar};
 use self::syntax::{Expr, Level, Names};
 use super::number::{Exact, Float};
-use super::space::{Instance, Space};
+use super::space::{Formulas, Instance, Space};
 use super::{Budget, Follows, Result};
 use crate::logic::Term;
 use crate::model::{ClaimKind, Effect, Event, Machine};
@@ -58,7 +58,7 @@ pub fn to_prism(machine: &Machine, follows: Follows) -> Result<Prism> {
     solver.allow(EXPLORATION_TIME);
     let (instance, space) = Budget::lend(&mut solver, follows, EXPLORED_STATES, |budget| -> Result<_> {
         let instance = Instance::of(machine, budget)?;
-        match Space::explore(machine, &instance, &[], true, &Exact::default(), budget) {
+        match Space::explore(machine, &instance, &[], Formulas::Positive, &Exact::default(), budget) {
             Err(error) if !["state-limit", "missing-value", "timeout"].contains(&error.code) => Err(error),
             space => Ok((instance, space.ok())),
         }

@@ -8,10 +8,10 @@ use crate::markov::{Budget, Result};
 /// What a process measures.
 #[derive(Clone, Copy)]
 pub enum Goal<'a> {
-    /// Being observed in a state that is not operational.
-    Failure,
+    /// Being observed outside these states, which are the operational ones.
+    Failure(&'a [bool]),
     /// The same, with the time until then as a reward.
-    Lifetime,
+    Lifetime(&'a [bool]),
     /// Passing through one of these states, by some time.
     Reach(&'a [bool]),
     /// Passing through one of these states at all, so that ticks do not matter.
@@ -67,7 +67,7 @@ impl Process<Id> {
         drop(builder);
         process.timed = process.len();
         if is_timed.contains(&false) {
-            process = process.condensed(&is_timed, false, exact, budget)?.ok_or_else(|| space.timeless())?;
+            (process, _) = process.condensed(&is_timed, false, exact, budget)?.ok_or_else(|| space.timeless())?;
         }
         let process = if process.is_chain() { process.lumped(exact, budget)? } else { process };
         exact.check().map(|()| process)
@@ -77,7 +77,7 @@ impl Process<Id> {
 impl Builder<'_> {
     fn node(&mut self, state: u32, is_observed: bool) -> u32 {
         let is_hit = match self.goal {
-            Goal::Failure | Goal::Lifetime => is_observed && !self.space.working[state as usize],
+            Goal::Failure(working) | Goal::Lifetime(working) => is_observed && !working[state as usize],
             Goal::Reach(targets) | Goal::Ever(targets) => targets[state as usize],
             Goal::Count(_) => false,
         };
@@ -95,11 +95,11 @@ impl Builder<'_> {
     /// What some transitions add to the reward, where `time` passes.
     fn reward<'t>(&self, transitions: impl Iterator<Item = &'t Transition>, time: Id) -> Id {
         match self.goal {
-            Goal::Lifetime => time,
+            Goal::Lifetime(_) => time,
             Goal::Count(counted) => {
                 self.exact.sum(transitions.filter(|step| counted[step.event as usize]).map(|step| step.weight))
             }
-            Goal::Failure | Goal::Reach(_) | Goal::Ever(_) => Exact::ZERO,
+            Goal::Failure(_) | Goal::Reach(_) | Goal::Ever(_) => Exact::ZERO,
         }
     }
 

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use super::graph::components;
 use super::{Process, RESERVED, REWARD, Row, SAFE, distinct, row};
 use crate::markov::number::{Arithmetic, Exact, Id};
 use crate::markov::{Budget, Result, problem};
@@ -118,45 +119,54 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
         Ok(distinct(found))
     }
 
-    fn without_loop(&mut self, mut row: Row<A::Number>, node: u32) -> Row<A::Number> {
-        row.retain(|edge| edge.0 != node);
-        let mass = row.iter().filter(|edge| edge.0 != REWARD).fold(A::ZERO, |sum, edge| self.numbers.add(sum, edge.1));
-        if mass == A::ZERO {
+    fn without_loop(&mut self, row: Row<A::Number>, node: u32) -> Row<A::Number> {
+        let Some(row) = leaving(self.numbers, row, node) else {
             self.has_trap = true;
             return vec![(SAFE, A::ONE)];
-        }
+        };
         self.operations += row.len();
-        row.into_iter().map(|(to, weight)| (to, self.numbers.div(weight, mass))).collect()
+        row
+    }
+}
+
+/// What a choice comes to if it is repeated until it leaves its node, or `None` if it never does.
+pub fn leaving<A: Arithmetic>(numbers: &A, mut row: Row<A::Number>, node: u32) -> Option<Row<A::Number>> {
+    row.retain(|edge| edge.0 != node);
+    let mass = row.iter().filter(|edge| edge.0 != REWARD).fold(A::ZERO, |sum, edge| numbers.add(sum, edge.1));
+    (mass != A::ZERO).then(|| row.into_iter().map(|(to, weight)| (to, numbers.div(weight, mass))).collect())
+}
+
+impl<N: Copy + PartialEq> Process<N> {
+    /// The process from one kept node to the next, in which those are the timed ones, and the products that it took.
+    /// `None` if a run can avoid them for ever. INITIALISATION must lead to kept nodes only.
+    pub fn condensed<A: Arithmetic<Number = N>>(
+        &self,
+        is_kept: &[bool],
+        is_thorough: bool,
+        numbers: &A,
+        budget: &Budget,
+    ) -> Result<Option<(Process<N>, usize)>> {
+        let mut found = Elimination::run(self, is_kept, is_thorough, numbers, budget)?;
+        if found.has_trap {
+            return Ok(None);
+        }
+        let kept: Vec<u32> = (0..self.len() as u32).filter(|node| is_kept[*node as usize]).collect();
+        for &node in &kept {
+            let choices = found.expand(self.choices(node as usize))?;
+            found.store(node, choices)?;
+        }
+        let order = [&kept[..], &found.remaining].concat();
+        let mut number = vec![0; self.len()];
+        order.iter().enumerate().for_each(|(new, old)| number[*old as usize] = new as u32);
+        let renumbered = |edges: &Row<N>| row(numbers, edges.iter().map(|&(to, weight)| (number[to as usize], weight)));
+        let mut process = Process::new(A::ONE);
+        order[RESERVED..].iter().for_each(|old| process.push(found.rows[*old as usize].iter().map(renumbered)));
+        let initial = self.initial.iter().map(renumbered).collect();
+        Ok(Some((Process { timed: kept.len(), initial, ..process }, found.operations)))
     }
 }
 
 impl Process<Id> {
-    /// The process from one tick to the next, or `None` if time can stand still for ever.
-    pub(super) fn condensed(
-        &self,
-        is_timed: &[bool],
-        is_thorough: bool,
-        exact: &Exact,
-        budget: &Budget,
-    ) -> Result<Option<Process<Id>>> {
-        let mut found = Elimination::run(self, is_timed, is_thorough, exact, budget)?;
-        if found.has_trap {
-            return Ok(None);
-        }
-        let timed: Vec<u32> = (0..self.len() as u32).filter(|node| is_timed[*node as usize]).collect();
-        for &node in &timed {
-            let choices = found.expand(self.choices(node as usize))?;
-            found.store(node, choices)?;
-        }
-        let order = [&timed[..], &found.remaining].concat();
-        let mut number = vec![0; self.len()];
-        order.iter().enumerate().for_each(|(new, old)| number[*old as usize] = new as u32);
-        let renumbered = |edges: &Row<Id>| row(exact, edges.iter().map(|&(to, weight)| (number[to as usize], weight)));
-        let mut process = Process::new(Exact::ONE);
-        order[RESERVED..].iter().for_each(|old| process.push(found.rows[*old as usize].iter().map(renumbered)));
-        Ok(Some(Process { timed: timed.len(), initial: self.initial.iter().map(renumbered).collect(), ..process }))
-    }
-
     /// The same process with every choice made at the start of its tick, so that all nodes are timed.
     pub fn flattened(&self, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
         let is_large = |edge: &(u32, Id)| !exact.is_small(edge.1) && exact.as_constant(edge.1).is_some();
@@ -165,42 +175,6 @@ impl Process<Id> {
         }
         let is_timed: Vec<bool> = (0..self.len()).map(|node| node < self.timed).collect();
         let flat = if self.timed < self.len() { self.condensed(&is_timed, true, exact, budget)? } else { None };
-        Ok(flat.unwrap_or_else(|| self.clone()))
+        Ok(flat.map_or_else(|| self.clone(), |(flat, _)| flat))
     }
-}
-
-/// The strongly connected components of the nodes that are not kept, each after those that it leads to.
-///
-/// This is Tarjan's algorithm with its own stack, since a path may be as long as the state space.
-fn components<N: Copy>(process: &Process<N>, is_kept: &[bool]) -> Vec<Vec<u32>> {
-    const DONE: u32 = u32::MAX;
-    let mut low: Vec<u32> = is_kept.iter().map(|kept| if *kept { DONE } else { 0 }).collect();
-    let (mut found, mut open, mut path) = (Vec::new(), Vec::new(), Vec::<(usize, u32, usize)>::new());
-    for root in 0..process.len() {
-        let mut entering = (low[root] == 0).then_some(root);
-        loop {
-            if let Some(node) = entering.take() {
-                open.push(node as u32);
-                low[node] = open.len() as u32;
-                path.push((node, low[node], 0));
-            }
-            let Some((node, place, next)) = path.last_mut() else { break };
-            match process.edges(*node).get(*next) {
-                Some(&(to, _)) if low[to as usize] == 0 => entering = Some(to as usize),
-                Some(&(to, _)) => {
-                    low[*node] = low[*node].min(low[to as usize]);
-                    *next += 1;
-                }
-                None => {
-                    if low[*node] == *place {
-                        let members = open.split_off(*place as usize - 1);
-                        members.iter().for_each(|member| low[*member as usize] = DONE);
-                        found.push(members);
-                    }
-                    path.pop();
-                }
-            }
-        }
-    }
-    found
 }

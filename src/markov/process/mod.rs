@@ -2,10 +2,13 @@
 
 mod build;
 mod eliminate;
+mod graph;
 mod lump;
+mod settle;
 
 pub use build::{Goal, greatest_rate};
-pub use eliminate::Elimination;
+pub use eliminate::{Elimination, leaving};
+pub use graph::Choices;
 
 use super::number::Arithmetic;
 

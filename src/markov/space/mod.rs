@@ -12,14 +12,13 @@ use self::compile::{Code, Compiler, Runtime};
 use self::rule::{Rule, Weighing};
 use self::store::Store;
 use super::number::{Arithmetic, Exact, Id};
-use super::process::Row;
 use super::{Budget, Result, problem};
 use crate::logic::Term;
 use crate::model::{Located, Machine};
 use crate::source::{Diagnostic, Span};
 
 pub use instance::Instance;
-pub use rule::Demand;
+pub use rule::{Demand, Formulas};
 
 /// For each state that is allowed: transitions, members of the sets in states, and bytes of packed states.
 const TRANSITIONS_EACH: usize = 16;
@@ -42,7 +41,7 @@ pub struct Space {
     first_transition: Vec<u32>,
     transitions: Vec<Transition>,
     /// The distributions that INITIALISATION may choose from.
-    pub initial: Vec<Row<Id>>,
+    pub initial: Vec<Vec<(u32, Id)>>,
     /// For each event, whether it ticks.
     pub ticks: Vec<bool>,
     /// For each state, whether it is operational.
@@ -53,17 +52,18 @@ pub struct Space {
     pub ranges: Vec<(i64, i64)>,
     /// What was assumed of the weights that are formulas.
     pub demands: IndexMap<Demand, Span>,
+    /// Whether some weight is still a formula.
+    pub has_formulas: bool,
     /// An operational state in which no event is enabled.
     pub stall: Option<String>,
 }
 
 impl Space {
-    /// With `is_symbolic`, a weight may be a formula in the instance's symbols.
     pub fn explore(
         machine: &Machine,
         instance: &Instance,
         predicates: &[Located],
-        is_symbolic: bool,
+        formulas: Formulas,
         exact: &Exact,
         budget: &Budget,
     ) -> Result<Space> {
@@ -80,13 +80,15 @@ impl Space {
             marks: vec![Vec::new(); predicates.len()],
             ranges: vec![(i64::MAX, i64::MIN); variables.len()],
             demands: IndexMap::new(),
+            has_formulas: false,
             stall: None,
         };
-        let weighing = Weighing { exact, is_symbolic, demands: Default::default() };
+        let weighing = Weighing { exact, formulas, has_formulas: Default::default(), demands: Default::default() };
         let (runtime, store) = (Runtime::new(instance.clone()), Store::new(variables.len()));
         let mut explorer = Explorer { machine, variables, runtime, store, space, budget };
         explorer.run(predicates, &weighing)?;
-        exact.check().map(|()| Space { demands: weighing.demands.into_inner(), ..explorer.space })
+        let (demands, has_formulas) = (weighing.demands.into_inner(), weighing.has_formulas.get());
+        exact.check().map(|()| Space { demands, has_formulas, ..explorer.space })
     }
 
     pub fn len(&self) -> usize {

@@ -1,34 +1,44 @@
 //! One compiled event, and the choices that it offers in a state.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use num_traits::Signed;
+use num_traits::{Signed, Zero};
 
 use super::compile::{Code, Compiler, Memo, Runtime};
 use crate::eval::{Coverage, MAX_MEMBERS, Stuck};
 use crate::logic::Term;
-use crate::markov::number::{Arithmetic, Exact, Id, exact_text};
+use crate::markov::number::{Arithmetic, Exact, Id, Point, exact_text};
 use crate::markov::{Result, problem};
 use crate::model::{Action, Effect, Event, Located};
 use crate::source::{Diagnostic, Span};
 
 const ALL: Coverage = Coverage::All(MAX_MEMBERS);
 
-/// What a formula among the weights must be, for every value of the symbols.
+/// What a formula among the weights was taken to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Demand {
     Positive(Id),
     Zero(Id),
 }
 
+/// What becomes of a weight that is a formula in the symbols.
+#[derive(Clone, Copy)]
+pub enum Formulas<'a> {
+    Refused,
+    Positive,
+    /// It is 0, and so no transition, if it is 0 at this point. Else it is positive.
+    AsAt(&'a Point),
+}
+
 /// What the events of one exploration share.
 pub struct Weighing<'a> {
     pub exact: &'a Exact,
-    /// Whether a weight may be a formula.
-    pub is_symbolic: bool,
+    pub formulas: Formulas<'a>,
+    /// Whether a weight was left as a formula.
+    pub has_formulas: Cell<bool>,
     pub demands: RefCell<IndexMap<Demand, Span>>,
 }
 
@@ -91,10 +101,16 @@ impl Weights {
                         format!("the weights sum to {}, not 1", exact_text(&sum)),
                     ));
                 }
-                // The axioms must make the excess zero. Taking it off makes the sum 1 as a formula too.
+                // The axioms must make the excess zero. Taking it off makes the sum 1 as a formula too. It is taken off
+                // a formula, which is known to be positive: a weight of 0 must not become a transition.
                 let excess = exact.sub(sum, Exact::ONE);
                 weighing.demands.borrow_mut().insert(Demand::Zero(excess), span);
-                weights.last_mut().into_iter().for_each(|last| *last = exact.sub(*last, excess));
+                if let Some(last) = weights.iter_mut().rfind(|weight| exact.as_constant(**weight).is_none()) {
+                    *last = exact.sub(*last, excess);
+                }
+            }
+            if weights.iter().any(|weight| exact.as_constant(*weight).is_none()) {
+                weighing.has_formulas.set(true);
             }
             Ok(weights.into())
         })
@@ -102,19 +118,22 @@ impl Weights {
 
     fn weigh(weight: Located, runtime: &mut Runtime, weighing: &Weighing) -> Result<Id> {
         let (instance, exact) = (&mut runtime.instance, weighing.exact);
-        let id = match weighing.is_symbolic {
-            true => instance.real(weight.term, exact),
-            false => instance.evaluator.rational(weight.term).map(|value| exact.constant(value)),
+        let id = match weighing.formulas {
+            Formulas::Positive | Formulas::AsAt(_) => instance.real(weight.term, exact),
+            Formulas::Refused => instance.evaluator.rational(weight.term).map(|value| exact.constant(value)),
         };
         let id = id.map_err(|stuck| instance.explain(stuck, weight.span))?;
-        match exact.as_constant(id) {
-            Some(value) if value.is_negative() => {
-                return Err(problem("bad-weights", weight.span, format!("this is negative: {}", exact_text(&value))));
-            }
-            Some(_) => {}
-            None => drop(weighing.demands.borrow_mut().insert(Demand::Positive(id), weight.span)),
+        if let Some(value) = exact.as_constant(id) {
+            let negative = || problem("bad-weights", weight.span, format!("this is negative: {}", exact_text(&value)));
+            return if value.is_negative() { Err(negative()) } else { Ok(id) };
         }
-        Ok(id)
+        let vanishes = match weighing.formulas {
+            Formulas::AsAt(point) => exact.fraction(id).at(point).is_some_and(|value| value.is_zero()),
+            Formulas::Positive | Formulas::Refused => false,
+        };
+        let (demand, taken) = if vanishes { (Demand::Zero(id), Exact::ZERO) } else { (Demand::Positive(id), id) };
+        weighing.demands.borrow_mut().insert(demand, weight.span);
+        Ok(taken)
     }
 }
 

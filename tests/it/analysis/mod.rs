@@ -4,6 +4,8 @@ mod claims;
 mod command;
 mod examples;
 mod export;
+mod improves;
+mod long_run;
 mod measures;
 mod quantitative;
 mod random;

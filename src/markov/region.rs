@@ -12,13 +12,17 @@ use crate::markov::number::{Exact, Fraction, Point};
 use crate::markov::space::{Demand, Instance};
 use crate::markov::{Budget, Result, problem};
 use crate::solver::{Answer, Query};
+use crate::source::Diagnostic;
 
-/// Z3's budget for one question.
-const EFFORT: u32 = 20_000_000;
+/// Z3's budget for one question, and for one that can be done without.
+pub const EFFORT: u32 = 20_000_000;
+pub const SLIGHT_EFFORT: u32 = 200_000;
 
+#[derive(Clone)]
 pub struct Region<'a> {
     symbols: usize,
     text: String,
+    pub effort: u32,
     exact: &'a Exact,
     budget: &'a Budget<'a>,
 }
@@ -27,7 +31,7 @@ impl<'a> Region<'a> {
     pub fn new(instance: &Instance, exact: &'a Exact, budget: &'a Budget<'a>) -> Region<'a> {
         let (symbols, mut instance) = (instance.symbols.len(), instance.clone());
         let text = (0..symbols).map(|index| format!("(declare-const x{index} Real)\n")).collect();
-        let mut region = Region { symbols, text, exact, budget };
+        let mut region = Region { symbols, text, effort: EFFORT, exact, budget };
         for axiom in instance.symbolic_axioms() {
             translate(axiom, &mut instance, exact).into_iter().for_each(|axiom| region.restrict(&axiom));
         }
@@ -53,11 +57,20 @@ impl<'a> Region<'a> {
 
     fn ask(&self, condition: &str) -> Result<Answer> {
         let text = format!("{}(assert {condition})\n", self.text);
-        self.budget.ask(&Query::new(text, EFFORT).tactics(&["qfnra-nlsat"]).with_model())
+        self.budget.ask(&Query::new(text, self.effort).tactics(&["qfnra-nlsat"]).with_model())
     }
 
     pub fn implies(&self, condition: &str) -> Result<bool> {
         Ok(self.ask(&format!("(not {condition})"))?.is_unsat())
+    }
+
+    /// Whether it has no point. It is an error if Z3 cannot tell.
+    pub fn is_empty(&self) -> Result<bool> {
+        match self.ask("true")? {
+            Answer::Unsat => Ok(true),
+            Answer::Sat(_) => Ok(false),
+            Answer::Unknown(_) => Err(unsettled()),
+        }
     }
 
     /// A point that meets a condition, or `None` if it is certain that there is none.
@@ -70,11 +83,13 @@ impl<'a> Region<'a> {
         let coordinate =
             |index| values.as_ref()?.get(&format!("x{index}")).map_or(Some(BigRational::zero()), |text| rational(text));
         let point = (0..self.symbols).map(coordinate).collect::<Option<Point>>();
-        point.map(Some).ok_or_else(|| {
-            let error = problem("not-decided", None, "Z3 could not settle the inequalities on the real constants");
-            Box::new(error.help("give some of them values with `--set`"))
-        })
+        point.map(Some).ok_or_else(unsettled)
     }
+}
+
+fn unsettled() -> Box<Diagnostic> {
+    let error = problem("not-decided", None, "Z3 could not settle the inequalities on the real constants");
+    Box::new(error.help("give some of them values with `--set`"))
 }
 
 /// Reads `2.0`, `(/ 1.0 2.0)` or their negation. An irrational number gives `None`.

@@ -1,0 +1,124 @@
+//! Policy iteration. Each policy is solved by elimination, not by iterating, so rates of very different sizes cost nothing.
+
+use crate::markov::number::{Aim, Arithmetic};
+use crate::markov::process::{Choices, Elimination, HIT, Process, RESERVED, REWARD, Row, SAFE};
+use crate::markov::{Budget, Result};
+
+/// A measure without a time limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Horizon {
+    /// The probability of meeting the goal.
+    Hit(Aim),
+    /// The probability of never meeting it, at its least.
+    Survival,
+    /// The least expected reward until the goal is met. It is infinite if that may never happen.
+    Reward,
+}
+
+impl Horizon {
+    pub(super) fn aim(self) -> Aim {
+        match self {
+            Horizon::Hit(aim) => aim,
+            Horizon::Survival | Horizon::Reward => Aim::Least,
+        }
+    }
+
+    /// The value of each reserved node.
+    pub(super) fn worth<A: Arithmetic>(self) -> [A::Number; RESERVED] {
+        let is_one = |node: u32| match self {
+            Horizon::Hit(_) => node != SAFE,
+            Horizon::Survival => node != HIT,
+            Horizon::Reward => node == REWARD,
+        };
+        [HIT, SAFE, REWARD].map(|node| if is_one(node) { A::ONE } else { A::ZERO })
+    }
+}
+
+/// The index of one choice for each node.
+pub type Policy = Vec<u32>;
+
+/// A policy under which every node of a settled process may meet the goal.
+pub fn first_policy<N: Copy>(process: &Process<N>) -> Policy {
+    process.leading_to([HIT], Choices::Some).into_iter().map(|choice| choice.unwrap_or(0)).collect()
+}
+
+/// A policy, and the value of each node under it.
+pub struct Solution<N> {
+    pub policy: Policy,
+    pub values: Vec<N>,
+    /// How many products the values took.
+    pub operations: usize,
+    /// Whether every run under the policy ends in a reserved node. If not, the values mean nothing.
+    pub ends: bool,
+}
+
+/// The equations of one measure on a settled process.
+pub struct Equations<'a, A: Arithmetic> {
+    pub process: &'a Process<A::Number>,
+    pub horizon: Horizon,
+    pub numbers: &'a A,
+    pub budget: &'a Budget<'a>,
+}
+
+impl<A: Arithmetic> Equations<'_, A> {
+    /// Changes to better choices until there is none. If `is_less` is exact, that policy is the best (Howard).
+    pub fn solve(
+        &self,
+        mut policy: Policy,
+        is_less: impl Fn(A::Number, A::Number) -> bool,
+    ) -> Result<Solution<A::Number>> {
+        // Rounding could lead round in a circle, which comes back to a policy that was saved, as in Brent's method.
+        let (mut saved, mut round) = (Policy::new(), 0_u64);
+        loop {
+            let solution = self.evaluate(policy)?;
+            policy = self.improved(&solution, &is_less);
+            self.numbers.check()?;
+            if policy == solution.policy || policy == saved {
+                return Ok(solution);
+            }
+            round += 1;
+            if round.is_power_of_two() {
+                saved = solution.policy;
+            }
+        }
+    }
+
+    /// The value of the whole process, were these the values of its nodes. `None` if INITIALISATION has no choice.
+    pub fn start(&self, values: &[A::Number]) -> Option<A::Number> {
+        let sums = self.process.initial.iter().map(|row| self.numbers.dot(row, values));
+        sums.reduce(|a, b| self.numbers.pick(self.horizon.aim(), a, b))
+    }
+
+    /// Each choice that the policy does not make at a node, with what it would give for one step.
+    pub fn alternatives(&self, solution: &Solution<A::Number>, node: usize) -> impl Iterator<Item = (u32, A::Number)> {
+        let others = (0..).zip(self.process.choices(node)).filter(move |(index, _)| *index != solution.policy[node]);
+        others.map(|(index, row)| (index, self.numbers.dot(row, &solution.values)))
+    }
+
+    fn improved(&self, solution: &Solution<A::Number>, is_less: impl Fn(A::Number, A::Number) -> bool) -> Policy {
+        let best_at = |node: usize| {
+            let (mut choice, mut best) = (solution.policy[node], solution.values[node]);
+            for (index, sum) in self.alternatives(solution, node) {
+                let is_better = if self.horizon.aim() == Aim::Least { is_less(sum, best) } else { is_less(best, sum) };
+                if is_better {
+                    (choice, best) = (index, sum);
+                }
+            }
+            choice
+        };
+        (0..self.process.len()).map(best_at).collect()
+    }
+
+    fn evaluate(&self, policy: Policy) -> Result<Solution<A::Number>> {
+        let mut chain = Process::new(A::ONE);
+        for (node, choice) in policy.iter().enumerate().skip(RESERVED) {
+            chain.push(self.process.choices(node).nth(*choice as usize));
+        }
+        let is_kept: Vec<bool> = (0..chain.len()).map(|node| node < RESERVED).collect();
+        let solved = Elimination::run(&chain, &is_kept, true, self.numbers, self.budget)?;
+        let worth = self.horizon.worth::<A>();
+        let value = |rows: &Vec<Row<A::Number>>| rows.first().map_or(A::ZERO, |row| self.numbers.dot(row, &worth));
+        let values = worth.into_iter().chain(solved.rows[RESERVED..].iter().map(value)).collect();
+        Ok(Solution { policy, values, operations: solved.operations, ends: !solved.has_trap })
+    }
+}
