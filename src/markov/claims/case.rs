@@ -87,6 +87,10 @@ impl Case<'_> {
                 });
             };
             self.exact.sample(point);
+            if reasons.is_empty() {
+                // Earlier points are from other regions.
+                self.exact.narrow();
+            }
             match attempt()? {
                 Finding::Certified(reason) if is_symbolic => {
                     reasons.insert(format!("{reason}, checked by Z3 for every value of the real constants"));

@@ -152,8 +152,9 @@ impl<'a> Standard<'a> {
             possibly: both(&range.possibly, &marks[1]),
         };
         let possibly = if self.counts_own_failures { concrete.working.clone() } else { vec![true; concrete.len()] };
+        let surely = (0..concrete.len()).map(|state| concrete.working[state] && !self.hides_deadlock(concrete, state));
         let near = [
-            narrowed(&Range { surely: concrete.working.clone(), possibly }, &concrete.marks[2..]),
+            narrowed(&Range { surely: surely.collect(), possibly }, &concrete.marks[2..]),
             Range { surely: abstraction.working.clone(), possibly: abstraction.working.clone() },
         ];
         let far = [narrowed(&near[0], &concrete.marks), narrowed(&near[1], &abstraction.marks)];
@@ -164,6 +165,11 @@ impl<'a> Standard<'a> {
             }
         }
         Ok([near, far])
+    }
+
+    /// Whether the refinement calls a deadlock operational, where for the abstraction every deadlock is a failure.
+    fn hides_deadlock(&self, concrete: &Space, state: usize) -> bool {
+        self.machines[1].operational.is_empty() && concrete.working[state] && concrete.choices(state).len() == 0
     }
 
     /// The operational states, with every doubt settled in favour of the claim or against it.
@@ -185,6 +191,15 @@ impl<'a> Standard<'a> {
     fn depends_on_range(&self, space: &Space, range: &Range) -> Decision {
         let [name, above] = self.machines.map(|machine| machine.name.text);
         let is_loose = |state: usize| space.working[state] && range.surely[state] != range.possibly[state];
+        if (0..space.len()).any(|state| is_loose(state) && self.hides_deadlock(space, state)) {
+            let reason = format!(
+                "it depends on deadlocks that `{name}` calls operational, but in `{above}` a deadlock is a failure"
+            );
+            return Decision::Open {
+                reason,
+                help: Some(format!("remove them, or give `{above}` the `operational` clause")),
+            };
+        }
         if (0..space.len()).any(is_loose) {
             return Decision::of_error(self.unglued(0, "they allow both, and the claim depends on it"));
         }

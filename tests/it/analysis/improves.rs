@@ -49,6 +49,23 @@ fn what_runs_after_a_failure_does_not_undo_it() {
 }
 
 #[test]
+fn a_deadlock_cannot_be_renamed_as_working() {
+    let model = |rate: &str| {
+        format!(
+            "{DECAY}
+             continuous machine B refines A variables ok hung invariants @h hung ∈ BOOL operational @works ok = TRUE
+             claims @better improves reliability
+             events event INITIALISATION extends INITIALISATION then @h hung ≔ FALSE end
+               event fail refines fail where @g hung = FALSE rate 0.5 then @a ok ≔ FALSE end
+               event hang where @g hung = FALSE rate {rate} then @h hung ≔ TRUE end
+             end"
+        )
+    };
+    assert_decided(&model("1000"), "unknown", "in `A` a deadlock is a failure");
+    assert_decided(&model("0.25"), "proved", "hazard");
+}
+
+#[test]
 fn a_lamp_higher_up_hides_nothing() {
     let middle = edited(LAMP, "machine B", "machine Lit")
         .replace("claims @better improves reliability", "")

@@ -59,6 +59,13 @@ fn symbols_range_over_what_the_axioms_allow() {
 }
 
 #[test]
+fn symbols_may_make_a_weight_zero() {
+    let model = |axiom: &str| pair(axiom, "", WITH_P, WITH_Q, RELIABLE);
+    assert_proved(&model("0 ≤ p ∧ p ≤ q ∧ q ≤ 1"), "hazard");
+    assert_eq!(disproof(&model("(0 < p ∧ p ≤ q ∧ q < 1) ∨ (p = 1 ∧ q = 0)"))["q"], "0.0");
+}
+
+#[test]
 fn invalid_weights_prove_nothing() {
     assert_eq!(decide(&pair("0 < p ∧ p ≤ q", "", WITH_P, WITH_Q, RELIABLE))["verdict"], "unknown");
     let excessive = pair("p = 0.5 ∧ q = 0.5", "", WITH_P, &["s = 1: 1 @ 0.9; 0 @ 0.2"], RELIABLE);

@@ -14,11 +14,12 @@ const HORIZON: usize = 12;
 const TERMS: usize = 220;
 
 /// The first is the definition, and a disproof must hold of it.
-const NOTIONS: [Notion; 4] = [
-    Notion { counts_own: true, counts_top: false },
-    Notion { counts_own: true, counts_top: true },
-    Notion { counts_own: false, counts_top: false },
-    Notion { counts_own: false, counts_top: true },
+const NOTIONS: [Notion; 5] = [
+    Notion { counts_own: true, counts_top: false, counts_deadlock: false },
+    Notion { counts_own: true, counts_top: false, counts_deadlock: true },
+    Notion { counts_own: true, counts_top: true, counts_deadlock: false },
+    Notion { counts_own: false, counts_top: false, counts_deadlock: false },
+    Notion { counts_own: false, counts_top: true, counts_deadlock: false },
 ];
 
 /// What the oracle knows of one claim under one notion.

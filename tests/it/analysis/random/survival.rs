@@ -16,6 +16,8 @@ pub struct Notion {
     pub counts_own: bool,
     /// Whether both have failed where the machine above the abstraction has.
     pub counts_top: bool,
+    /// Whether a deadlock is a failure of both, if it is one of the abstraction.
+    pub counts_deadlock: bool,
 }
 
 pub struct Comparison<'a> {
@@ -53,9 +55,11 @@ impl Comparison<'_> {
     }
 
     fn is_operational(&self, level: usize, state: State) -> bool {
-        let (above, Notion { counts_own, counts_top }) = (self.abstraction(), self.notion);
+        let (above, Notion { counts_own, counts_top, counts_deadlock }) = (self.abstraction(), self.notion);
         let by_cycle = level == above || counts_own || self.chain.is_continuous;
+        let is_stuck = self.chain.machines[level].enabled(state).next().is_none();
         self.says_operational(above, state, by_cycle)
+            && !(counts_deadlock && is_stuck && self.chain.machines[above].operational.is_empty())
             && (!counts_own || self.says_operational(level, state, true))
             && (!counts_top || self.says_operational(0, state, true))
     }
