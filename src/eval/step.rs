@@ -4,13 +4,7 @@ use num_rational::BigRational;
 
 use super::{Coverage, Eval, Evaluator, Stuck, Value};
 use crate::logic::Term;
-use crate::model::{Action, Effect, Event};
-
-impl Event {
-    pub fn parameter_terms(&self) -> Vec<Term> {
-        self.parameters.iter().map(|parameter| parameter.term).collect()
-    }
-}
+use crate::model::{Action, Effect};
 
 impl Evaluator {
     /// The values that an action may give its targets, once the parameters are bound. `⊕|` may give each outcome.

@@ -15,7 +15,7 @@ pub struct Cycle {
     pub claim: Arc<Claim>,
     /// At least two. An inherited group holds the events that refine its members.
     pub groups: Vec<Group>,
-    /// The events in no group, which run between the first group and the body.
+    /// The events in no group, which may run before any group of the body.
     pub inner: Vec<Arc<Event>>,
 }
 
@@ -82,8 +82,7 @@ impl Event {
 
     /// The predicate that some values of the parameters satisfy its guards.
     pub fn enabled(&self) -> Term {
-        let parameters: Vec<Term> = self.parameters.iter().map(|parameter| parameter.term).collect();
-        Term::exists(&parameters, Term::and(self.conditions().map(|guard| guard.term)))
+        Term::exists(&self.parameter_terms(), Term::and(self.conditions().map(|guard| guard.term)))
     }
 
     /// Its `⊕|` actions, each with its outcomes.

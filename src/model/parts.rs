@@ -230,6 +230,10 @@ impl Event {
         self.name.text == INITIALISATION
     }
 
+    pub fn parameter_terms(&self) -> Vec<Term> {
+        self.parameters.iter().map(|parameter| parameter.term).collect()
+    }
+
     /// The variables that it assigns.
     pub fn frame(&self) -> impl Iterator<Item = Term> + '_ {
         self.actions.iter().flat_map(|action| action.targets.iter().copied())

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+
+use super::trace::Trace;
 use super::{Generator, Hypotheses, Kind};
-use crate::logic::{Substitution, Term};
-use crate::model::{Claim, Effect, Event, Fact, Machine, Role};
+use crate::logic::Term;
+use crate::model::{Claim, Effect, Event, Fact, INITIALISATION, Machine, Role};
 use crate::source::Label;
 
 pub(super) type Events<'a> = &'a [Arc<Event>];
@@ -13,83 +16,42 @@ pub(super) fn any_enabled<'a>(events: impl IntoIterator<Item = &'a Arc<Event>>) 
     Term::or(events.into_iter().map(|event| event.enabled()))
 }
 
-/// Says that some events are all disabled.
-fn disabled(events: Events) -> String {
+pub(super) fn none_enabled(events: Events) -> Term {
+    any_enabled(events).negated()
+}
+
+/// The variables that the guards of some events read, and those that their actions compute these from.
+pub(super) fn steering(machine: &Machine, events: Events) -> Vec<Term> {
+    let guards = events.iter().flat_map(|event| event.conditions());
+    let mut found: IndexSet<Term> = guards.flat_map(|guard| guard.term.free()).copied().collect();
+    let mut next = 0;
+    while let Some(&name) = found.get_index(next) {
+        for action in events.iter().flat_map(|event| &event.actions) {
+            let sources = match (&action.effect, action.targets.iter().position(|target| *target == name)) {
+                (_, None) => Vec::new(),
+                (Effect::Values(values), Some(place)) => vec![values[place]],
+                (Effect::Member(_) | Effect::SuchThat(_) | Effect::Chance(_), Some(_)) => action.terms(),
+            };
+            found.extend(sources.iter().flat_map(|source| source.free()));
+        }
+        next += 1;
+    }
+    found.into_iter().filter(|name| machine.has_variable(*name)).collect()
+}
+
+/// The names of some events, with a word such as "or" before the last.
+pub(super) fn listed(events: Events, word: &str) -> String {
     let names: Vec<String> = events.iter().map(|event| format!("`{}`", event.name.text)).collect();
     match &names[..] {
-        [] => "nothing to follow it".into(),
-        [only] => format!("{only} disabled"),
-        [most @ .., last] => format!("{} and {last} disabled", most.join(", ")),
+        [] => "nothing".into(),
+        [only] => only.clone(),
+        [most @ .., last] => format!("{} {word} {last}", most.join(", ")),
     }
 }
 
-/// Events that happen one after another, from any state.
-#[derive(Clone)]
-pub(super) struct Trace<'a> {
-    machine: &'a Machine,
-    events: Vec<Arc<Event>>,
-    /// The guards and choices on the way.
-    facts: Vec<Arc<Fact>>,
-    /// Each variable that has changed, in terms of the first state and of `chosen`.
-    state: Substitution,
-    /// The parameters, and the after-values of choices.
-    chosen: Vec<Term>,
-    /// The names that a new one must avoid.
-    taken: Vec<Term>,
-}
-
-impl<'a> Trace<'a> {
-    /// A predicate of the state that the trace has reached.
-    pub fn now(&self, predicate: Term) -> Term {
-        predicate.substitute(&self.state)
-    }
-
-    pub fn then(mut self, event: &Arc<Event>) -> Trace<'a> {
-        let mut names = self.state.clone();
-        for parameter in &event.parameters {
-            names.insert(parameter.term, self.choose(parameter.term));
-        }
-        for guard in event.conditions() {
-            self.facts.push(Arc::new(Fact { term: guard.term.substitute(&names), ..(**guard).clone() }));
-        }
-        for action in &event.actions {
-            if let Effect::Values(values) = &action.effect {
-                self.state.extend(action.targets.iter().zip(values).map(|(x, value)| (*x, value.substitute(&names))));
-                continue;
-            }
-            for target in &action.targets {
-                let after = self.choose(target.primed());
-                names.insert(target.primed(), after);
-                self.state.insert(*target, after);
-            }
-            let (allowed, component) = (action.before_after().substitute(&names), self.machine.name.text);
-            self.facts.push(Arc::new(Fact::new(action.label, allowed, Role::Action, component, action.span)));
-        }
-        self.events.push(event.clone());
-        self
-    }
-
-    fn choose(&mut self, name: Term) -> Term {
-        let name = name.fresh_among(&self.taken);
-        self.taken.push(name);
-        self.chosen.push(name);
-        name
-    }
-
-    /// The predicate that its events can also happen in the opposite order, from the same state to the same state.
-    pub fn reversible(&self) -> Term {
-        let start = Trace { taken: self.taken.clone(), ..Trace::new(self.machine) };
-        let back = self.events.iter().rev().fold(start, Trace::then);
-        let changed = self.machine.variables.iter().filter(|variable| self.state.contains_key(&variable.term));
-        let same = changed.map(|variable| back.now(variable.term).equals(self.now(variable.term)));
-        Term::exists(&back.chosen, Term::and(back.facts.iter().map(|fact| fact.term).chain(same)))
-    }
-
-    fn new(machine: &'a Machine) -> Trace<'a> {
-        let taken = machine.lineage().flat_map(Machine::names).collect();
-        let (events, facts, state, chosen) = Default::default();
-        Trace { machine, events, facts, state, chosen, taken }
-    }
+/// Says that some events are all disabled.
+fn disabled(events: Events) -> String {
+    if events.is_empty() { "nothing to follow it".into() } else { format!("{} disabled", listed(events, "and")) }
 }
 
 /// Makes the obligations of one claim.
@@ -101,24 +63,60 @@ pub(super) struct Flow<'a, 'g> {
 }
 
 impl<'a> Flow<'a, '_> {
-    pub fn after(&self, event: &Arc<Event>) -> Trace<'a> {
-        Trace::new(self.machine).then(event)
+    /// Any state that the invariants allow.
+    pub fn anywhere(&self) -> Trace<'a> {
+        Trace::new(self.machine)
     }
 
-    /// Adds `event/label/[other/]KIND`, for the first event of the trace.
+    pub fn after(&self, event: &Arc<Event>) -> Trace<'a> {
+        self.anywhere().then(event)
+    }
+
+    /// A first state. Without INITIALISATION that is any state.
+    pub fn at_start(&self) -> Trace<'a> {
+        self.machine.initialisation().map_or(self.anywhere(), |initialisation| self.after(initialisation))
+    }
+
+    /// A state in which `variables` are as INITIALISATION or one of `events` left them.
+    pub fn at_rest(&self, events: Events, variables: &[Term]) -> Trace<'a> {
+        let mut trace = self.anywhere();
+        if let Some(initialisation) = self.machine.initialisation() {
+            let origin = trace.came_by(&[std::slice::from_ref(initialisation), events].concat(), variables);
+            self.assume(&mut trace, origin);
+        }
+        trace
+    }
+
+    pub fn assume(&self, trace: &mut Trace, predicate: Term) {
+        let Claim { label, span, .. } = **self.claim;
+        trace.facts.push(Arc::new(Fact::new(label, predicate, Role::Claim, self.machine.name.text, span)));
+    }
+
+    /// Adds `event/label/[other/]KIND`, for the first event of the trace. A trace without one is the missing start.
     pub fn require(&mut self, kind: Kind, trace: &Trace, other: Option<&Arc<Event>>, goal: Term, failure: String) {
-        let first = &trace.events[0];
-        let axioms = self.machine.contexts.iter().map(|context| context.axioms.len()).sum();
-        let before = if first.is_initialisation() { self.assumptions.first(axioms) } else { self.assumptions.clone() };
-        let label = self.claim.label.text;
-        let label = other.map_or(label.to_string(), |other| format!("{label}/{}", other.name.text));
+        let first = trace.events.first();
+        let before = if first.is_some_and(|event| event.is_initialisation()) {
+            self.assumptions.first(self.machine.axiom_count())
+        } else {
+            self.assumptions.clone()
+        };
+        let start = first.is_none().then_some(INITIALISATION);
+        let parts = [start, Some(self.claim.label.text.as_str()), other.map(|other| other.name.text.as_str())];
+        let label = parts.into_iter().flatten().collect::<Vec<_>>().join("/");
         let sequent = before.with(trace.facts.iter().cloned()).entail(goal);
-        self.out.event = Some(first.clone());
+        self.out.event = first.cloned();
         let added = self.out.push(Some(&label), kind, sequent, self.claim.span, failure);
         added.claim = Some(self.claim.clone());
-        added.involving([Label::new(first.name.span, "this event")]);
+        added.involving(first.map(|first| Label::new(first.name.span, "this event")));
         added.involving(other.map(|other| Label::new(other.name.span, "and this one")));
         self.out.event = None;
+    }
+
+    /// Each first state enables one of `next`.
+    pub fn starts_with(&mut self, kind: Kind, next: Events, rule: &str) {
+        let trace = self.at_start();
+        let failure = format!("{rule}, but `{INITIALISATION}` may leave {}", disabled(next));
+        self.require(kind, &trace, None, trace.now(any_enabled(next)), failure);
     }
 
     /// After each of `events`, one of `next` is enabled.
@@ -152,8 +150,7 @@ impl<'a> Flow<'a, '_> {
     /// If one of `kept` is enabled before `event`, one is afterwards.
     pub fn keeps(&mut self, kind: Kind, event: &Arc<Event>, kept: Events, other: Option<&Arc<Event>>, failure: String) {
         let (mut trace, enabled) = (self.after(event), any_enabled(kept));
-        let (label, span) = (self.claim.label, self.claim.span);
-        trace.facts.push(Arc::new(Fact::new(label, enabled, Role::Claim, self.machine.name.text, span)));
+        self.assume(&mut trace, enabled);
         self.require(kind, &trace, other, trace.now(enabled), failure);
     }
 }

@@ -4,6 +4,7 @@ mod actions;
 mod chances;
 mod claims;
 mod cycle;
+mod detours;
 mod flow;
 mod guards;
 mod invariants;
@@ -12,6 +13,7 @@ mod service;
 mod start;
 mod statements;
 mod step;
+mod trace;
 mod variants;
 mod witnesses;
 

@@ -3,5 +3,6 @@
 mod convergence;
 mod cycle;
 mod deadlocks;
+mod random;
 mod service;
 mod start;

@@ -42,7 +42,7 @@ fn the_tutorial_is_what_happens() {
 
 #[test]
 fn the_pages_on_the_language_show_real_output() {
-    for page in ["docs/language.md", "docs/obligations.md", "docs/patterns.md", "docs/grid.md"] {
+    for page in ["docs/language.md", "docs/obligations.md", "docs/claims.md", "docs/patterns.md", "docs/grid.md"] {
         assert_current(page, |folder, args| folder.run(args).stdout);
     }
 }
