@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Convergence, Event, Machine, Model, Progress, Standing};
 use crate::logic::Symbol;
-use crate::source::{Diagnostic, Span};
+use crate::source::Diagnostic;
+use crate::syntax::ast;
 
 impl Progress {
     /// What a status asks for.
@@ -48,10 +49,13 @@ impl Machine {
     }
 }
 
-/// `text` is the place of the machine. An event from elsewhere is a copy, whose status its author did not choose.
-pub(super) fn standings(machine: &Machine, text: Span) -> FxHashMap<Symbol, Standing> {
+/// The events of a grid service need only keep a client's measure. The service's own variant then stops them.
+pub(super) fn standings(machine: &Machine, written: &ast::Machine) -> FxHashMap<Symbol, Standing> {
+    let remote: FxHashSet<Symbol> =
+        written.events.iter().filter(|event| event.is_remote).map(|event| event.name.text).collect();
     let inner: FxHashSet<Symbol> =
         machine.cycle().iter().flat_map(|cycle| &cycle.inner).map(|event| event.name.text).collect();
+    let inner = &inner - &remote;
     // The new events of a cycle must converge whatever their status, or an iteration might never end.
     let promise =
         |event: &Event| if inner.contains(&event.name.text) { Progress::Lowers } else { Progress::of(event.declared) };
@@ -69,7 +73,7 @@ pub(super) fn standings(machine: &Machine, text: Span) -> FxHashMap<Symbol, Stan
         let changes_a_variant = event.frame().any(|x| machine.variants.iter().any(|variant| variant.term.mentions(x)));
         let own = if changes_a_variant { duty } else { duty.max(Progress::Keeps) };
         let progress = if own_come_first { own.then(above) } else { above.then(own) };
-        let is_anticipated = event.declared == Convergence::Anticipated && text.contains(event.span);
+        let is_anticipated = event.declared == Convergence::Anticipated && !remote.contains(&event.name.text);
         let inherited = machine.abstract_standings(event).find_map(|standing| standing.anticipated);
         let anticipated = inherited.or(is_anticipated.then_some(event.name.span));
         let anticipated = anticipated.filter(|_| progress != Progress::Lowers);

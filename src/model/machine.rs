@@ -57,7 +57,7 @@ impl Checker {
             standings: FxHashMap::default(),
             spoiled,
         };
-        let checked = Machine { standings: convergence::standings(&checked, machine.span), ..checked };
+        let checked = Machine { standings: convergence::standings(&checked, machine), ..checked };
         self.check_coverage(machine, &checked);
         self.check_timing(&checked);
         Machine { health: self.health(), ..checked }

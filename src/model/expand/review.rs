@@ -45,6 +45,11 @@ pub(in crate::model) fn keep_to_source(
     // A name that is bound in a copy hides nothing that the copy could have meant.
     let is_news = |found: &Diagnostic| found.code != "hidden-name" && !is_known(found);
     diagnostics.retain(|found| !is_copied(found) || found.severity == Severity::Error || is_news(found));
+    // A service shows that its events stop, so a cycle asks nothing more of them in a client.
+    if let ast::Component::Machine(machine) = component {
+        let is_remote = |span| machine.events.iter().any(|event| event.is_remote && Some(event.name.span) == span);
+        diagnostics.retain(|found| found.code != "cycle-convergence" || !is_remote(found.span));
+    }
     for found in diagnostics.iter_mut().filter(|found| is_copied(found)) {
         found.related.push(Label::new(component.name().span, "in the copy made for this"));
     }

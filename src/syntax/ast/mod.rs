@@ -162,6 +162,8 @@ pub struct Event {
     pub convergence: Convergence,
     pub refines: Vec<Name>,
     pub extended: bool,
+    /// A client's copy of an event of a grid service. The service shows that it stops.
+    pub is_remote: bool,
     pub parameters: Vec<Name>,
     pub guards: Vec<Statement>,
     pub witnesses: Vec<Statement>,
@@ -177,6 +179,7 @@ impl Event {
             convergence: Convergence::Ordinary,
             refines: Vec::new(),
             extended: false,
+            is_remote: false,
             parameters: Vec::new(),
             guards: Vec::new(),
             witnesses: Vec::new(),

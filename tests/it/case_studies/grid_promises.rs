@@ -157,3 +157,27 @@ fn arguments_and_guarantees_are_well_defined() {
     assert_eq!(check(&guarantee("total")).failures(), ["Doubler/grid.odd.defined/WD disproved"]);
     assert_eq!(check_both_ways(&guarantee("(total + 1)")).failures(), [""; 0]);
 }
+
+#[test]
+fn a_service_can_work_inside_a_cycle() {
+    let model = "
+        grid service S variables todo invariants @t todo ∈ ℕ variant todo notifications @idle todo = 0
+        events event INITIALISATION then @a todo ≔ 2 end event Work where @g todo > 0 then @a todo ≔ todo − 1 end end
+        machine A variables phase invariants @p phase ∈ 0‥1 claims @c cycle In → Out
+        events event INITIALISATION then @a phase ≔ 0 end
+          event In where @g phase = 0 then @a phase ≔ 1 end event Out where @g phase = 1 then @a phase ≔ 0 end end
+        grid machine C refines A references S variables phase k
+        invariants @k k ∈ 0‥1 @none k = 0 ⇒ S_Insts = ∅ @between phase = 0 ⇒ k = 0
+        variant 1 − k
+        events event INITIALISATION extends INITIALISATION then @k k ≔ 0 end
+          event In extends In end
+          event Open where @g phase = 1 ∧ k = 0 call S.GetNew then @k k ≔ 1 exception @k k ≔ 1 end
+          event Out extends Out where @done k = 1 ∧ S_Insts = ∅ then @k k ≔ 0 end
+          handler Gone is-alive i ∈ S end end";
+    let report = check(model);
+    assert_eq!((report.failures(), report.diagnostics().len()), (vec![], 0));
+    assert_eq!(failing(&edited(model, "todo − 1", "todo"), "*/THM"), ["S/Work/grid.variant/THM disproved at todo"]);
+    // The client's own events get no such leave.
+    let spinning = edited(model, "handler Gone", "anticipated event Spin where @g k = 1 end handler Gone");
+    assert_eq!(failing(&spinning, "*/CVAR"), ["C/Spin/S.grid.awaited/CVAR disproved at S"]);
+}

@@ -147,9 +147,9 @@ impl<'a> Expander<'a> {
         }
         for event in &service.events {
             // The service has shown that they stop. Here they must only leave the client's variants no higher.
-            let event = Event { convergence: Convergence::Anticipated, ..event.clone() };
+            let event = Event { convergence: Convergence::Anticipated, is_remote: true, ..event.clone() };
             if is_inherited {
-                machine.events.push(extension(&event, event.name.span));
+                machine.events.push(Event { is_remote: true, ..extension(&event, event.name.span) });
                 continue;
             }
             let names = words.arguments(&event.parameters);

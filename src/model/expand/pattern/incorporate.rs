@@ -6,7 +6,7 @@ use super::super::{Expander, Instance};
 use super::renaming::{of_event, within};
 use super::{Match, Pair};
 use crate::source::Diagnostic;
-use crate::syntax::ast::{self, Action, Convergence, Event, INITIALISATION, Name, PatternUse, Renaming, Statement};
+use crate::syntax::ast::{self, Action, Event, INITIALISATION, Name, PatternUse, Renaming, Statement};
 
 impl<'a> Expander<'a> {
     /// Writes the pattern's refinement into the machine. Says whether it could.
@@ -208,15 +208,13 @@ fn labelled(used: &PatternUse, statement: Statement) -> Statement {
 fn renamed(used: &PatternUse, event: &Event, name: Name, names: &Replacements) -> Event {
     let action = |action: &Action| Action { label: prefixed(used.label.text, action.label), ..names.action(action) };
     let witness = |witness: &Statement| Statement { label: names.name(witness.label), ..names.statement(witness) };
-    // A machine answers for the anticipated events in its own text, and the clause brings this one in.
-    let place = if event.convergence == Convergence::Anticipated { used.label.span } else { event.span };
     Event {
         convergence: event.convergence,
         parameters: event.parameters.iter().map(|parameter| names.name(*parameter)).collect(),
         guards: event.guards.iter().map(|guard| labelled(used, names.statement(guard))).collect(),
         witnesses: event.witnesses.iter().map(witness).collect(),
         actions: event.actions.iter().map(action).collect(),
-        ..Event::new(name, place)
+        ..Event::new(name, event.span)
     }
 }
 
