@@ -35,6 +35,10 @@ pub(super) fn solve(query: &Query, timeout: Option<Duration>) -> Answer {
             params.set_u32("timeout", timeout.as_millis().try_into().unwrap_or(u32::MAX));
         }
         query.flags.iter().for_each(|(name, value)| params.set_bool(name.as_str(), *value));
+        if let Some(seed) = query.seed {
+            params.set_bool("shuffle_vars", true);
+            params.set_u32("seed", seed);
+        }
         solver.set_params(&params);
         solver.from_string(query.text.as_str());
         if let Some(error) = last_error() {

@@ -2,7 +2,9 @@
 
 mod engine;
 mod external;
+mod faults;
 mod process;
+mod tightness;
 mod worker;
 
 use std::collections::BTreeMap;
@@ -23,6 +25,8 @@ pub struct Query {
     budget: u32,
     tactics: Vec<String>,
     flags: Vec<(String, bool)>,
+    /// For `nlsat` to take the variables in a random order.
+    seed: Option<u32>,
     wants_model: bool,
 }
 
@@ -30,7 +34,7 @@ impl Query {
     /// `text` has no `check-sat`. The budget is Z3's `rlimit`: it counts work, not time, so an answer is the same on
     /// a loaded machine. A million is some tenths of a second.
     pub fn new(text: String, budget: u32) -> Query {
-        Query { text, budget, tactics: vec!["smt".into()], flags: Vec::new(), wants_model: false }
+        Query { text, budget, tactics: vec!["smt".into()], flags: Vec::new(), seed: None, wants_model: false }
     }
 
     /// Z3's tactics to run in turn, in place of `smt`.
@@ -101,6 +105,7 @@ pub struct Solver {
     cancel: Cancel,
     deadline: Option<Instant>,
     failure: Option<String>,
+    has_doubted: bool,
 }
 
 impl Solver {
@@ -112,6 +117,7 @@ impl Solver {
     pub fn allow(&mut self, time: Duration) {
         self.deadline = Instant::now().checked_add(time);
         self.failure = None;
+        self.has_doubted = false;
     }
 
     /// Whether the time allowed has run out, or the run is cancelled. Long computations should ask now and then.
@@ -124,7 +130,24 @@ impl Solver {
         self.failure.as_deref()
     }
 
+    /// What to tell the user if an answer in this piece of work was set aside because of a known fault.
+    pub fn doubt(&self) -> Option<&'static str> {
+        let advice = "a solver's answer was not trusted: Z3 before 4.16 can be wrong on non-linear real arithmetic, so try a later one";
+        self.has_doubted.then_some(advice)
+    }
+
+    /// Asks Z3. An `unsat` of the kind that this version is known to get wrong counts only once it is confirmed.
     pub fn check(&mut self, query: &Query) -> Answer {
+        let answer = self.ask(query);
+        let is_doubtful = answer.is_unsat() && faults::is_faulty(version()) && faults::is_at_risk(&query.text);
+        if is_doubtful && !faults::is_confirmed(query, |again| self.ask(again)) {
+            self.has_doubted = true;
+            return Answer::Unknown(Stop::GaveUp);
+        }
+        answer
+    }
+
+    fn ask(&mut self, query: &Query) -> Answer {
         if self.is_out_of_time() {
             return Answer::Unknown(Stop::Deadline);
         }
@@ -150,8 +173,20 @@ impl Solver {
 
     /// Asks another SMT-LIB solver. Only its `unsat` is of use, and its limit is time.
     pub fn check_with(&mut self, external: &External, text: &str, limit: Duration) -> Answer {
-        let end = Instant::now() + limit;
-        let answer = external.check(text, &|| self.is_out_of_time() || Instant::now() >= end);
+        let ask = |text: &str| {
+            let end = Instant::now() + limit;
+            external.check(text, &|| self.is_out_of_time() || Instant::now() >= end)
+        };
+        let answer = ask(text);
+        // It may be an old Z3 under any name, so it must show on each known fault that it is not.
+        let is_right_on = |fault: &faults::Fault| match ask(&fault.text()) {
+            Answer::Unsat | Answer::Unknown(Stop::Failed(_)) => false,
+            Answer::Sat(_) | Answer::Unknown(_) => !self.is_out_of_time(),
+        };
+        if answer.is_unsat() && faults::is_at_risk(text) && !faults::FAULTS.iter().all(is_right_on) {
+            self.has_doubted = true;
+            return Answer::Unknown(Stop::GaveUp);
+        }
         self.noting_failure(answer)
     }
 

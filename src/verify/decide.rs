@@ -42,7 +42,10 @@ impl<'a> Decider<'a> {
         self.solver.allow(self.options.timeout);
         let bug =
             |_| Outcome { repeats: false, ..Outcome::unknown("ebprove failed on this obligation, which is a bug") };
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.outcome(obligation))).unwrap_or_else(bug);
+        let mut outcome = catch_unwind(AssertUnwindSafe(|| self.outcome(obligation))).unwrap_or_else(bug);
+        if let Some(doubt) = self.solver.doubt().filter(|_| outcome.verdict() == Verdict::Unknown) {
+            outcome.notes.push(doubt.into());
+        }
         outcome.proof().into_iter().for_each(|proof| self.cache.keep(proof));
         let repeats = outcome.repeats && (outcome.verdict() == Verdict::Proved || self.interruption().is_none());
         Outcome { millis: start.elapsed().as_secs_f64() * 1e3, repeats, ..outcome }
@@ -106,7 +109,7 @@ impl<'a> Decider<'a> {
         let mut outcome = self.round(obligation, &mut prover, Effort::Quick);
         if outcome.verdict() == Verdict::Unknown && self.effort == Effort::Full {
             outcome = self.round(obligation, &mut prover, Effort::Full);
-            if outcome.verdict() == Verdict::Unknown && self.interruption().is_none() {
+            if outcome.verdict() == Verdict::Unknown && self.interruption().is_none() && self.solver.doubt().is_none() {
                 self.cache.keep_undecided(&hypotheses, goal, &outcome);
             }
         }

@@ -11,3 +11,4 @@ mod pitfalls;
 mod rodin;
 mod static_checks;
 mod syntax;
+mod trust;

@@ -1,0 +1,204 @@
+//! What a verdict may rest on: the kernel, the right sequent, a sound solver, and obligations that are proved too.
+
+use std::os::unix::fs::PermissionsExt;
+use std::process::Command;
+
+use crate::support::{Folder, Json, check, report, root, snapshot};
+
+fn check_with(model: &str, more: &[&str]) -> (i32, Json) {
+    let output = Folder::of(model).run(&[&["check", "model.ebm", "--no-cache", "--format", "json"], more].concat());
+    (output.status, output.json())
+}
+
+#[test]
+#[ignore = "it compiles the crate once more; `.ci/run` runs it"]
+fn code_outside_the_kernel_cannot_make_a_proof() {
+    let arguments =
+        ["rustc", "--locked", "--lib", "--profile", "check", "--message-format", "short", "--", "--cfg", "forgery"];
+    let output = Command::new(env!("CARGO")).args(arguments).current_dir(root()).output().unwrap();
+    let messages = String::from_utf8(output.stderr).unwrap();
+    let source = std::fs::read_to_string(root().join("src/prove/forgery.rs")).unwrap();
+    let attempts: Vec<(usize, &str)> = (1..)
+        .zip(source.lines())
+        .filter_map(|(number, line)| Some((number, line.split_once("// refused: ")?.1)))
+        .collect();
+    assert!(attempts.len() > 10);
+    for (number, why) in attempts {
+        let place = format!("src/prove/forgery.rs:{number}:");
+        let is_refusal = |line: &str| line.starts_with(&place) && line.contains("error") && line.contains(why);
+        assert!(messages.lines().any(is_refusal), "line {number} is not refused with `{why}`:\n{messages}");
+    }
+}
+
+/// The first column names a file or a folder, and the second gives its lines, tests apart.
+#[test]
+fn the_manual_lists_the_kernel_s_files_with_their_sizes() {
+    fn lines(path: &std::path::Path) -> usize {
+        if path.file_stem().unwrap() == "tests" {
+            return 0;
+        }
+        if path.is_dir() {
+            return path.read_dir().unwrap().map(|entry| lines(&entry.unwrap().path())).sum();
+        }
+        std::fs::read_to_string(path).unwrap().lines().take_while(|line| *line != "mod tests {").count()
+    }
+    let page = std::fs::read_to_string(root().join("docs/architecture.md")).unwrap();
+    let row = |line: &str| {
+        let cells: Vec<&str> = line.split('|').map(str::trim).collect();
+        let path = cells.get(1)?.strip_prefix("`src/")?.strip_suffix('`')?;
+        Some((root().join("src").join(path), cells.get(2)?.replace(',', "").parse::<usize>().ok()?))
+    };
+    let listed: Vec<_> = page.lines().filter_map(row).collect();
+    for (path, size) in &listed {
+        assert!(lines(path).abs_diff(*size) <= size / 10 + 10, "{} has {} lines", path.display(), lines(path));
+    }
+    for path in root().join("src/kernel").read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        assert!(
+            lines(&path) == 0 || listed.iter().any(|(known, _)| *known == path),
+            "{} is not listed",
+            path.display()
+        );
+    }
+}
+
+fn namesakes(theorem: &str, step: &str) -> String {
+    format!(
+        "machine M\nvariables x\ninvariants\n  @typ x ∈ ℕ\n  theorem @step/pos {theorem}\nevents\n  \
+         event INITIALISATION then @a x ≔ 0 end\n  event step where theorem @pos x ≥ 0 then @a x ≔ x + 1 end\nend\n\
+         proofs M @step/pos/THM {step} end\n"
+    )
+}
+
+#[test]
+fn obligations_that_share_a_name_are_decided_apart() {
+    snapshot("namesakes", &report(&namesakes("1 = 2", "use typ")));
+    let (status, json) = check_with(&namesakes("x + 1 > 0", "use typ"), &[]);
+    assert_eq!((status, json.codes("warning")), (0, vec!["shared-name"]));
+    let (status, json) = check_with(&namesakes("1 = 2", "assume \"the guard is plain\""), &[]);
+    assert_eq!((status, json.codes("error")), (2, vec!["shared-name"]));
+}
+
+fn counted(set: &str) -> String {
+    format!("context C\nconstants s\naxioms\n  @s s = {set}\n  @size card(s) = 3\n  theorem @t finite(s)\nend\n")
+}
+
+#[test]
+fn a_proof_says_that_it_rests_on_a_set_being_finite() {
+    let waived = counted("ℕ") + "proofs C @size/WD assume \"s is meant to be finite\" end\n";
+    snapshot("unproved_definedness", &report(&waived));
+    for (model, more, standing) in
+        [(waived, &[][..], "only assumed"), (counted("ℕ"), &[], "false"), (counted("ℕ"), &["--only", "t/THM"], "false")]
+    {
+        let json = check_with(&model, more).1;
+        assert_eq!(
+            json.obligation("C/t/THM")["notes"][0],
+            format!("the proof rests on `C/size/WD`, which is {standing}")
+        );
+        assert_eq!(json.codes("warning"), ["unproved-definedness"]);
+    }
+    for more in [&[][..], &["--only", "t/THM"]] {
+        assert!(check_with(&counted("1‥3"), more).1.diagnostics().is_empty());
+    }
+}
+
+#[test]
+fn so_does_one_that_counts_on_a_guard_which_repeats_an_abstract_one() {
+    let model = "machine A variables s invariants @s s ⊆ ℕ events event INITIALISATION then @a s ≔ ℕ end
+          event e where @g card(s) = 1 end end
+        machine B refines A variables s events event INITIALISATION then @a s ≔ ℕ end
+          event e refines e where @g card(s) = 1 theorem @t finite(s) end end";
+    assert_eq!(check(model).obligation("B/e/t/THM")["notes"][0], "the proof rests on `A/e/g/WD`, which is false");
+}
+
+#[test]
+fn a_theorem_that_is_left_out_is_not_taken_on_trust() {
+    let model = |lemma: &str| {
+        format!("context C constants n axioms @n n > 3 theorem @lemma {lemma} theorem @t n > 2 ∧ {lemma} end")
+    };
+    let json = check_with(&model("n > 9"), &["--only", "t/THM"]).1;
+    assert_eq!(json.obligation("C/t/THM")["notes"][0], "the proof rests on `C/lemma/THM`, which is false");
+    assert!(check_with(&model("n > 1"), &["--only", "t/THM"]).1.diagnostics().is_empty());
+}
+
+/// A pattern whose event keeps its invariant only thanks to a guard theorem, and a machine that matches it.
+fn matched(guard: &str) -> String {
+    format!(
+        "machine P variables x invariants @t x ∈ ℕ events event INITIALISATION then @a x ≔ 0 end
+           event e where @g {guard} theorem @k x > 0 then @a x ≔ x − 1 end end
+         machine T variables x invariants @t x ∈ ℤ events event INITIALISATION then @a x ≔ 0 end
+           event e where @g {guard} then @a x ≔ x − 1 end end
+         machine M refines T matches @s P variables x
+           events event INITIALISATION extends INITIALISATION end event e extends e end end\n"
+    )
+}
+
+#[test]
+fn a_saved_obligation_is_only_as_good_as_what_its_source_assumed() {
+    let (status, json) = check_with(&matched("x < 9"), &["--only", "*/INV"]);
+    assert_eq!((status, json.failures()), (1, vec!["M/e/s.t/INV disproved".to_owned()]));
+    assert_eq!(check_with(&matched("x > 2"), &["--only", "*/INV"]).0, 0);
+    let waived = matched("x < 9") + "proofs P @e/k/THM assume \"never mind\" end";
+    assert_eq!(check_with(&waived, &["--only", "*/INV"]).0, 1);
+}
+
+#[test]
+fn some_shard_decides_each_saved_obligation() {
+    let failures = |shard: &str| {
+        let json = check_with(&matched("x < 9"), &["--only", "*/INV", "--shard", shard]).1;
+        json.obligations().iter().filter(|obligation| obligation["verdict"] == "disproved").count()
+    };
+    assert_eq!(["1/3", "2/3", "3/3"].map(failures).iter().sum::<usize>(), 1);
+}
+
+#[test]
+fn the_copy_of_an_assumed_obligation_is_listed_as_assumed() {
+    let model = "machine P variables x invariants @t x ∈ ℕ events event INITIALISATION then @a x ≔ 0 end
+          event e then @a x ≔ x − 1 end end
+        machine M matches @s P variables x events event INITIALISATION then @a x ≔ 0 end event e then @a x ≔ x − 1 end end";
+    assert_eq!(check(model).failures(), ["P/e/t/INV disproved"]);
+    let waived = format!("{model} proofs P @e/t/INV assume \"never mind\" end");
+    assert_eq!(check(&waived).failures(), ["P/e/t/INV assumed", "M/e/s.t/INV assumed"]);
+}
+
+/// With so many axioms, the prover first tries those around the goal alone.
+#[test]
+fn the_hypotheses_around_a_goal_prove_no_more_than_all_do() {
+    let names: String = (0..260).map(|index| format!("c{index} ")).collect();
+    let axioms: String = (0..260).map(|index| format!("@a{index} c{index} > {index} ")).collect();
+    let model = format!(
+        "context C constants {names} axioms {axioms}
+           theorem @right c7 + c8 > 16 theorem @wrong c9 + c10 > 21 @later c9 > 20 theorem @after c9 + c10 > 21 end"
+    );
+    assert_eq!(check(&model).failures(), ["C/wrong/THM disproved"]);
+}
+
+const ROOTS: &str = "context Roots constants m x y axioms @t m ∈ ℝ ∧ x ∈ ℝ ∧ y ∈ ℝ
+    @m 0 < m @x x∗x = 2 @y y∗y = 2 theorem @right x∗x∗y∗y = 4 theorem @wrong m∗(x − y) ≠ 1 end";
+
+#[test]
+fn a_wrong_answer_of_z3_proves_no_theorem() {
+    assert_eq!(check(ROOTS).failures(), ["Roots/wrong/THM unknown"]);
+    assert!(check(ROOTS).diagnostics().is_empty());
+}
+
+#[test]
+fn nor_a_claim() {
+    let model = "context K constants m x y p axioms @t m ∈ ℝ ∧ x ∈ ℝ ∧ y ∈ ℝ ∧ p ∈ ℝ @p p = 0.25 ∨ p = 0.75
+          @q p = 0.75 ⇒ 0 < m ∧ x∗x = 2 ∧ y∗y = 2 ∧ m∗(x − y) = 1 end
+        machine M sees K variables s invariants @s s ∈ 0‥2
+        claims @wrong probability reach s = 1 ≤ 0.5 @right probability reach s = 1 ≤ 0.75
+        events event INITIALISATION then @a s ≔ 0 end event go where @g s = 0 then @a s ⊕| 1 @ p; 2 @ 1 − p end end";
+    let json = check(model);
+    assert_ne!(json.verdict("M/wrong/PROB"), "proved");
+    assert_eq!(json.verdict("M/right/PROB"), "proved");
+}
+
+#[test]
+fn nor_does_the_same_answer_from_another_solver() {
+    let folder = Folder::of(ROOTS);
+    folder.write("old", "#!/bin/sh\nif grep -q -e 'assert false' -e Real; then echo unsat; else echo sat; fi\n");
+    std::fs::set_permissions(folder.path("old"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let json = folder.run(&["check", "model.ebm", "--no-cache", "--format", "json", "--solver", "./old"]).json();
+    assert_eq!(json.failures(), ["Roots/wrong/THM unknown"]);
+    assert!(json.obligation("Roots/wrong/THM")["notes"][0].as_str().unwrap().contains("was not trusted"));
+}
