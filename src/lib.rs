@@ -22,6 +22,8 @@
 //! Call [`host_workers`] first thing in `main`, so that Z3 runs in processes that can be killed.
 
 #![warn(missing_docs)]
+// Privacy keeps proofs in the kernel only as long as no other code can get round it.
+#![deny(unsafe_code)]
 
 mod api;
 mod cli;
@@ -37,6 +39,7 @@ mod prove;
 mod refute;
 mod report;
 mod rewrite;
+#[allow(unsafe_code, reason = "it calls Z3 and the operating system")]
 mod solver;
 mod source;
 mod syntax;

@@ -65,6 +65,7 @@ fn most_jobs() -> usize {
 }
 
 #[cfg(unix)]
+#[allow(unsafe_code, reason = "it calls the operating system")]
 fn address_space() -> Option<usize> {
     let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
     // SAFETY: the call writes only to `limit`.
