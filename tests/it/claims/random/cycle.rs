@@ -33,16 +33,16 @@ fn gaps(count: i32) -> Vec<i32> {
     Vec::from_iter(1..(count - 1).max(2))
 }
 
-/// Adds a new event that counts a variable down at some values of `pc`, where the other events wait for it.
+/// Adds a new event that counts a variable down at some values of `pc`, where the groups wait for it.
 fn count_down(rng: &mut Rng, machine: &mut Machine, count: i32, variable: usize) {
     let mut places = gaps(count);
     rng.shuffle(&mut places);
     places.truncate(rng.usize(1..=2));
-    for event in &mut machine.events {
+    for event in machine.events.iter_mut().filter(|event| event.status == Status::Ordinary) {
         if event.guard[&PC].iter().any(|place| places.contains(place)) {
             event.guard.insert(variable, vec![0]);
         }
-        if event.name.starts_with('g') && rng.bool() {
+        if rng.bool() {
             event.actions.insert(variable, Change::To(vec![0, 2]));
         }
     }
