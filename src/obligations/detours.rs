@@ -17,6 +17,8 @@ use crate::model::{Action, Effect, Event, Machine};
 
 /// The most steps that are followed beyond one for each intermediate event.
 const SPARE_STEPS: usize = 8;
+/// A sequent grows with the square of the steps.
+const MOST_STEPS: usize = 32;
 
 pub(super) struct Detours<'a> {
     events: Events<'a>,
@@ -53,7 +55,7 @@ impl<'a> Detours<'a> {
         // With one flag for the only sign, no event can happen twice in a short cut.
         let spare = if flags.len() <= 1 && counters.is_empty() { 0 } else { tested.len().min(SPARE_STEPS) };
         let signs = flags.into_iter().chain(tested.into_iter().filter(|test| test.mentions_any(&counters))).collect();
-        Detours { events, who, kinds, changed, followed, signs, depth: events.len() + spare }
+        Detours { events, who, kinds, changed, followed, signs, depth: (events.len() + spare).min(MOST_STEPS) }
     }
 
     /// After `start` and any number of the events, none of `wrong` is enabled. `rule` says what may follow instead.
@@ -88,8 +90,7 @@ impl<'a> Detours<'a> {
             visited.push(trace.clone());
         }
         trace.jump(&self.changed, &self.followed, "last");
-        let last = trace.clone();
-        let ends_wrong = trace.any_step(&last, self.events, |after| after.now(any_enabled(wrong)));
+        let ends_wrong = trace.any_step(self.events, |after| after.now(any_enabled(wrong)));
         let failure = format!(
             "{rule}, but {who} may lead elsewhere in more than the {depth} steps that are followed; \
              guard the groups by a variable that {who} cannot change"
@@ -110,8 +111,7 @@ impl<'a> Detours<'a> {
     fn step(&self, trace: &mut Trace, number: usize) -> Term {
         let before = trace.clone();
         trace.jump(&self.changed, &self.followed, &number.to_string());
-        let next = trace.clone();
-        trace.any_step(&before, self.events, |after| self.alike(after, &next))
+        trace.back_at(&before).any_step(self.events, |after| self.alike(after, trace))
     }
 
     /// The variables that no event assigns have the same names in both, so only the signs are compared.

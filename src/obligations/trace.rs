@@ -87,18 +87,20 @@ impl<'a> Trace<'a> {
         }
     }
 
-    /// The predicate that one of `events` can happen where `start` is, and leave a state of which `arrives` holds.
+    /// The predicate that one of `events` can happen, and leave a state of which `arrives` holds.
     ///
-    /// Their parameters and choices are new names of this trace.
-    pub fn any_step(&mut self, start: &Trace, events: &[Arc<Event>], arrives: impl Fn(&Trace) -> Term) -> Term {
-        let mut cases = Vec::new();
-        for event in events {
-            let before = Trace { state: start.state.clone(), taken: self.taken.clone(), ..Trace::new(self.machine) };
-            let after = before.then(event);
-            cases.push(Term::and(after.facts.iter().map(|fact| fact.term).chain([arrives(&after)])));
-            self.taken = after.taken;
-        }
-        Term::or(cases)
+    /// `arrives` may speak of any state that this trace has been in.
+    pub fn any_step(&self, events: &[Arc<Event>], arrives: impl Fn(&Trace) -> Term) -> Term {
+        Term::or(events.iter().map(|event| {
+            let here = Trace { state: self.state.clone(), taken: self.taken.clone(), ..Trace::new(self.machine) };
+            let after = here.then(event);
+            Term::exists(&after.chosen, Term::and(after.facts.iter().map(|fact| fact.term).chain([arrives(&after)])))
+        }))
+    }
+
+    /// The same trace, back in the state where `earlier` is.
+    pub fn back_at(&self, earlier: &Trace) -> Trace<'a> {
+        Trace { state: earlier.state.clone(), ..self.clone() }
     }
 
     /// The predicate that one of `events` gave `variables` their present values.
@@ -106,9 +108,10 @@ impl<'a> Trace<'a> {
         let here = self.clone();
         let all: Vec<Term> = self.machine.variables.iter().map(|variable| variable.term).collect();
         self.jump(&all, variables, "before");
-        let earlier = self.clone();
-        self.state.clone_from(&here.state);
-        self.any_step(&earlier, events, |after| Term::and(variables.iter().map(|x| here.now(*x).equals(after.now(*x)))))
+        let is_here = |after: &Trace| Term::and(variables.iter().map(|x| here.now(*x).equals(after.now(*x))));
+        let origin = self.any_step(events, is_here);
+        *self = self.back_at(&here);
+        origin
     }
 
     /// The predicate that its events can also happen in the opposite order, from the same state to the same state.

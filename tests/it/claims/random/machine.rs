@@ -228,6 +228,7 @@ impl Machine {
     /// Makes one slip in the guard or the action of an event on a variable.
     pub fn slip(&mut self, rng: &mut Rng, event: usize, variable: usize) {
         let (event, value) = (&mut self.events[event], rng.i32(0..self.variables[variable].size));
+        event.has_parameters |= rng.bool();
         match (rng.u8(..8), event.actions.get_mut(&variable), event.guard.get_mut(&variable)) {
             (0, Some(Change::To(values)), _) | (1, _, Some(values)) => values.push(value),
             (2, _, Some(values)) => *values = vec![value],
