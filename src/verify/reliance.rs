@@ -109,13 +109,14 @@ impl<'a> Graph<'a> {
 
     /// A proof may name more hypotheses than it needs, so another is sought without those that are known to be weak.
     fn stands_without_them(&mut self, obligation: &Obligation) -> bool {
-        let mut tried = Vec::new();
+        let mut tried = None;
         loop {
             let is_firm = |support: &usize| self.roots.get(support).is_none_or(Vec::is_empty);
             let all = self.assumptions(obligation).into_iter();
             let firm: Vec<Term> =
                 all.filter(|(_, supports)| supports.iter().all(is_firm)).map(|(assumed, _)| assumed).collect();
-            if firm == tried {
+            // The last proof needed only what a firm hypothesis states too.
+            if tried.as_ref() == Some(&firm) {
                 return true;
             }
             self.decider.solver.allow(self.options.timeout);
@@ -126,7 +127,7 @@ impl<'a> Graph<'a> {
             if self.roots_of(&theorem, obligation).is_empty() {
                 return true;
             }
-            tried = firm;
+            tried = Some(firm);
         }
     }
 

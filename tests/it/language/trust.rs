@@ -111,6 +111,12 @@ fn so_does_one_that_counts_on_a_guard_which_repeats_an_abstract_one() {
 }
 
 #[test]
+fn a_proof_whose_only_hypothesis_is_false_says_so() {
+    let json = check("context C axioms theorem @lemma 1 = 2 theorem @t 3 = 4 end");
+    assert_eq!(json.obligation("C/t/THM")["notes"][0], "the proof rests on `C/lemma/THM`, which is false");
+}
+
+#[test]
 fn a_theorem_that_is_left_out_is_not_taken_on_trust() {
     let model = |lemma: &str| {
         format!("context C constants n axioms @n n > 3 theorem @lemma {lemma} theorem @t n > 2 ∧ {lemma} end")
