@@ -1,31 +1,35 @@
 //! Z3's known wrong answers, and what keeps them out of verdicts.
 //!
-//! Before 4.16, `nlsat` can call satisfiable real arithmetic unsatisfiable, whichever tactic leads to it. It goes wrong
-//! where non-linear constraints confine the solutions to a surface, and only in some orders of the variables.
+//! Before 4.16, `nlsat` can call satisfiable arithmetic unsatisfiable, whichever tactic leads to it. It goes wrong where
+//! non-linear constraints confine the solutions to a surface, and only in some orders of the variables.
 
-use super::tightness::has_tight_product;
+use super::products::Products;
 use super::{Answer, Query};
 
 /// A satisfiable query that some Z3 calls unsatisfiable.
 pub(super) struct Fault {
-    /// Its real constants, and what is asserted of them.
+    /// Its constants and their sort, and what is asserted of them.
+    sort: &'static str,
     names: &'static [&'static str],
     assertions: &'static [&'static str],
 }
 
-pub(super) const FAULTS: [Fault; 4] = [
+pub(super) const FAULTS: [Fault; 5] = [
     // Z3's issue 6098: a coefficient that vanishes at the conjugates of two roots. Seen in 4.8.12 to 4.15.4.
     Fault {
+        sort: "Real",
         names: &["m", "x", "y"],
         assertions: &["(< 0 m)", "(= (* x x) 2)", "(= (* y y) 2)", "(= (* m (- x y)) 1)"],
     },
     // The same issue, with roots that depend on a third variable. Seen in 4.8.12.
     Fault {
+        sort: "Real",
         names: &["m", "t", "x", "y"],
         assertions: &["(< 0 m)", "(= (* x x) (+ 1 (* t t)))", "(= (* y y) (+ 1 (* t t)))", "(= (* m (- x y)) 1)"],
     },
     // Issue 6130: a polynomial that vanishes identically at a sample. Seen in 4.8.12, in some orders.
     Fault {
+        sort: "Real",
         names: &["a", "b", "c", "d", "e", "f"],
         assertions: &[
             "(= 0 (* c (+ e (* f b) (* b d) (- d) (- (* b e)))))",
@@ -36,12 +40,27 @@ pub(super) const FAULTS: [Fault; 4] = [
         ],
     },
     // Issue 7114: two curves that meet at an irrational point, under the tactic `smt`. Seen in 4.15.4.
-    Fault { names: &["a", "b"], assertions: &["(< 0 a)", "(= (- b) (* a (+ a b)))", "(= 1 (+ (* a a) (* b b)))"] },
+    Fault {
+        sort: "Real",
+        names: &["a", "b"],
+        assertions: &["(< 0 a)", "(= (- b) (* a (+ a b)))", "(= 1 (+ (* a a) (* b b)))"],
+    },
+    // The first fault again, on the way to integer solutions. Seen in 4.8.12 and 4.15.4.
+    Fault {
+        sort: "Int",
+        names: &["m", "k", "t", "x", "y"],
+        assertions: &[
+            "(and (< 0 m) (< 0 k) (< 0 t))",
+            "(= (* x x) (+ 1 (* 29 t t)))",
+            "(= (* y y) (+ 1 (* 29 t t)))",
+            "(= (* m (- x y)) k)",
+        ],
+    },
 ];
 
 impl Fault {
     pub fn text(&self) -> String {
-        let declarations = self.names.iter().map(|name| format!("(declare-const {name} Real)\n"));
+        let declarations = self.names.iter().map(|name| format!("(declare-const {name} {})\n", self.sort));
         declarations.chain(self.assertions.iter().map(|assertion| format!("(assert {assertion})\n"))).collect()
     }
 }
@@ -55,37 +74,29 @@ pub(super) fn is_faulty(version: &str) -> bool {
     }
 }
 
-/// Whether a query is of the kind on which a faulty solver goes wrong.
+/// Whether a query is of the kind on which a faulty solver goes wrong. Between integers no comparison is strict.
 pub(super) fn is_at_risk(text: &str) -> bool {
-    text.contains(" Real") && has_tight_product(text)
+    let products = Products::of(text);
+    products.is_tight || (products.factors > 0 && text.contains(" Int"))
 }
 
-/// The orders that are tried for each real variable. With k independent copies of a fault, the share of right orders
-/// falls, so their number grows with the query.
-const ORDERS: usize = 4;
-/// The most work for one of them, in Z3's units.
+/// The random orders of the variables that must all agree.
+const ORDERS: u32 = 24;
+/// With more factors than this, a query can hold so many copies of a fault that hardly any order is right.
+const FACTORS: usize = 6;
+/// The most work for one order, in Z3's units.
 const BUDGET: u32 = 400_000;
 
-/// Whether a faulty Z3's `unsat` stands: it is found without `nlsat` too, or else in most of many orders of the
-/// variables, with a solution in none.
+/// Whether a faulty Z3's `unsat` stands: it is found without `nlsat` too, or else, for a small query, in many orders.
 pub(super) fn is_confirmed(query: &Query, mut ask: impl FnMut(&Query) -> Answer) -> bool {
-    let again = Query::new(query.text.clone(), query.budget.min(BUDGET));
-    if ask(&again.clone().flag("arith.nl.nra", false)).is_unsat() {
+    let small = Query::new(query.text.clone(), query.budget.min(BUDGET));
+    // A query that was meant for `nlsat` can keep `smt` busy for all of a large budget.
+    let without_nlsat = if query.tactics == ["qfnra-nlsat"] { small.clone() } else { query.clone().tactics(&["smt"]) };
+    if ask(&without_nlsat.flag("arith.nl.nra", false)).is_unsat() {
         return true;
     }
-    let orders = ORDERS * query.text.matches(" Real").count();
-    let mut undecided = 0;
-    for seed in 0..orders {
-        match ask(&Query { seed: Some(seed as u32), ..again.clone().tactics(&["qfnra-nlsat"]) }) {
-            Answer::Unsat => {}
-            Answer::Sat(_) => return false,
-            Answer::Unknown(_) => undecided += 1,
-        }
-        if 4 * undecided > orders {
-            return false;
-        }
-    }
-    true
+    let shuffled = |seed: u32| Query { seed: Some(seed), ..small.clone().tactics(&["qfnra-nlsat"]) };
+    Products::of(&query.text).factors <= FACTORS && (0..ORDERS).all(|seed| ask(&shuffled(seed)).is_unsat())
 }
 
 #[cfg(test)]
@@ -124,8 +135,10 @@ mod tests {
             let rename = |text: String, name: &&str| text.replace(&format!(" {name}"), &format!(" {name}{index}"));
             FAULTS[0].names.iter().fold(FAULTS[0].text(), rename)
         };
-        let text: String = (0..4).map(copy).collect();
-        assert!(queries(&text).iter().all(|query| !Solver::default().check(query).is_unsat()), "{text}");
+        for count in [2, 4, 20] {
+            let text: String = (0..count).map(copy).collect();
+            assert!(queries(&text).iter().all(|query| !Solver::default().check(query).is_unsat()), "{text}");
+        }
     }
 
     #[test]

@@ -4,7 +4,7 @@ mod engine;
 mod external;
 mod faults;
 mod process;
-mod tightness;
+mod products;
 mod worker;
 
 use std::collections::BTreeMap;
@@ -132,7 +132,7 @@ impl Solver {
 
     /// What to tell the user if an answer in this piece of work was set aside because of a known fault.
     pub fn doubt(&self) -> Option<&'static str> {
-        let advice = "a solver's answer was not trusted: Z3 before 4.16 can be wrong on non-linear real arithmetic, so try a later one";
+        let advice = "a solver's answer was not trusted: Z3 before 4.16 can be wrong on non-linear arithmetic, so try a later one";
         self.has_doubted.then_some(advice)
     }
 
