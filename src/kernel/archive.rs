@@ -14,7 +14,8 @@ use crate::source::Sources;
 /// The conclusions that were proved, each with the sets of hypotheses that sufficed. A claim has none.
 type Records = FxHashMap<Digest, IndexSet<Vec<Digest>, FxBuildHasher>>;
 
-/// Only proofs go in, and only text that an archive wrote is read.
+/// Only proofs go in, and only sealed text is read. The seal stops damage and slips; whoever sets out to compute one can
+/// forge a record, so a cache must come from a place that is trusted.
 pub struct Archive {
     /// Of all that the proofs trusted: this build and the solvers.
     version: Digest,

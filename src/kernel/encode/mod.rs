@@ -40,9 +40,7 @@ const BYTES: usize = 8 << 20;
 
 /// The declarations and assertions, or `None` if the goal is too large. A hypothesis that is too large is left out.
 pub(super) fn encode(hypotheses: &[Term], goal: Term, style: Style) -> Option<String> {
-    // The encoding's own variables start with `#`, and would capture a free one of the same name.
-    let is_reserved = |var: &Term| var.name().is_some_and(|name| name.as_str().starts_with('#'));
-    if hypotheses.iter().chain([&goal]).any(|formula| formula.free().iter().any(is_reserved)) {
+    if uses_reserved_name(hypotheses, goal) {
         return None;
     }
     let counts = |formula: &Term| formula.any(&mut |term| matches!(term.op(), Op::Card | Op::Min | Op::Max));
@@ -64,6 +62,20 @@ pub(super) fn encode(hypotheses: &[Term], goal: Term, style: Style) -> Option<St
     encoder.explain_all();
     encoder.compare_terms();
     (encoder.script.bytes() < BYTES).then(|| encoder.script.finish())
+}
+
+/// The encoding's own variables are `#` and a letter, and would be taken for a variable of the same name. The names of
+/// canonical forms are `#` and a digit, and may only be bound.
+fn uses_reserved_name(hypotheses: &[Term], goal: Term) -> bool {
+    let after_hash = |term: Term| term.name().and_then(|name| name.as_str().strip_prefix('#'));
+    let (mut seen, mut is_found) = (FxHashSet::default(), false);
+    for formula in hypotheses.iter().chain([&goal]) {
+        is_found |= formula.free().iter().any(|var| after_hash(*var).is_some());
+        formula.visit_new(&mut seen, &mut |term| {
+            is_found |= after_hash(term).is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+        });
+    }
+    is_found
 }
 
 struct Encoder<'a> {

@@ -177,5 +177,8 @@ fn the_oracles_refuse_what_they_cannot_see() {
 fn the_encoding_s_own_names_cannot_be_captured() {
     let like_its_own = Term::var(Symbol::new("#u1"), Type::int());
     assert!(crate::kernel::as_smt(&[], like_its_own.is_in(e("I"))).is_none());
+    let bound = Term::var(Symbol::new("#a1"), Type::int());
+    assert!(crate::kernel::as_smt(&[], Term::exists(&[bound], bound.is_in(e("I")))).is_none());
+    assert!(crate::kernel::as_smt(&[], p("∃k·k ∈ I").canonical()).is_some());
     assert!(crate::kernel::as_smt(&[], p("a ∈ I")).is_some());
 }
