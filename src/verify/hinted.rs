@@ -5,12 +5,34 @@ use wildmatch::WildMatch;
 
 use super::namesakes::{Identity, identity};
 use crate::load::Project;
-use crate::logic::Term;
+use crate::logic::{Symbol, Term};
 use crate::model::Model;
 use crate::obligations::Obligation;
 use crate::prove::{Plan, plan};
 use crate::source::Diagnostic;
-use crate::syntax::ast::Step;
+use crate::syntax::ast::{Hint, Step};
+
+/// The names that a hint's label selects.
+pub(super) enum Selector {
+    Exactly(Symbol),
+    Like(WildMatch),
+}
+
+impl Selector {
+    /// A label that is the name of one of the component's obligations has no wildcards, even if that name holds a `*`.
+    pub fn new(hint: &Hint, own: &[&Obligation]) -> Selector {
+        let label = hint.pattern.text;
+        let is_name = own.iter().any(|obligation| label == obligation.name.as_str());
+        if is_name { Selector::Exactly(label) } else { Selector::Like(WildMatch::new(label.as_str())) }
+    }
+
+    pub fn matches(&self, name: &str) -> bool {
+        match self {
+            Selector::Exactly(label) => *label == name,
+            Selector::Like(pattern) => pattern.matches(name),
+        }
+    }
+}
 
 /// The plan of each obligation that has a hint. A name selects the steps, but a plan is for one typed sequent.
 #[derive(Clone, Debug, Default)]
@@ -33,8 +55,7 @@ impl Plans {
         for (unit, component) in hinted {
             let is_own = |obligation: &&Obligation| obligation.component.name() == component.name();
             let own: Vec<&Obligation> = obligations.iter().filter(is_own).collect();
-            let patterns: Vec<WildMatch> =
-                unit.hints.iter().map(|hint| WildMatch::new(hint.pattern.text.as_str())).collect();
+            let patterns: Vec<Selector> = unit.hints.iter().map(|hint| Selector::new(hint, &own)).collect();
             for (hint, pattern) in unit.hints.iter().zip(&patterns) {
                 if !own.iter().any(|obligation| pattern.matches(&obligation.name)) {
                     let message = format!("`{}` has no obligation `{}`", component.name().text, hint.pattern.text);

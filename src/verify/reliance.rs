@@ -24,7 +24,10 @@ pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
     }
     let mut notes = Vec::new();
     let mut dependants: IndexMap<usize, usize> = IndexMap::new();
-    for index in (0..run.obligations.len()).filter(|index| run.outcomes[*index].proof().is_some()) {
+    for index in 0..graph.first_left_out {
+        if graph.verdict(index) != Some(Verdict::Proved) {
+            continue;
+        }
         for root in graph.roots(index) {
             *dependants.entry(root).or_default() += 1;
             let name = graph.obligations[root].full_name();
@@ -32,7 +35,10 @@ pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
         }
     }
     let warnings: Vec<Diagnostic> = dependants.into_iter().map(|(root, count)| graph.warning(root, count)).collect();
-    notes.into_iter().for_each(|(index, note)| run.outcomes[index].notes.push(note));
+    // A saved obligation counts in the warning, but is not listed and so has no notes.
+    for (index, note) in notes.into_iter().filter(|(index, _)| *index < run.obligations.len()) {
+        run.outcomes[index].notes.push(note);
+    }
     run.diagnostics.extend(warnings);
 }
 

@@ -1,7 +1,7 @@
 //! Patterns and grid machines, translated to plain Event-B before anything is typed.
 //!
 //! The translation is what these features mean. It is checked like any model, and an obligation is spared only where
-//! `obligations` finds it to be an instance of another one.
+//! the kernel derives it from another one.
 
 mod formulas;
 mod grid;
@@ -63,7 +63,7 @@ pub(super) fn expand(project: &mut Project, model: &mut Model) -> Vec<Origin> {
     }
     let written =
         project.units.iter().map(|unit| ((unit.folder.clone(), unit.component.name().text), unit.component.name()));
-    let written: FxHashMap<_, _> = written.collect();
+    let mut taken: FxHashMap<_, _> = written.collect();
     let (mut units, mut legacies) = (Units::default(), FxHashMap::default());
     let (mut moved, mut origins) = (Vec::new(), Vec::new());
     for mut unit in std::mem::take(&mut project.units) {
@@ -79,7 +79,7 @@ pub(super) fn expand(project: &mut Project, model: &mut Model) -> Vec<Origin> {
             let Expander { mut errors, legacy, .. } = expander;
             let generated = units.0[first..].iter().map(|generated| generated.component.name());
             errors.extend(
-                generated.filter_map(|name| Some(clash(name, *written.get(&(unit.folder.clone(), name.text))?))),
+                generated.filter_map(|name| Some(clash(name, taken.insert((unit.folder.clone(), name.text), name)?))),
             );
             // What could not be read is missing from the tree, and would be reported as missing.
             if !unit.faulty {

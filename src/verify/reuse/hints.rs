@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use wildmatch::WildMatch;
-
 use super::heirs::{Heir, Renamer, heirs, parts};
 use crate::load::{Project, Unit};
 use crate::logic::{Symbol, Term};
 use crate::model::{Fact, Model, Name};
 use crate::obligations::Obligation;
 use crate::syntax::ast::{Hint, Step};
+use crate::verify::hinted::Selector;
 
 /// Gives each obligation that repeats another, and has no hint, that one's hints in its own words, if they `fit` it.
 ///
@@ -21,10 +20,11 @@ pub fn inherit_hints(
     fit: impl Fn(&Obligation, &[Step]) -> bool,
 ) {
     let steps_for = |unit: &Unit, obligation: &Obligation| -> Vec<Step> {
-        let applies = |hint: &&Hint| {
-            unit.component.name() == obligation.component.name()
-                && WildMatch::new(hint.pattern.text.as_str()).matches(&obligation.name)
-        };
+        if unit.component.name() != obligation.component.name() {
+            return Vec::new();
+        }
+        let own = Vec::from_iter(obligations.iter().filter(|other| other.component.name() == unit.component.name()));
+        let applies = |hint: &&Hint| Selector::new(hint, &own).matches(&obligation.name);
         unit.hints.iter().filter(applies).flat_map(|hint| hint.steps.clone()).collect()
     };
     for reuse in &model.reuses {

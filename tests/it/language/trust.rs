@@ -148,6 +148,68 @@ fn a_saved_obligation_is_only_as_good_as_what_its_source_assumed() {
 }
 
 #[test]
+fn a_saved_obligation_says_what_it_rests_on() {
+    let model = |rows: &str| {
+        format!(
+            "context Bound constants limit axioms @type limit ∈ ℤ @pos limit ≥ 1 end
+             machine Store sees Bound variables n invariants @n n ∈ ℤ @bounded n < limit
+               events event INITIALISATION then @n n ≔ 0 end end
+             context Site constants rows axioms @rows rows ∈ {rows} end
+             machine Park sees Site matches @store Store with limit as rows variables n
+               events event INITIALISATION then @n n ≔ 0 end end"
+        )
+    };
+    let only = ["--only", "Park", "--only", "Store"];
+    assert_eq!(check_with(&model("ℤ"), &only).1.codes("warning"), ["unproved-theorem"]);
+    assert!(check_with(&model("ℕ1"), &only).1.diagnostics().is_empty());
+}
+
+#[test]
+fn a_label_that_is_an_obligation_s_name_selects_no_other() {
+    let model = |label: &str| {
+        format!("context C axioms theorem @ok2 1 = 2 theorem @ok? 3 = 3 end proofs C @{label}/THM assume \"plain\" end")
+    };
+    assert_eq!(check(&model("ok?")).failures(), ["C/ok2/THM disproved", "C/ok?/THM assumed"]);
+    assert_eq!(check(&model("o??")).failures(), ["C/ok2/THM assumed", "C/ok?/THM assumed"]);
+    let inherited = "machine P variables n invariants @n n ∈ ℤ theorem @a* n ≠ n + 1 events event INITIALISATION then @n n ≔ 0 end end
+        proofs P @*/THM assume \"plain\" end
+        machine M matches @p P variables n invariants @t n ∈ ℤ theorem @a* n ≠ n + 1 theorem @also n = 7
+        events event INITIALISATION then @n n ≔ 0 end end";
+    assert_eq!(check(inherited).verdict("M/also/THM"), "disproved");
+}
+
+#[test]
+fn two_generated_contexts_cannot_share_a_name() {
+    let model = |label: &str| {
+        format!(
+            "context B constants k axioms @k k ∈ ℕ1 end
+             machine P sees B variables n invariants @n n ∈ 0‥k events event INITIALISATION then @n n ≔ 0 end end
+             machine M_a matches @b P with k as 3 variables n events event INITIALISATION then @n n ≔ 0 end end
+             machine M refines M_a matches @{label} P with k as 4, n as m variables n m
+               events event INITIALISATION extends INITIALISATION then @m m ≔ 0 end end"
+        )
+    };
+    assert_eq!(check(&model("a_b")).codes("error"), ["duplicate-component"]);
+    assert!(check(&model("c")).failures().is_empty());
+}
+
+#[test]
+fn a_client_cannot_watch_a_service_s_own_events() {
+    let model = |event: &str| {
+        format!(
+            "grid service S variables todo invariants @todo todo ∈ 0‥3 variant todo notifications @idle todo = 0
+               events event INITIALISATION then @z todo ≔ 0 end event Work where @some todo > 0 then @w todo ≔ todo − 1 end end
+             grid machine C references S events handler Gone is-alive i ∈ S end end
+             grid machine D refines C variables knows invariants @k knows ∈ BOOL
+               events event INITIALISATION extends INITIALISATION then @k knows ≔ FALSE end
+               event Gone extends Gone end {event} end"
+        )
+    };
+    assert_eq!(check(&model("event Spy extends Work then @k knows ≔ TRUE end")).codes("error"), ["remote-variable"]);
+    assert!(check(&model("")).failures().is_empty());
+}
+
+#[test]
 fn some_shard_decides_each_saved_obligation() {
     let failures = |shard: &str| {
         let json = check_with(&matched("x < 9"), &["--only", "*/INV", "--shard", shard]).1;

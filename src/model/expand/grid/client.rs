@@ -36,6 +36,7 @@ impl<'a> Expander<'a> {
                 machine.events.push(event);
             }
         }
+        self.refuse_remote_events(machine, &services);
         self.name_services(machine, &services);
         let (must_stop, put_off) = demand_convergence(&mut machine.events, above);
         if !machine.events.iter().any(|event| event.name.text == INITIALISATION) && machine.variables.is_empty() {

@@ -124,6 +124,19 @@ impl Expander<'_> {
         }
     }
 
+    /// A service takes its own steps unobserved, so a client adds nothing to them.
+    pub(super) fn refuse_remote_events(&mut self, machine: &ast::Machine, services: &[Referenced]) {
+        let adds = |event: &&Event| !event.guards.is_empty() || !event.actions.is_empty();
+        for refined in machine.events.iter().filter(adds).flat_map(|event| &event.refines) {
+            let takes = |of: &&Referenced| of.service.events.iter().any(|own| own.name.text == refined.text);
+            if let Some(of) = services.iter().find(takes) {
+                let message = format!("`{}` is an event of the service `{}`", refined.text, of.service.words.0);
+                let error = Diagnostic::error("remote-variable", refined.span, message);
+                self.report(error.help("a client learns of a service's steps only from calls and notifications"));
+            }
+        }
+    }
+
     /// The name of a service stands for what a reference to it can hold: an instance in use, or null.
     pub(super) fn name_services(&mut self, machine: &mut ast::Machine, services: &[Referenced]) {
         let declared = [self.given(machine, services), machine.variables.clone()].concat();
