@@ -4,7 +4,7 @@ use num_rational::BigRational;
 
 use super::claims::STALL;
 use super::formula::Symbolic;
-use super::number::{Aim, Estimate, Exact, Id};
+use super::number::{Aim, Estimate, Exact, Float, Id};
 use super::numerics::{Question, Reading, curve, estimate_ever};
 use super::process::{Goal, Process, greatest_rate};
 use super::space::{Formulas, Instance, Space};
@@ -44,6 +44,13 @@ pub enum Value {
     Infinite,
     /// With its value, if it has no symbol.
     Formula(String, Option<Estimate>),
+}
+
+impl Value {
+    fn is_unbounded(&self) -> bool {
+        let Value::Number(estimate) = self else { return false };
+        !(estimate.error / estimate.value.max(Float::ONE)).to_f64().is_finite()
+    }
 }
 
 /// One quantity at one time.
@@ -103,6 +110,13 @@ pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<
     let (space, mut results) = (&spaces[0], Vec::new());
     for index in 0..request.quantities.len() {
         results.extend(analyser.measure(index)?);
+    }
+    if results.iter().flat_map(|result| [&result.value].into_iter().chain(&result.least)).any(Value::is_unbounded) {
+        return Err(problem(
+            "number-limit",
+            machine.name.span,
+            "the rates and times are too far apart to bound the error",
+        ));
     }
     let counts_failures = |quantity: &Quantity| !matches!(quantity, Quantity::Reach(_) | Quantity::Count(_));
     let stall = space.stall.iter().filter(|_| request.quantities.iter().any(counts_failures)).map(|state| {

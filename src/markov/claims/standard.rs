@@ -66,11 +66,9 @@ impl<'a> Standard<'a> {
         let counts_own_failures = is_own_test_fair || concrete.implies(running, machine.working(), budget);
         let is_stricter = concrete.implies(machine.working(), above.working(), budget);
         let surely = if is_stricter { Term::truth(true) } else { concrete.see(above.working()).surely };
-        let possibly = match (counts_own_failures, is_stricter) {
-            (true, true) => Term::truth(true),
-            (true, false) => concrete.see(above.working()).possibly,
-            (false, _) => concrete.see(running).possibly,
-        };
+        // A deadlock is observed even within an iteration, where the abstraction's test of its first group says nothing.
+        let possibly =
+            if counts_own_failures && is_stricter { Term::truth(true) } else { concrete.see(running).possibly };
 
         let mut higher = higher_notions(above);
         higher.retain(|notion| !abstraction.implies(above.working(), *notion, budget));

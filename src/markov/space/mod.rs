@@ -67,6 +67,11 @@ impl Space {
         exact: &Exact,
         budget: &Budget,
     ) -> Result<Space> {
+        if let Some(event) = machine.events.iter().find(|event| event.rate.is_some() && !machine.continuous) {
+            let message =
+                format!("`{}` inherits a rate, but `{}` is not continuous", event.name.text, machine.name.text);
+            return Err(Box::new(problem("mixed-time", event.name.span, message).help("write `continuous machine`")));
+        }
         let variables: Vec<Term> = machine.variables.iter().map(|variable| variable.term).collect();
         let space = Space {
             continuous: machine.continuous,

@@ -222,3 +222,33 @@ fn an_event_cannot_both_tick_and_not() {
     assert_decided(&model(merged), "unknown", "`flip` merges `finish`, which ticks, with `start`");
     assert_decided(&model("event start extends start end event finish extends finish end"), "proved", "");
 }
+
+#[test]
+fn nor_is_it_under_other_names_and_a_cycle_of_its_own() {
+    let model = "
+        machine A variables pc done invariants @pc pc ∈ 0‥2 @d done ∈ BOOL claims @loop cycle start → work → finish
+        events event INITIALISATION then @a pc ≔ 0 @b done ≔ FALSE end
+          event start where @g pc = 0 @h done = FALSE then @a pc ≔ 1 end
+          event work where @g pc = 1 then @a pc ≔ 2 end
+          event finish where @g pc = 2 then @a pc ≔ 0 @b done ⊕| TRUE @ 0.5; FALSE @ 0.5 end end
+        machine B refines A variables at done invariants @glue at = pc operational @ok at ≥ 0
+        claims @own cycle start → work @better improves responsiveness
+        events event INITIALISATION then @a at ≔ 0 @b done ≔ FALSE end
+          event start refines start where @g at = 0 @h done = FALSE then @a at ≔ 1 end
+          event work refines work where @g at = 1 then @a at ≔ 2 end end";
+    assert_decided(model, "unknown", "deadlocks that `B` calls operational");
+}
+
+#[test]
+fn an_inherited_rate_is_not_dropped_where_continuous_is_forgotten() {
+    let model = |kind: &str| {
+        format!(
+            "continuous machine A variables ok invariants @ok ok ∈ BOOL
+             events event INITIALISATION then @a ok ≔ TRUE end event fail where @g ok = TRUE rate 0.001 then @a ok ≔ FALSE end end
+             {kind} machine B refines A variables ok claims @soon probability reach ok = FALSE within 10 ≥ 0.99
+             events event INITIALISATION extends INITIALISATION end event fail extends fail end end"
+        )
+    };
+    assert_eq!(check(&model("continuous")).failures(), ["B/soon/PROB disproved"]);
+    assert_eq!(check(&model("")).failures(), ["B/soon/PROB unknown"]);
+}

@@ -139,3 +139,16 @@ fn a_formula_says_where_it_is_not_defined() {
     let expected = "is not defined at p = 0, q = 0, where a weight is 0 and the value is 0";
     assert_eq!(formula(&model, REACH), format!("p ÷ (p + q); the formula `p ÷ (p + q)` {expected}"));
 }
+
+#[test]
+fn a_value_without_a_bound_on_its_error_is_not_given() {
+    let spin = |rate: &str, time: &str| {
+        let model = format!(
+            "continuous machine M variables x invariants @x x ∈ BOOL
+             events event INITIALISATION then @a x ≔ TRUE end event spin rate {rate} then @a x ≔ x end end"
+        );
+        analyze(&model, &["--measure", "count spin", "--at", time])
+    };
+    assert_eq!(spin("1e400", "1e-400").codes("error"), ["number-limit"]);
+    assert!((results(&spin("1e40", "1e-40"))[0]["value"].as_f64().unwrap() - 1.0).abs() < 1e-9);
+}
