@@ -66,7 +66,7 @@ pub(super) fn standings(machine: &Machine, written: &ast::Machine) -> FxHashMap<
     let standing = |event: &Arc<Event>| {
         let above = machine.abstract_progress(event);
         let duty = match above {
-            Progress::Lowers if own_come_first => promise(event).min(Progress::Keeps),
+            Progress::Lowers if own_come_first => Progress::Keeps,
             Progress::Lowers => Progress::MayRaise,
             Progress::Keeps | Progress::MayRaise => promise(event),
         };

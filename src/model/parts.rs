@@ -177,8 +177,13 @@ impl Machine {
     /// In a machine without INITIALISATION, the event that seems meant to be it.
     pub fn misspelt_initialisation(&self) -> Option<&Arc<Event>> {
         let names = || self.events.iter().map(|event| event.name.text.as_str());
-        let is_short_for_it = |name: &&str| name.to_lowercase().starts_with("init");
-        let name = nearest(INITIALISATION, names()).or_else(|| names().find(is_short_for_it))?;
+        let could_start = |event: &&Arc<Event>| {
+            let is_conditional =
+                !event.parameters.is_empty() || event.guards.iter().any(|guard| guard.role == Role::Guard);
+            event.name.text.as_str().to_lowercase().starts_with("init") && !is_conditional
+        };
+        let abbreviated = || self.events.iter().find(could_start).map(|event| event.name.text.as_str());
+        let name = nearest(INITIALISATION, names()).or_else(abbreviated)?;
         self.event(Symbol::new(name)).filter(|_| self.initialisation().is_none())
     }
 

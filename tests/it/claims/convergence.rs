@@ -85,3 +85,22 @@ events event INITIALISATION extends INITIALISATION end {status} event e extends 
     assert_eq!(pos(&refined("", "anticipated")).codes("warning"), ["never-convergent"]);
     assert_eq!(pos(&refined("variant x", "convergent")).codes("warning"), [""; 0]);
 }
+
+#[test]
+fn an_event_that_inherits_its_convergence_must_not_undo_that_of_another() {
+    let model = |status: &str, after: &str| {
+        format!(
+            "machine A variables n m invariants @n n ∈ 0‥1 @m m ∈ 0‥1 variant n
+             events event INITIALISATION then @a n, m ≔ 1, 1 end
+               convergent event down where @g n = 1 then @a n, m ≔ 0, {after} end
+               event up where @g m = 1 then @a n, m ≔ 1, 0 end end
+             machine B refines A variables n m variant m
+             events event INITIALISATION extends INITIALISATION end
+               {status} event down extends down end convergent event up extends up end end"
+        )
+    };
+    for status in ["", "anticipated", "convergent"] {
+        assert_eq!(check(&model(status, "1")).failures(), ["B/down/CVAR disproved"], "{status}");
+        assert_eq!(check(&model(status, "m")).failures(), [""; 0], "{status}");
+    }
+}

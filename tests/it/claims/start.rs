@@ -46,3 +46,14 @@ fn initialisation_refines_no_other_event() {
     assert_eq!(check(&model("INITIALISATION")).failures(), [""; 0]);
     assert_eq!(check(&model("e")).failures(), ["B/INITIALISATION/INIT disproved"]);
 }
+
+#[test]
+fn an_event_with_a_guard_is_not_taken_for_an_abbreviated_start() {
+    let model = |guard: &str| {
+        format!(
+            "machine M variables x invariants @t x ∈ ℤ @s x ∗ x ≥ 0 events event initiate {guard} then @a x ≔ 1 end end"
+        )
+    };
+    assert_eq!(check(&model("where @g x = 0")).failures(), [""; 0]);
+    assert_eq!(check(&model("")).failures(), ["M/initiate/INIT disproved"]);
+}
