@@ -19,7 +19,7 @@ use crate::logic::Symbol;
 use crate::source::{Diagnostic, FileId, Span};
 
 pub use text::read_text;
-pub use tokens::is_reserved;
+pub use tokens::{is_reserved, runs_into_formula};
 pub use xml::read_xml;
 
 #[derive(pest_derive::Parser)]

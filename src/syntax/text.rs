@@ -130,11 +130,15 @@ impl Reader<'_> {
     pub(super) fn event_clause(&mut self, clause: &Pair<Rule>, event: &mut Event) {
         match clause.as_rule() {
             Rule::convergence => {
-                event.convergence = match clause.as_str().to_lowercase().as_str() {
+                let status = match clause.as_str().to_lowercase().as_str() {
                     "convergent" => Convergence::Convergent,
                     "anticipated" => Convergence::Anticipated,
                     _ => Convergence::Ordinary,
+                };
+                if ![Convergence::Ordinary, status].contains(&event.convergence) {
+                    self.error("syntax", self.span(clause), "an event has one status");
                 }
+                event.convergence = status;
             }
             Rule::refines_event | Rule::grid_refines_event => event.refines.extend(self.targets(clause)),
             Rule::extends_event | Rule::grid_extends_event => {
@@ -184,6 +188,9 @@ impl Reader<'_> {
     pub(super) fn label(&mut self, item: &Pair<Rule>) -> Name {
         let pair = child(item, Rule::label).unwrap_or_else(|| item.clone());
         let written = pair.as_str().trim_start_matches('@');
+        if !written.starts_with('`') && tokens::runs_into_formula(written) {
+            self.error("syntax", self.span(&pair), "this label runs into its formula: put a space after it");
+        }
         let keeps_colon = self.dialect == Dialect::Camille;
         let text = if keeps_colon { written } else { written.strip_suffix(':').unwrap_or(written) };
         Name { text: Symbol::new(&tokens::plain_name(text.trim())), span: self.span(&pair) }
@@ -202,6 +209,9 @@ impl Reader<'_> {
         let statement = |pair: Pair<Rule>| {
             let label = self.label(&pair);
             let theorem = clause.as_rule() == Rule::theorems || child(&pair, Rule::k_theorem).is_some();
+            if theorem && clause.as_rule() == Rule::witnesses {
+                self.error("syntax", label.span, "a witness cannot be a theorem");
+            }
             Statement { label, theorem, formula: self.body(&pair, label.span) }
         };
         let all: Vec<Pair<Rule>> = children(clause, Rule::statement).collect();

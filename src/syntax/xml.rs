@@ -137,7 +137,7 @@ impl XmlReader<'_> {
                 Some("carrierSet") => context.sets.extend(self.name(node, "identifier", "set")),
                 Some("constant") => context.constants.extend(self.name(node, "identifier", "constant")),
                 Some("axiom") => context.axioms.extend(self.statement(node, "axiom")),
-                _ => {}
+                _ => self.refuse_formula(node),
             }
         }
         context
@@ -152,7 +152,7 @@ impl XmlReader<'_> {
                 Some("invariant") => machine.invariants.extend(self.statement(node, "invariant")),
                 Some("variant") => machine.variants.extend(self.statement(node, "variant")),
                 Some("event") => machine.events.extend(self.event(node)),
-                _ => {}
+                _ => self.refuse_formula(node),
             }
         }
         machine
@@ -171,11 +171,20 @@ impl XmlReader<'_> {
                 Some("guard") => event.guards.extend(self.statement(node, "guard")),
                 Some("witness") => event.witnesses.extend(self.statement(node, "witness")),
                 Some("action") => event.actions.extend(self.action(node)),
-                _ => {}
+                _ => self.refuse_formula(node),
             }
         }
         self.within.clear();
         Some(event)
+    }
+
+    /// A plug-in's elements are passed over, but a formula in one of Rodin's own is meant to count.
+    fn refuse_formula(&mut self, node: Node) {
+        let has_formula = ["predicate", "expression", "assignment"].iter().any(|key| attribute(node, key).is_some());
+        if let Some(name) = tag(node).filter(|_| has_formula) {
+            let message = format!("an element `{name}` cannot stand here, and its formula would be lost");
+            self.diagnostics.push(Diagnostic::error("bad-xml", self.start_of(node), message));
+        }
     }
 
     /// The meaning of an attribute with a few possible values, of which the first is the default.

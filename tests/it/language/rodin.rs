@@ -108,3 +108,12 @@ fn a_model_that_needs_theories_is_told_so() {
     folder.write("project/Limit.buc", project()[0].1.replace("max_n &gt; 0", "max_n = seqSize(emptySeq)"));
     assert!(folder.run(&["pos", "project", "--format", "json"]).json().codes("error").contains(&"theory-plug-in"));
 }
+
+#[test]
+fn a_formula_in_the_wrong_element_is_not_passed_over() {
+    let status = |element: &str| {
+        let body = format!(r#"<~{element} ~label="t" ~predicate="1=2" ~theorem="true"/>"#);
+        Folder::with(&[("M.bum", &machine(&body))]).run(&["check", "M.bum"]).status
+    };
+    assert_eq!(["invariant", "axiom", "theorem"].map(status), [1, 2, 2]);
+}

@@ -270,3 +270,31 @@ fn nor_does_the_same_answer_from_another_solver() {
     assert_eq!(json.failures(), ["Roots/wrong/THM unknown"]);
     assert!(json.obligation("Roots/wrong/THM")["notes"][0].as_str().unwrap().contains("was not trusted"));
 }
+
+#[test]
+fn a_label_swallows_no_formula() {
+    let status = |name: &str, invariant: &str, action: &str| {
+        let model = format!(
+            "machine M variables x invariants @x x ∈ ℕ\n{invariant}\nevents\nevent INITIALISATION then @a x ≔ 0 end\nevent e then {action}\nend end"
+        );
+        Folder::with(&[(name, &model)]).run(&["check", name, "--no-cache"]).status
+    };
+    assert_eq!(status("M.bumx", "@i x ≥ 0 // note: x < 9", "@a x ≔ 1 // was: skip"), 0);
+    assert_eq!(status("M.bumx", "@i x > 5 // note: x < 9", "@a x ≔ 1"), 1);
+    assert_eq!(status("M.bumx", "", "@a x ≔ −1 /* was: skip */"), 1);
+    assert_eq!(status("M.ebm", "@i:x>5∧ x<9", "@a x ≔ 1"), 2);
+    assert_eq!(status("M.ebm", "@i:x>5& x<9", "@a x ≔ 1"), 2);
+    assert_eq!(status("M.ebm", "@`i:x>5∧` x<9", "@a x ≔ 1"), 0);
+}
+
+#[test]
+fn an_event_has_one_status_and_a_witness_is_no_theorem() {
+    let errors = |event: &str| {
+        let model =
+            format!("machine A events event e any p where @g p ∈ ℕ end end machine B refines A events {event} end");
+        check(&model).codes("error").join(" ")
+    };
+    assert_eq!(errors("convergent event e refines e status convergent with @p p = 1 end"), "");
+    assert_eq!(errors("convergent event e refines e status ordinary with @p p = 1 end"), "syntax");
+    assert_eq!(errors("event e refines e with theorem @p p = 1 end"), "syntax");
+}
