@@ -67,7 +67,17 @@ fn is_plain(machines: &[Machine]) -> bool {
     let is_fine = |state: State| {
         !is_stuck(machines, &state) && machine.steps(&state).iter().all(|(_, next)| machine.is_legal(next))
     };
+    // Where an event converges only from this machine on, its variant must also survive those that converged before.
+    let above = &machines[..machines.len() - 1];
+    let is_ordinary_above = |name: &String| {
+        let old = above.last().unwrap().events.iter().find(|old| old.name == *name).unwrap();
+        old.status == Status::Ordinary && !must_converge(above, old)
+    };
+    let converges_late =
+        |event: &Event| event.status == Status::Convergent && event.refines.iter().any(is_ordinary_above);
+    let undoes_it = |event: &Event| must_converge(machines, event) && earned(machine, event) == Status::Ordinary;
     is_true(machines)
+        && !(machine.events.iter().any(converges_late) && machine.events.iter().any(undoes_it))
         && legal_states(machine).all(is_fine)
         && machine.events.iter().all(|event| event.status as u8 <= earned(machine, event) as u8)
 }
