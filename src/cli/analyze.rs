@@ -103,6 +103,7 @@ impl Analyze {
         if self.format != Format::Json {
             let _ =
                 report::write_diagnostics(&study.run.project.sources, &study.run.diagnostics, false, &mut io::stderr());
+            super::explain::mention(&study.run.diagnostics);
         }
         output::print(status, |out| match self.format {
             Format::Json => results.write_json(&study.run, out),

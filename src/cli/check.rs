@@ -9,7 +9,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::options::{Selection, Solving, options};
-use super::output;
+use super::{explain, output};
 use crate::load::{self, Overlays, Project, load};
 use crate::report::{self, Format, Style};
 use crate::source::write_atomically;
@@ -55,7 +55,11 @@ impl Check {
         }
         let run = self.verify(load(&self.paths, &Overlays::new()), &options);
         let status = self.write_page(&run);
-        output::print(status, |out| self.write_report(&run, out))
+        let status = output::print(status, |out| self.write_report(&run, out));
+        if self.format == Format::Human {
+            explain::mention(&run.diagnostics);
+        }
+        status
     }
 
     fn write_report(&self, run: &Run, out: &mut dyn Write) -> io::Result<()> {

@@ -74,6 +74,7 @@ impl Convert {
             self.translate(&run)
         };
         let _ = report::write_diagnostics(&run.project.sources, &diagnostics, false, &mut io::stderr());
+        super::explain::mention(&diagnostics);
         if has_errors(&diagnostics) {
             return BAD_INPUT;
         }

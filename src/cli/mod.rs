@@ -3,6 +3,7 @@
 mod analyze;
 mod check;
 mod convert;
+mod explain;
 mod fmt;
 mod lsp;
 mod options;
@@ -21,6 +22,7 @@ Examples:
   ebprove check machine.ebm                 Prove or disprove every obligation
   ebprove check project.zip --format json   The same for a Rodin project, as JSON
   ebprove pos machine.ebm --only '*/INV'    List some obligations with their sequents
+  ebprove explain undeclared-name           Say what a message's code means
 
 Exit status: 0 all is proved or assumed, 1 something is disproved, 2 bad input or usage, 3 something is unknown.";
 
@@ -40,6 +42,7 @@ enum Command {
     Convert(convert::Convert),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
+    Explain(explain::Explain),
     /// Print a script that completes ebprove's arguments in a shell
     #[command(after_help = "Example:\n  ebprove completions bash > ~/.local/share/bash-completion/completions/ebprove")]
     Completions {
@@ -63,6 +66,7 @@ pub fn main() -> ExitCode {
         Command::Convert(convert) => convert.run(),
         Command::Fmt(fmt) => fmt.run(),
         Command::Lsp(lsp) => lsp.run(),
+        Command::Explain(explain) => explain.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "ebprove", &mut script);

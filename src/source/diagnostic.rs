@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::Span;
+use super::{Span, catalogue};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -27,7 +27,7 @@ impl Label {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diagnostic {
     pub severity: Severity,
-    /// A stable name for the kind of problem, such as `undeclared-name`.
+    /// A stable name for the kind of problem, such as `undeclared-name`. Each has an entry in the [`catalogue`].
     #[serde(deserialize_with = "lasting")]
     pub code: Code,
     pub message: String,
@@ -45,6 +45,7 @@ fn lasting<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Code, D::Error>
 
 impl Diagnostic {
     pub fn error(code: &'static str, span: impl Into<Option<Span>>, message: impl Into<String>) -> Diagnostic {
+        debug_assert!(catalogue::has(code), "the code `{code}` needs an entry in docs/diagnostics.md");
         let (span, message) = (span.into(), message.into());
         Diagnostic { severity: Severity::Error, code, message, span, related: Vec::new(), help: None }
     }

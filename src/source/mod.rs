@@ -1,5 +1,6 @@
 //! Files, encodings, spans and diagnostics, as plain data.
 
+pub mod catalogue;
 mod decode;
 mod diagnostic;
 pub mod limits;

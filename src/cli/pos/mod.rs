@@ -49,7 +49,12 @@ impl Pos {
             return output::fail(format_args!("cannot write into `{}`: {error}", folder.display()));
         }
         let style = Style { format: self.format, color: output::wants_color(), timings: false };
-        output::print(if run.has_errors() { BAD_INPUT } else { 0 }, |out| report::write_sequents(&run, style, out))
+        let status = if run.has_errors() { BAD_INPUT } else { 0 };
+        let status = output::print(status, |out| report::write_sequents(&run, style, out));
+        if self.format == Format::Human {
+            super::explain::mention(&run.diagnostics);
+        }
+        status
     }
 }
 
