@@ -6,6 +6,7 @@ mod dialects;
 mod fmt;
 mod navigation;
 mod reports;
+mod sarif;
 mod server;
 mod watch;
 

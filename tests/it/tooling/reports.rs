@@ -1,6 +1,4 @@
-//! SARIF, JUnit and the review page.
-
-use serde_json::json;
+//! JUnit, the review page, and what all formats have in common.
 
 use super::COUNTER;
 use crate::support::{Folder, Output, snapshot};
@@ -15,21 +13,6 @@ fn awkward() -> String {
 
 fn check(folder: &Folder, path: &str, options: &[&str]) -> Output {
     folder.run(&[&["check", path, "--no-cache", "--no-timings"], options].concat())
-}
-
-#[test]
-fn sarif_places_each_failure() {
-    let folder = Folder::with(&[("my models/m.ebm", COUNTER)]);
-    let output = check(&folder, "./my models", &["--format", "sarif"]);
-    assert_eq!(output.status, 1);
-    let run = &output.json().0["runs"][0];
-    let [result] = &run["results"].as_array().unwrap()[..] else { panic!("{run:#}") };
-    assert_eq!((&result["ruleId"], &result["level"]), (&json!("INV"), &json!("error")));
-    assert_eq!(run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"], "INV");
-    let region = json!({ "startLine": 5, "startColumn": 17, "endLine": 5, "endColumn": 22 });
-    let place = json!({ "artifactLocation": { "uri": "my%20models/m.ebm" }, "region": region });
-    assert_eq!(result["locations"][0]["physicalLocation"], place);
-    assert_eq!(result["properties"]["counterexample"]["values"]["n"], "3");
 }
 
 #[test]
