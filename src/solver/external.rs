@@ -3,14 +3,16 @@
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use super::process::Process;
-use super::{Answer, Stop};
+use super::group::Group;
+use super::{Answer, Stop, faults};
 
 /// A command that reads SMT-LIB on its standard input.
 #[derive(Clone, Debug)]
 pub struct External {
     pub command: String,
     words: Vec<String>,
+    /// It may be a Z3 with known faults.
+    pub(super) is_suspect: bool,
 }
 
 impl External {
@@ -25,53 +27,61 @@ impl External {
                 _ => {}
             }
         }
-        let external = External { command: command.to_owned(), words };
+        let external = External { command: command.to_owned(), words, is_suspect: true };
         let end = Instant::now() + Duration::from_secs(20);
-        let ask = |text| external.check(text, &|| Instant::now() > end);
+        let is_late = || Instant::now() > end;
+        let ask = |text| external.check(text, &is_late);
         match (ask("(assert false)\n"), ask("(assert true)\n")) {
-            (Answer::Unsat, Answer::Sat(_)) => Ok(external),
+            (Answer::Unsat, Answer::Sat(_)) => {
+                Ok(External { is_suspect: !external.shows_no_known_fault(&is_late), ..external })
+            }
             (Answer::Unknown(Stop::Failed(why)), _) => Err(why),
             _ => Err("it does not answer SMT-LIB on its standard input".into()),
         }
     }
 
-    pub(super) fn check(&self, text: &str, must_stop: &dyn Fn() -> bool) -> Answer {
-        let failed = |why: String| Answer::Unknown(Stop::Failed(format!("`{}` {why}", self.command)));
-        let mut command = Command::new(&self.words[0]);
-        command.args(&self.words[1..]);
-        die_with_parent(&mut command);
-        let mut process = match Process::start(&mut command) {
-            Ok(process) => process,
-            Err(error) => return failed(format!("could not be started: {error}")),
+    /// Whether it names itself, and as no solver with known faults. A wrapper or a link can hide an old Z3.
+    fn shows_no_known_fault(&self, must_stop: &dyn Fn() -> bool) -> bool {
+        let info = |key: &str| {
+            let line = self.first_line(format!("(get-info :{key})\n(exit)\n"), must_stop).ok()?;
+            let value = line.strip_prefix(&format!("(:{key}"))?.trim().strip_prefix('"')?;
+            Some(value.split('"').next()?.to_lowercase())
         };
-        process.send(format!("(set-logic ALL)\n{text}(check-sat)\n(exit)\n"));
-        process.close_input();
-        loop {
-            // Anything before the answer may mean that part of the query was skipped or misread.
-            return match process.line(must_stop).as_ref().map(|line| line.as_deref().map(str::trim)) {
-                Ok(Some("" | "success")) => continue,
-                Ok(Some("unsat")) => Answer::Unsat,
-                Ok(Some("sat")) => Answer::Sat(Default::default()),
-                Ok(Some("unknown" | "timeout")) | Err(_) => Answer::Unknown(Stop::GaveUp),
-                Ok(Some(other)) => failed(format!("said: {}", other.chars().take(200).collect::<String>())),
-                Ok(None) => failed("ended without an answer".into()),
-            };
+        match info("name") {
+            Some(name) if name.contains("z3") => info("version").is_some_and(|version| !faults::is_faulty(&version)),
+            name => name.is_some(),
         }
     }
-}
 
-#[cfg(target_os = "linux")]
-fn die_with_parent(command: &mut Command) {
-    use std::os::unix::process::CommandExt;
-    // SAFETY: `prctl` is safe to call between fork and exec.
-    unsafe {
-        command.pre_exec(|| {
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-            Ok(())
-        });
+    pub(super) fn check(&self, text: &str, must_stop: &dyn Fn() -> bool) -> Answer {
+        // Anything before the answer may mean that part of the query was skipped or misread.
+        match self.first_line(format!("(set-logic ALL)\n{text}(check-sat)\n(exit)\n"), must_stop).as_deref() {
+            Ok("unsat") => Answer::Unsat,
+            Ok("sat") => Answer::Sat(Default::default()),
+            Ok("unknown" | "timeout") | Err(Stop::Deadline) => Answer::Unknown(Stop::GaveUp),
+            Ok(other) => {
+                Answer::Unknown(self.failed(&format!("said: {}", other.chars().take(200).collect::<String>())))
+            }
+            Err(stop) => Answer::Unknown(stop.clone()),
+        }
+    }
+
+    /// Runs the command on a script, up to the first line that is no comment or acknowledgement.
+    fn first_line(&self, script: String, must_stop: &dyn Fn() -> bool) -> Result<String, Stop> {
+        let mut group = Group::start(Command::new(&self.words[0]).args(&self.words[1..]))
+            .map_err(|error| self.failed(&format!("could not be started: {error}")))?;
+        group.process.send(script);
+        group.process.close_input();
+        while let Some(line) = group.process.line(must_stop)? {
+            let line = line.split(';').next().unwrap_or_default().trim();
+            if !matches!(line, "" | "success") {
+                return Ok(line.to_owned());
+            }
+        }
+        Err(self.failed("ended without an answer"))
+    }
+
+    fn failed(&self, why: &str) -> Stop {
+        Stop::Failed(format!("`{}` {why}", self.command))
     }
 }
-
-/// Elsewhere, Ctrl-C reaches the solver through the terminal's process group.
-#[cfg(not(target_os = "linux"))]
-fn die_with_parent(_: &mut Command) {}

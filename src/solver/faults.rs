@@ -1,69 +1,10 @@
 //! Z3's known wrong answers, and what keeps them out of verdicts.
 //!
 //! Before 4.16, `nlsat` can call satisfiable arithmetic unsatisfiable, whichever tactic leads to it. It goes wrong where
-//! non-linear constraints confine the solutions to a surface, and only in some orders of the variables.
+//! non-linear constraints confine the solutions to a surface, and only in some orders of the variables. The tests list the cases.
 
 use super::products::Products;
 use super::{Answer, Query};
-
-/// A satisfiable query that some Z3 calls unsatisfiable.
-pub(super) struct Fault {
-    /// Its constants and their sort, and what is asserted of them.
-    sort: &'static str,
-    names: &'static [&'static str],
-    assertions: &'static [&'static str],
-}
-
-pub(super) const FAULTS: [Fault; 5] = [
-    // Z3's issue 6098: a coefficient that vanishes at the conjugates of two roots. Seen in 4.8.12 to 4.15.4.
-    Fault {
-        sort: "Real",
-        names: &["m", "x", "y"],
-        assertions: &["(< 0 m)", "(= (* x x) 2)", "(= (* y y) 2)", "(= (* m (- x y)) 1)"],
-    },
-    // The same issue, with roots that depend on a third variable. Seen in 4.8.12.
-    Fault {
-        sort: "Real",
-        names: &["m", "t", "x", "y"],
-        assertions: &["(< 0 m)", "(= (* x x) (+ 1 (* t t)))", "(= (* y y) (+ 1 (* t t)))", "(= (* m (- x y)) 1)"],
-    },
-    // Issue 6130: a polynomial that vanishes identically at a sample. Seen in 4.8.12, in some orders.
-    Fault {
-        sort: "Real",
-        names: &["a", "b", "c", "d", "e", "f"],
-        assertions: &[
-            "(= 0 (* c (+ e (* f b) (* b d) (- d) (- (* b e)))))",
-            "(= 0 (+ a (* c (+ e (* f b) (* b d) (- d) (- (* b e)))) (- (* a e)) (- (* a (+ a 1) e))))",
-            "(< 0 (* c c))",
-            "(< 0 b)",
-            "(< 0 a)",
-        ],
-    },
-    // Issue 7114: two curves that meet at an irrational point, under the tactic `smt`. Seen in 4.15.4.
-    Fault {
-        sort: "Real",
-        names: &["a", "b"],
-        assertions: &["(< 0 a)", "(= (- b) (* a (+ a b)))", "(= 1 (+ (* a a) (* b b)))"],
-    },
-    // The first fault again, on the way to integer solutions. Seen in 4.8.12 and 4.15.4.
-    Fault {
-        sort: "Int",
-        names: &["m", "k", "t", "x", "y"],
-        assertions: &[
-            "(and (< 0 m) (< 0 k) (< 0 t))",
-            "(= (* x x) (+ 1 (* 29 t t)))",
-            "(= (* y y) (+ 1 (* 29 t t)))",
-            "(= (* m (- x y)) k)",
-        ],
-    },
-];
-
-impl Fault {
-    pub fn text(&self) -> String {
-        let declarations = self.names.iter().map(|name| format!("(declare-const {name} {})\n", self.sort));
-        declarations.chain(self.assertions.iter().map(|assertion| format!("(assert {assertion})\n"))).collect()
-    }
-}
 
 /// Whether a version of Z3 has these faults. One that cannot be read is taken to.
 pub(super) fn is_faulty(version: &str) -> bool {
@@ -103,6 +44,65 @@ pub(super) fn is_confirmed(query: &Query, mut ask: impl FnMut(&Query) -> Answer)
 mod tests {
     use super::super::{Solver, version};
     use super::*;
+
+    /// A satisfiable query that some Z3 calls unsatisfiable.
+    struct Fault {
+        /// Its constants and their sort, and what is asserted of them.
+        sort: &'static str,
+        names: &'static [&'static str],
+        assertions: &'static [&'static str],
+    }
+
+    const FAULTS: [Fault; 5] = [
+        // Z3's issue 6098: a coefficient that vanishes at the conjugates of two roots. Seen in 4.8.12 to 4.15.4.
+        Fault {
+            sort: "Real",
+            names: &["m", "x", "y"],
+            assertions: &["(< 0 m)", "(= (* x x) 2)", "(= (* y y) 2)", "(= (* m (- x y)) 1)"],
+        },
+        // The same issue, with roots that depend on a third variable. Seen in 4.8.12.
+        Fault {
+            sort: "Real",
+            names: &["m", "t", "x", "y"],
+            assertions: &["(< 0 m)", "(= (* x x) (+ 1 (* t t)))", "(= (* y y) (+ 1 (* t t)))", "(= (* m (- x y)) 1)"],
+        },
+        // Issue 6130: a polynomial that vanishes identically at a sample. Seen in 4.8.12, in some orders.
+        Fault {
+            sort: "Real",
+            names: &["a", "b", "c", "d", "e", "f"],
+            assertions: &[
+                "(= 0 (* c (+ e (* f b) (* b d) (- d) (- (* b e)))))",
+                "(= 0 (+ a (* c (+ e (* f b) (* b d) (- d) (- (* b e)))) (- (* a e)) (- (* a (+ a 1) e))))",
+                "(< 0 (* c c))",
+                "(< 0 b)",
+                "(< 0 a)",
+            ],
+        },
+        // Issue 7114: two curves that meet at an irrational point, under the tactic `smt`. Seen in 4.15.4.
+        Fault {
+            sort: "Real",
+            names: &["a", "b"],
+            assertions: &["(< 0 a)", "(= (- b) (* a (+ a b)))", "(= 1 (+ (* a a) (* b b)))"],
+        },
+        // The first fault again, on the way to integer solutions. Seen in 4.8.12 and 4.15.4.
+        Fault {
+            sort: "Int",
+            names: &["m", "k", "t", "x", "y"],
+            assertions: &[
+                "(and (< 0 m) (< 0 k) (< 0 t))",
+                "(= (* x x) (+ 1 (* 29 t t)))",
+                "(= (* y y) (+ 1 (* 29 t t)))",
+                "(= (* m (- x y)) k)",
+            ],
+        },
+    ];
+
+    impl Fault {
+        fn text(&self) -> String {
+            let declarations = self.names.iter().map(|name| format!("(declare-const {name} {})\n", self.sort));
+            declarations.chain(self.assertions.iter().map(|assertion| format!("(assert {assertion})\n"))).collect()
+        }
+    }
 
     /// The fault with its declarations and assertions in many orders.
     fn variants(fault: &Fault) -> impl Iterator<Item = String> {

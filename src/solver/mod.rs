@@ -3,6 +3,7 @@
 mod engine;
 mod external;
 mod faults;
+mod group;
 mod process;
 mod products;
 mod worker;
@@ -173,17 +174,9 @@ impl Solver {
 
     /// Asks another SMT-LIB solver. Only its `unsat` is of use, and its limit is time.
     pub fn check_with(&mut self, external: &External, text: &str, limit: Duration) -> Answer {
-        let ask = |text: &str| {
-            let end = Instant::now() + limit;
-            external.check(text, &|| self.is_out_of_time() || Instant::now() >= end)
-        };
-        let answer = ask(text);
-        // It may be an old Z3 under any name, so it must show on each known fault that it is not.
-        let is_right_on = |fault: &faults::Fault| match ask(&fault.text()) {
-            Answer::Unsat | Answer::Unknown(Stop::Failed(_)) => false,
-            Answer::Sat(_) | Answer::Unknown(_) => !self.is_out_of_time(),
-        };
-        if answer.is_unsat() && faults::is_at_risk(text) && !faults::FAULTS.iter().all(is_right_on) {
+        let end = Instant::now() + limit;
+        let answer = external.check(text, &|| self.is_out_of_time() || Instant::now() >= end);
+        if answer.is_unsat() && external.is_suspect && faults::is_at_risk(text) {
             self.has_doubted = true;
             return Answer::Unknown(Stop::GaveUp);
         }

@@ -33,6 +33,11 @@ impl Process {
         Ok(process)
     }
 
+    #[cfg(unix)]
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
     pub fn send(&self, text: String) {
         // If the child has gone, the next read says so.
         let _ = self.input.as_ref().map(|input| input.send(text));

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::heirs::{Heir, Renamer, heirs, parts};
 use crate::load::{Project, Unit};
 use crate::logic::{Symbol, Term};
@@ -19,12 +21,16 @@ pub fn inherit_hints(
     obligations: &[Obligation],
     fit: impl Fn(&Obligation, &[Step]) -> bool,
 ) {
+    let mut by_component: FxHashMap<Symbol, Vec<&Obligation>> = FxHashMap::default();
+    for obligation in obligations {
+        by_component.entry(obligation.component.name().text).or_default().push(obligation);
+    }
     let steps_for = |unit: &Unit, obligation: &Obligation| -> Vec<Step> {
         if unit.component.name() != obligation.component.name() {
             return Vec::new();
         }
-        let own = Vec::from_iter(obligations.iter().filter(|other| other.component.name() == unit.component.name()));
-        let applies = |hint: &&Hint| Selector::new(hint, &own).matches(&obligation.name);
+        let own = &by_component[&obligation.component.name().text];
+        let applies = |hint: &&Hint| Selector::new(hint, own).matches(&obligation.name);
         unit.hints.iter().filter(applies).flat_map(|hint| hint.steps.clone()).collect()
     };
     for reuse in &model.reuses {

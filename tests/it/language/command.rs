@@ -7,6 +7,11 @@ use crate::support::{Folder, command, root, run_in, snapshot, transcript};
 /// Neither provable nor refutable, so that the solver is kept busy.
 const HARD: &str = "context C axioms theorem @t ∀a, b, c·a > 0 ∧ b > 0 ∧ c > 0 ⇒ a ∗ a ∗ a + b ∗ b ∗ b ≠ c ∗ c ∗ c theorem @easy 1 < 2 end";
 
+/// True, but beyond the prover, so that another solver is asked.
+#[cfg(unix)]
+const NEEDS_INDUCTION: &str = "context C constants f axioms @f f ∈ ℕ → ℤ @zero f(0) = 1
+    @next ∀n·n ∈ ℕ ⇒ f(n + 1) = f(n) + 2 theorem @odd ∀n·n ∈ ℕ ⇒ f(n) ≠ 0 end";
+
 #[test]
 fn the_exit_status_tells_the_worst_result() {
     let status = |model: &str| Folder::of(model).run(&["check", "model.ebm", "--timeout", "2"]).status;
@@ -110,10 +115,8 @@ fn names_stay_text() {
 #[test]
 fn another_solver_is_asked_last_and_only_if_it_answers_truly() {
     // It tells the two trial queries apart, and calls everything else unsatisfiable.
-    let oracle = "query=$(cat); case $query in *'(assert true)'*) echo sat;; *) echo unsat;; esac";
-    let needs_induction = "context C constants f axioms @f f ∈ ℕ → ℤ @zero f(0) = 1
-        @next ∀n·n ∈ ℕ ⇒ f(n + 1) = f(n) + 2 theorem @odd ∀n·n ∈ ℕ ⇒ f(n) ≠ 0 end";
-    let folder = Folder::with(&[("model.ebm", needs_induction), ("oracle.sh", oracle), ("liar.sh", "echo unsat")]);
+    let oracle = "echo '; a comment'; query=$(cat); case $query in *'(assert true)'*) echo sat;; *) echo unsat;; esac";
+    let folder = Folder::with(&[("model.ebm", NEEDS_INDUCTION), ("oracle.sh", oracle), ("liar.sh", "echo unsat")]);
     let status = |solver| folder.run(&["check", "model.ebm", "--no-cache", "--solver", solver]).status;
     assert_eq!([status("sh oracle.sh"), status("sh liar.sh"), status("./absent")], [0, 2, 2]);
 }
@@ -132,7 +135,7 @@ mod processes {
     use std::process::{Child, Command, Stdio};
     use std::time::Duration;
 
-    use super::HARD;
+    use super::{HARD, NEEDS_INDUCTION};
     use crate::support::{Folder, command, root};
 
     #[test]
@@ -184,6 +187,30 @@ mod processes {
             assert_eq!(json.failures(), ["C/t/THM unknown"]);
             assert!(json.obligation("C/t/THM")["reason"].as_str().unwrap().contains(reason), "{json:?}");
             assert!(status(&worker).is_none());
+        }
+    }
+
+    #[test]
+    fn no_solver_behind_a_script_outlives_its_query_or_the_command() {
+        for (wrap, name) in [("", None), ("timeout 600", None), ("", Some("KILL")), ("timeout 600", Some("TERM"))] {
+            let script = format!(
+                "case $(cat) in *'(assert true)'*) echo sat;; *'(assert false)'*) echo unsat;; *get-info*) ;;
+                 *) {wrap} sh -c 'echo $$ >>ids; exec sleep 600'; echo unknown;; esac"
+            );
+            let folder = Folder::with(&[("model.ebm", NEEDS_INDUCTION), ("slow.sh", &script)]);
+            let mut child = command(&folder.path(""), &["check", "model.ebm", "--solver", "sh slow.sh"])
+                .stdout(Stdio::null())
+                .spawn()
+                .unwrap();
+            let first =
+                eventually(|| Some(std::fs::read_to_string(folder.path("ids")).ok()?.split_once('\n')?.0.to_owned()));
+            let ends = |id: &str| eventually(|| status(id).is_none_or(|(state, _)| state == "Z").then_some(()));
+            if name.is_none() {
+                ends(&first);
+            }
+            signal(name.unwrap_or("TERM"), &child.id().to_string());
+            assert!(!child.wait().unwrap().success());
+            std::fs::read_to_string(folder.path("ids")).unwrap().lines().for_each(ends);
         }
     }
 

@@ -1,6 +1,5 @@
 //! What a verdict may rest on: the kernel, the right sequent, a sound solver, and obligations that are proved too.
 
-use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
 
 use crate::support::{Folder, Json, check, report, root, snapshot};
@@ -262,13 +261,25 @@ fn nor_a_claim() {
 }
 
 #[test]
-fn nor_does_the_same_answer_from_another_solver() {
-    let folder = Folder::of(ROOTS);
-    folder.write("old", "#!/bin/sh\nif grep -q -e 'assert false' -e Real; then echo unsat; else echo sat; fi\n");
-    std::fs::set_permissions(folder.path("old"), std::fs::Permissions::from_mode(0o755)).unwrap();
-    let json = folder.run(&["check", "model.ebm", "--no-cache", "--format", "json", "--solver", "./old"]).json();
-    assert_eq!(json.failures(), ["Roots/wrong/THM unknown"]);
-    assert!(json.obligation("Roots/wrong/THM")["notes"][0].as_str().unwrap().contains("was not trusted"));
+fn nor_does_the_same_answer_from_a_solver_that_may_be_an_old_z3() {
+    let ask = |name: &str, version: &str| {
+        let script = format!(
+            "case $(cat) in *:name*) echo '{name}';; *:version*) echo '(:version \"{version}\")';;
+             *'assert false'* | *Real*) echo unsat;; *) echo sat;; esac"
+        );
+        let folder = Folder::with(&[("model.ebm", ROOTS), ("solver", &script)]);
+        folder.run(&["check", "model.ebm", "--no-cache", "--format", "json", "--solver", "sh solver"]).json()
+    };
+    for (name, version) in [("(:name \"Z3\")", "4.13.4"), ("(:name \"Z3\")", "?"), ("unsupported", "9.0"), ("", "9.0")]
+    {
+        let json = ask(name, version);
+        assert_eq!(json.failures(), ["Roots/wrong/THM unknown"]);
+        assert!(json.obligation("Roots/wrong/THM")["notes"][0].as_str().unwrap().contains("was not trusted"));
+    }
+    // A solver with no known fault is taken at its word.
+    for (name, version) in [("(:name \"Z3\")", "4.16.0"), ("(:name \"cvc5\")", "1.0.3")] {
+        assert_eq!(ask(name, version).verdict("Roots/wrong/THM"), "proved");
+    }
 }
 
 #[test]
