@@ -97,6 +97,7 @@ fn target(quantity: &Quantity) -> Option<Located> {
 /// Explores a machine once, and works out every quantity at every time.
 pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<Analysis> {
     let (instance, exact) = (&Instance::of(machine, budget)?, &Exact::default());
+    instance.check_settings(budget)?;
     let targets: Vec<Located> = request.quantities.iter().filter_map(target).collect();
     let explore = |formulas: Formulas| Space::explore(machine, instance, &targets, formulas, exact, budget);
     let (spaces, symbolic) = if request.is_symbolic {
@@ -119,7 +120,9 @@ pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<
         ));
     }
     let counts_failures = |quantity: &Quantity| !matches!(quantity, Quantity::Reach(_) | Quantity::Count(_));
-    let stall = space.stall.iter().filter(|_| request.quantities.iter().any(counts_failures)).map(|state| {
+    let counts_failures = request.quantities.iter().any(counts_failures);
+    let never_fails = counts_failures && spaces.iter().all(|space| space.working.iter().all(|is_working| *is_working));
+    let stall = space.stall.iter().filter(|_| counts_failures).map(|state| {
         let message = format!("`{}` {STALL}", machine.name.text);
         Diagnostic::warning("operational-deadlock", machine.name.span, message)
             .help(format!("one such state is {state}"))
@@ -129,8 +132,23 @@ pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<
         (false, false) => "chain",
         (false, true) => "decision process",
     };
-    let warnings = stall.chain(analyser.warnings).collect();
+    let warnings =
+        never_fails.then(|| nothing_can_fail(machine)).into_iter().chain(stall).chain(analyser.warnings).collect();
     Ok(Analysis { states: space.len(), transitions: space.transitions(), kind, results, warnings })
+}
+
+fn nothing_can_fail(machine: &Machine) -> Diagnostic {
+    let message = format!("nothing can fail in `{}`: no reachable state is non-operational", machine.name.text);
+    let warning = Diagnostic::warning("nothing-can-fail", machine.name.span, message);
+    let Some(stated) = machine.operational.first() else {
+        let events = if machine.cycle().is_some() { "the cycle cannot start" } else { "no event is enabled" };
+        return warning.help(format!(
+            "say which states count as working, with `operational @works PREDICATE`; without it a state fails only if {events}"
+        ));
+    };
+    warning
+        .related(stated.span, "this always holds")
+        .help("check `operational`, and that the events that break it can happen")
 }
 
 impl Analyser<'_> {

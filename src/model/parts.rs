@@ -102,6 +102,11 @@ impl Fact {
         Fact { label, term, theorem: false, role, component, span, conjuncts: Vec::new() }
     }
 
+    /// Whether it is `name = value` from the command line.
+    pub fn is_setting(&self) -> bool {
+        self.label.text.as_str().starts_with("--set ") && self.term.op() == Op::Eq
+    }
+
     pub(super) fn written(statement: &ast::Statement, term: Term, role: Role, component: Symbol) -> Fact {
         let (mut conjuncts, mut pending) = (Vec::new(), vec![&statement.formula]);
         while let Some(formula) = pending.pop() {

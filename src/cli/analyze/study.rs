@@ -194,7 +194,10 @@ impl Study {
                 }
                 Err(error) => {
                     let span = error.span.or(Some(machine.name.span));
-                    return Err(self.refuse(Diagnostic { span, ..*error }));
+                    // A swept value is a setting too, but the user did not write it as one.
+                    let name = options.sweep.as_ref().map_or("", |sweep| &sweep.name);
+                    let message = error.message.replace(&format!("`--set {name}="), &format!("`--sweep {name}="));
+                    return Err(self.refuse(Diagnostic { span, message, ..*error }));
                 }
             }
         }

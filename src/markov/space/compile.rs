@@ -153,7 +153,13 @@ impl Compiler<'_> {
 
     fn evaluated(&self, term: Term) -> Code {
         let memo = Memo::new(self.names, &[term]);
-        let ask = move |runtime: &mut Runtime| runtime.instance.value(term).and_then(|value| runtime.encode(value));
+        let ask = move |runtime: &mut Runtime| {
+            runtime
+                .instance
+                .value(term)
+                .map_err(|stuck| runtime.instance.blame(stuck, &[term]))
+                .and_then(|value| runtime.encode(value))
+        };
         Box::new(move |frame, runtime| memo.get(frame, runtime, ask))
     }
 

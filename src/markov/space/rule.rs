@@ -208,7 +208,8 @@ impl Rule {
                 runtime.instance.evaluator.solutions_within(&self.event.parameter_terms(), &self.constraints, ALL)?;
             runtime.encode_all(found).map(Rows::from)
         });
-        let enablings = enablings.map_err(|stuck| runtime.instance.explain(stuck, self.event.parameters[0].span))?;
+        let (instance, span) = (&runtime.instance, self.event.parameters[0].span);
+        let enablings = enablings.map_err(|stuck| instance.explain(instance.blame(stuck, &self.constraints), span))?;
         for parameters in enablings.iter() {
             frame.truncate(self.variables);
             frame.extend(parameters);
@@ -231,6 +232,7 @@ impl Rule {
 
 fn stuck_in(action: &Action, stuck: Stuck, runtime: &Runtime) -> Box<Diagnostic> {
     let names = action.targets.iter().map(|target| format!("`{target}`")).collect::<Vec<_>>().join(", ");
+    let stuck = runtime.instance.blame(stuck, &action.terms());
     let message = match stuck {
         Stuck::TooLarge => format!("{names} grows past 64 bits, or past {MAX_MEMBERS} members or choices"),
         Stuck::Infinite => format!("{names} may take infinitely many values, or an infinite one"),

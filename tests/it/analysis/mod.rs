@@ -7,6 +7,7 @@ mod export;
 mod improves;
 mod long_run;
 mod measures;
+mod newcomers;
 mod quantitative;
 mod random;
 

@@ -1,5 +1,7 @@
 //! The values that the axioms force on the constants. A real constant that has none is a symbol.
 
+mod errors;
+
 use std::sync::Arc;
 
 use num_rational::BigRational;
@@ -10,7 +12,6 @@ use crate::logic::{Op, Substitution, Symbol, Term, Type, TypeKind};
 use crate::markov::number::{Arithmetic, Exact, Fraction, Id};
 use crate::markov::{Budget, Result, problem};
 use crate::model::{Declared, Fact, Located, Machine};
-use crate::source::{Diagnostic, Span};
 
 /// The evaluator's steps for one formula of the machine, and for one guess at a constant.
 pub const FUEL: u64 = 20_000_000;
@@ -114,10 +115,7 @@ impl Instance {
         while self.force_one() {}
         for (part, fact) in self.facts.clone() {
             if self.guess(|evaluator| evaluator.holds(part)) == Ok(false) {
-                let message = format!("axiom `{}` is false for the values of the constants", fact.label.text);
-                let mut error = *problem("false-axiom", fact.span, message);
-                error.help = Some(self.describe(part.free())).filter(|values| !values.is_empty());
-                return Err(Box::new(error));
+                return Err(self.false_axiom(part, &fact));
             }
         }
         let reals: Vec<Term> = self.open_constants().into_iter().filter(|name| has_reals(*name)).collect();
@@ -309,23 +307,5 @@ impl Instance {
         } else {
             Ok(value)
         }
-    }
-
-    /// The error for a formula that could not be evaluated.
-    pub fn explain(&self, stuck: Stuck, span: Span) -> Box<Diagnostic> {
-        let Stuck::Unbound(name) = stuck else { return problem("not-evaluable", span, stuck.to_string()) };
-        let (message, help) = match name.op() {
-            Op::Carrier(_) => (
-                format!("the axioms do not fix the members of `{name}`"),
-                format!("add an axiom such as `partition({name}, {{a}}, {{b}})` or `card({name}) = 3`"),
-            ),
-            _ => (
-                format!("the constant `{name}` has no value"),
-                format!("pass `--set {name}=…`, or add an axiom `{name} = …`"),
-            ),
-        };
-        let declared = self.sets.iter().chain(&self.constants).find(|declared| declared.term == name);
-        let error = Diagnostic::error("missing-value", declared.map_or(span, |declared| declared.span), message);
-        Box::new(error.related(span, "needed here").help(help))
     }
 }
