@@ -46,14 +46,14 @@ impl Project {
 
     /// Generates the obligations and decides none, as `ebprove pos` does.
     pub fn list(&self) -> Report {
-        Report { run: with_stack(|| Run::prepare(self.loaded.clone(), &self.options)), is_decided: false }
+        Report { run: with_stack(|| Run::for_checking(self.loaded.clone(), &self.options)), is_decided: false }
     }
 
     /// Generates and decides every obligation, as `ebprove check --no-cache` does.
     pub fn check(&self) -> Report {
         let run = with_stack(|| {
-            let mut run = Run::prepare(self.loaded.clone(), &self.options);
-            if !run.has_errors() {
+            let mut run = Run::for_checking(self.loaded.clone(), &self.options);
+            if run.has_work() {
                 run.decide(&self.options, &|_, _, _| {});
             }
             run
@@ -83,7 +83,7 @@ pub struct Obligation {
     pub name: String,
     /// Where what must hold is written.
     pub location: Location,
-    /// `None` if it was not decided: in a listing, or when the model has an error.
+    /// `None` in a listing.
     pub verdict: Option<Verdict>,
 }
 

@@ -77,8 +77,8 @@ impl Check {
     }
 
     fn verify(&self, project: Project, options: &Options) -> Run {
-        let mut run = Run::prepare(project, options);
-        if !run.has_errors() {
+        let mut run = Run::for_checking(project, options);
+        if run.has_work() {
             // The bar draws itself on standard error, and only if that is a terminal.
             let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}")
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
@@ -95,6 +95,6 @@ impl Check {
 
 /// `check --html a.ebm b.ebm` is an easy slip, and must not cost a model.
 fn page_path(text: &str) -> Result<PathBuf, String> {
-    let is_model = load::Format::of(text.as_ref()).is_some() || text.to_lowercase().ends_with(".zip");
+    let is_model = load::Format::of(text.as_ref()).is_some() || load::is_zip(text.as_ref());
     if is_model { Err("this names a model; the page needs a name of its own".into()) } else { Ok(text.into()) }
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::{BAD_INPUT, output};
-use crate::load::{Format, Overlays, load};
+use crate::load::{self, Format, Overlays, load};
 use crate::model::Machine;
 use crate::rewrite::{self, Conversion, Notation};
 use crate::source::{Diagnostic, Severity, has_errors, write_atomically};
@@ -73,6 +73,8 @@ impl Convert {
         } else {
             self.translate(&run)
         };
+        let skipped = run.diagnostics.iter().filter(|diagnostic| diagnostic.code == load::SKIPPED).cloned();
+        let diagnostics: Vec<Diagnostic> = skipped.chain(diagnostics).collect();
         let _ = report::write_diagnostics(&run.project.sources, &diagnostics, false, &mut io::stderr());
         super::explain::mention(&diagnostics);
         if has_errors(&diagnostics) {
@@ -113,7 +115,7 @@ impl Convert {
 
     /// What to write where.
     fn place(&self, out: &Path, mut files: Vec<(String, String)>) -> Result<Vec<(PathBuf, Vec<u8>)>, String> {
-        let is_zip = out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"));
+        let is_zip = load::is_zip(out);
         let whole = |bytes: Vec<u8>| Ok(vec![(out.to_owned(), bytes)]);
         match (self.to, Format::of(out).filter(|_| !out.is_dir()), is_zip) {
             (Target::Ebm, Some(Format::Text(Dialect::Ebprove)), _) => return whole(joined(&files).into()),

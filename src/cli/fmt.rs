@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::{BAD_INPUT, output};
-use crate::load::{Format, Overlays, load, read_limited};
+use crate::load::{Format, Overlays, holds_nothing, load, read_limited, skipped};
 use crate::logic::Op;
 use crate::rewrite::{Layout, Notation, format};
 use crate::source::{Encoding, Sources, decode, write_atomically};
@@ -116,7 +116,14 @@ fn text_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
         if path.symlink_metadata()?.is_dir() {
             found.extend(text_files(&path)?);
         } else if path.is_file() && Format::of(&path).and_then(crate::rewrite::dialect).is_some() {
-            found.push(path);
+            let bytes = File::open(&path).ok().and_then(|file| read_limited(&path, 0, file).ok());
+            match bytes.as_deref().and_then(holds_nothing) {
+                Some(why) => {
+                    let warning = [skipped(&path, why)];
+                    let _ = report::write_diagnostics(&Sources::default(), &warning, false, &mut io::stderr());
+                }
+                None => found.push(path),
+            }
         }
     }
     Ok(found)

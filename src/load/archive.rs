@@ -7,31 +7,43 @@ use std::path::{Path, PathBuf};
 use zip::read::ZipFile;
 use zip::result::{ZipError, ZipResult};
 
-use super::folder::{Entry, Folder, Format, is_clutter, is_theory, read_limited};
-use super::refusal;
+use super::folder::{Entry, Folder, Format, is_clutter, is_theory, read_limited, refusal};
+use super::stray::{self, Stray};
 use crate::source::Diagnostic;
 use crate::source::limits::UNPACKED_BYTES;
 
-/// Each folder of the zip that holds a model file, by its path inside.
-pub(super) fn unpack(path: &Path) -> Result<BTreeMap<PathBuf, Folder>, Box<Diagnostic>> {
+#[derive(Default)]
+pub(super) struct Unpacked {
+    /// Each folder that holds a model file, by its path inside.
+    pub folders: BTreeMap<PathBuf, Folder>,
+    pub strays: Vec<Stray>,
+}
+
+pub(super) fn unpack(path: &Path) -> Result<Unpacked, Box<Diagnostic>> {
     let damaged = |error: ZipError| refusal("bad-zip", path, error);
     let file = std::fs::File::open(path).map_err(|error| refusal("unreadable-file", path, error))?;
     let mut archive = zip::ZipArchive::new(BufReader::new(file)).map_err(damaged)?;
-    let mut folders: BTreeMap<PathBuf, Folder> = BTreeMap::new();
+    let Unpacked { mut folders, mut strays } = Unpacked::default();
     let mut unpacked = 0;
     for index in 0..archive.len() {
         let name = member_name(&archive.by_index_raw(index).map_err(damaged)?).map_err(damaged)?;
         let parts: Vec<&str> = name.split(['/', '\\']).filter(|part| !matches!(*part, "" | "." | "..")).collect();
         let inner: PathBuf = parts.iter().collect();
-        let is_wanted = Format::of(&inner).is_some() || is_theory(&inner);
-        if !is_wanted || name.ends_with('/') || parts.iter().any(|part| is_clutter(part)) {
+        let shown = path.join(&inner);
+        if name.ends_with('/') || parts.iter().any(|part| stray::is_never_a_model(part)) {
+            continue;
+        }
+        let is_hidden = parts.iter().any(|part| is_clutter(part));
+        if is_hidden || Format::of(&inner).is_none() {
+            strays.extend(stray::unread(&shown, || archive.by_index(index).ok()));
+        }
+        if is_hidden || (Format::of(&inner).is_none() && !is_theory(&inner)) {
             continue;
         }
         let on_disk = path.parent().unwrap_or(Path::new("")).to_owned();
         let folder = folders
             .entry(inner.parent().unwrap_or(&inner).to_owned())
             .or_insert(Folder { on_disk, ..Folder::default() });
-        let shown = path.join(&inner);
         if is_theory(&inner) {
             folder.theories.push(shown.display().to_string());
             continue;
@@ -46,10 +58,19 @@ pub(super) fn unpack(path: &Path) -> Result<BTreeMap<PathBuf, Folder>, Box<Diagn
                 format_args!("it unpacks to more than {} MiB", UNPACKED_BYTES >> 20),
             ));
         }
-        folder.entries.push(Entry::in_memory(shown, bytes));
+        folder.entries.push(Entry { requested: false, ..Entry::in_memory(shown, bytes) });
     }
-    folders.values_mut().for_each(|folder| folder.entries.sort_by(|a, b| a.name.cmp(&b.name)));
-    Ok(folders)
+    for folder in folders.values_mut() {
+        folder.entries.sort_by(|a, b| a.name.cmp(&b.name));
+        strays.extend(stray::request_the_rest(folder));
+    }
+    Ok(Unpacked { folders, strays })
+}
+
+impl Unpacked {
+    pub fn has_model(&self) -> bool {
+        self.folders.values().any(Folder::has_model)
+    }
 }
 
 /// Many tools write UTF-8 without saying so. Windows writes the format's old code page.

@@ -4,8 +4,9 @@ mod archive;
 mod folder;
 mod link;
 mod recognise;
+mod request;
+mod stray;
 
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
@@ -14,11 +15,11 @@ use crate::logic::Symbol;
 use crate::source::{Diagnostic, Sources, Span};
 use crate::syntax::ast::{Component, ComponentKind, Hint};
 
-pub use folder::{Format, listing, read_limited};
+use folder::refusal;
+pub use folder::{Format, is_zip, listing, read_limited};
 pub use recognise::not_a_model;
-
-/// Texts that stand in for files, such as an editor's unsaved buffers. A file need not exist to have one.
-pub type Overlays = HashMap<PathBuf, String>;
+pub use request::Overlays;
+pub use stray::{SKIPPED, holds_nothing, skipped};
 
 /// Everything read for one run.
 #[derive(Clone, Debug, Default)]
@@ -51,14 +52,9 @@ pub struct Unit {
 /// Reads files, folders and zips. A name is looked up in its own file, then in that file's folder.
 pub fn load(paths: &[impl AsRef<Path>], overlays: &Overlays) -> Project {
     let mut project = Project::default();
-    let mut folders = folder::Folders::new(overlays);
-    for path in paths {
-        if let Err(error) = folders.request(path.as_ref()) {
-            project.diagnostics.push(*error);
-        }
-    }
-    project.places = folders.places;
-    for folder in folders.all.into_values() {
+    let mut request = request::Request::new(overlays);
+    paths.iter().for_each(|path| request.add(path.as_ref()));
+    for folder in request.finish(&mut project) {
         link::link(folder, &mut project);
     }
     project
@@ -70,8 +66,4 @@ pub fn load_texts(files: &[(&str, impl AsRef<[u8]>)]) -> Project {
     let entries = files.iter().map(|(name, text)| folder::Entry::in_memory(name, text.as_ref().to_vec())).collect();
     link::link(folder::Folder { entries, ..Default::default() }, &mut project);
     project
-}
-
-fn refusal(code: &'static str, path: &Path, why: impl std::fmt::Display) -> Box<Diagnostic> {
-    Box::new(Diagnostic::error(code, None, format!("cannot read `{}`: {why}", path.display())))
 }

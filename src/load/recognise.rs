@@ -26,7 +26,7 @@ pub fn not_a_model(text: &str, file: FileId, is_xml: bool) -> Option<Diagnostic>
         );
         return Some(error.help("keep one side, and remove the `<<<<<<<`, `=======` and `>>>>>>>` lines"));
     }
-    if body.starts_with("package(") && body.contains("load_event_b_project") {
+    if is_prob_export(body) {
         let error = Diagnostic::error("prob-export", opening, "this is an export for ProB, not Event-B text");
         return Some(error.help("check the Rodin project that it was exported from: its folder or its zip"));
     }
@@ -47,6 +47,10 @@ pub fn not_a_model(text: &str, file: FileId, is_xml: bool) -> Option<Diagnostic>
         }
         _ => None,
     }
+}
+
+pub(super) fn is_prob_export(text: &str) -> bool {
+    text.trim_start().starts_with("package(") && text.contains("load_event_b_project")
 }
 
 /// Some editors start a line at U+2028 and some do not, so what follows one in a `//` comment may be meant as a formula.

@@ -15,7 +15,7 @@ use crate::verdict::Summary;
 use crate::verify::Run;
 
 pub fn write_sequents(run: &Run, style: Style, out: &mut dyn Write) -> io::Result<()> {
-    let obligations = if run.has_errors() { &[] } else { &run.obligations[..] };
+    let obligations = &run.obligations[..];
     match style.format {
         Format::Json => {
             let summary = Summary { total: obligations.len(), ..Summary::default() };

@@ -1,9 +1,11 @@
 //! A run: from a loaded project to its obligations, and from those to their verdicts.
 
 mod cache;
+mod copies;
 mod decide;
 mod hinted;
 mod namesakes;
+mod projects;
 mod quantitative;
 mod reliance;
 mod reuse;
@@ -14,23 +16,27 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
+use rustc_hash::FxHashSet;
+
 use self::cache::Cache;
 use self::decide::Decider;
 use self::reuse::Saved;
 use crate::load::Project;
-use crate::model::{self, Model, Setting};
+use crate::model::{self, Component, Model, Setting};
 use crate::obligations::{self, Obligation};
 use crate::prove::Effort;
 use crate::solver::{Cancel, External};
 use crate::source::limits::STACK_BYTES;
-use crate::source::{Diagnostic, Severity, Span, has_errors};
+use crate::source::{Diagnostic, FileId, Severity, Span, has_errors};
 use crate::syntax::ast::{FormulaKind, Name};
 use crate::verdict::{Outcome, Summary, Verdict};
 
 pub use quantitative::follows;
 
 /// The code of the error for axioms that contradict each other.
-const CONTRADICTION: &str = "contradictory-axioms";
+pub const CONTRADICTION: &str = "contradictory-axioms";
+/// The name of the source of an extra axiom.
+const SETTING: &str = "--set";
 
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -89,6 +95,8 @@ pub struct Run {
     saved: Vec<Saved>,
     /// The THM and WD obligations that `--only` or `--shard` left out, on which a proof may yet rest.
     left_out: Vec<Obligation>,
+    /// The files that an error stops, and those that repeat another.
+    unchecked: FxHashSet<FileId>,
 }
 
 impl Run {
@@ -103,11 +111,43 @@ impl Run {
         reuse::inherit_hints(&mut project, &model, &obligations, hinted::fit);
         let plans = hinted::Plans::new(&project, &model, &obligations, &mut diagnostics);
         diagnostics.extend(namesakes::report(&obligations, |obligation| plans.waives(obligation)));
-        let (settings, outcomes, saved, left_out) = (options.settings.clone(), Vec::new(), Vec::new(), Vec::new());
-        let mut run = Run { project, model, obligations, outcomes, diagnostics, settings, plans, saved, left_out };
+        let (settings, (outcomes, saved, left_out, unchecked)) = (options.settings.clone(), Default::default());
+        let mut run =
+            Run { project, model, obligations, outcomes, diagnostics, settings, plans, saved, left_out, unchecked };
         selection::select(&mut run, options);
         run.sort_diagnostics();
         run
+    }
+
+    /// Like [`Run::prepare`], without the obligations of a project that has an error, or of a file that repeats another.
+    pub fn for_checking(project: Project, options: &Options) -> Run {
+        let mut run = Run::prepare(project, options);
+        run.unchecked = projects::stopped_files(&run);
+        let (copies, warnings) = copies::find(&run);
+        let sources = &run.project.sources;
+        let file_of = |span: Span| sources.stored(span).file;
+        run.diagnostics.retain(|found| found.span.is_none_or(|span| !copies.contains(&file_of(span))));
+        run.diagnostics.extend(warnings);
+        run.unchecked.extend(copies);
+        let is_checked = |obligation: &Obligation| !run.unchecked.contains(&file_of(obligation.component.name().span));
+        run.obligations.retain(is_checked);
+        run.saved.retain(|saved| is_checked(&saved.obligation));
+        run.sort_diagnostics();
+        run
+    }
+
+    /// The stored file that a place is in.
+    pub fn file_at(&self, span: Span) -> FileId {
+        self.project.sources.stored(span).file
+    }
+
+    pub fn is_checked(&self, component: &Component) -> bool {
+        !component.is_faulty() && !self.unchecked.contains(&self.file_at(component.name().span))
+    }
+
+    /// Whether errors leave anything to decide.
+    pub fn has_work(&self) -> bool {
+        !self.has_errors() || self.model.components.iter().any(|component| self.is_checked(component))
     }
 
     /// What the reader of a report should know beside the verdicts.
@@ -240,7 +280,7 @@ pub fn on_threads<T: Send>(threads: usize, work: impl Fn() -> T + Sync) -> Vec<T
 }
 
 fn read_setting(text: &str, project: &mut Project) -> Option<Setting> {
-    let file = project.sources.add("--set", None, text.to_owned());
+    let file = project.sources.add(SETTING, None, text.to_owned());
     let formula = crate::syntax::read_formula(text, file, &mut project.diagnostics);
     match formula.kind {
         FormulaKind::Unreadable(_) => None,

@@ -22,16 +22,17 @@ const NEAREST: usize = 12;
 
 /// Adds diagnostics to a run.
 pub(super) fn examine(run: &mut Run, options: &Options) {
-    let components: Vec<&Component> = run.model.components.iter().filter(|component| !component.is_faulty()).collect();
+    let components: Vec<&Component> =
+        run.model.components.iter().filter(|component| run.is_checked(component)).collect();
     let (mut diagnostics, mut spoiled) = (Vec::new(), FxHashSet::default());
     for (component, clash) in components.iter().zip(in_parallel(&components, options, axioms_clash)) {
-        let is_inherited = component.contexts().iter().any(|context| spoiled.contains(&context.name.text));
+        let is_inherited = component.contexts().iter().any(|context| spoiled.contains(&context.name.span));
         if clash.is_some() || is_inherited {
-            spoiled.insert(component.name().text);
+            spoiled.insert(component.name().span);
         }
         diagnostics.extend(clash.filter(|_| !is_inherited).and_then(|facts| contradiction(&facts)));
     }
-    let machines = components.iter().filter(|component| !spoiled.contains(&component.name().text));
+    let machines = components.iter().filter(|component| !spoiled.contains(&component.name().span));
     let machines: Vec<&Arc<Machine>> = machines.filter_map(|component| component.as_machine()).collect();
     let mut events = Vec::new();
     for (machine, clash) in machines

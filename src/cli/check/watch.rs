@@ -8,7 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use super::Check;
 use crate::cli::{BAD_INPUT, output};
-use crate::load::{Format, Overlays, listing, load};
+use crate::load::{Format, Overlays, is_zip, listing, load};
 use crate::solver::Cancel;
 use crate::verify::Options;
 
@@ -62,7 +62,9 @@ pub(super) fn watch(check: &Check, options: &Options) -> u8 {
 /// Each folder and model file in or at these places, with the size and time of a file.
 fn state(places: &[PathBuf]) -> Vec<(PathBuf, Option<(u64, SystemTime)>)> {
     let files = |place: &PathBuf| match listing(place) {
-        Ok(inside) => inside.into_iter().filter(|path| Format::of(path).is_some() || path.is_dir()).collect(),
+        Ok(inside) => {
+            inside.into_iter().filter(|path| Format::of(path).is_some() || is_zip(path) || path.is_dir()).collect()
+        }
         // The hints for a zip lie beside it.
         Err(_) => vec![place.clone(), place.with_extension("ebp")],
     };

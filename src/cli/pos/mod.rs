@@ -42,8 +42,8 @@ pub(super) struct Pos {
 
 impl Pos {
     pub fn run(&self) -> u8 {
-        let run = Run::prepare(load(&self.paths, &Overlays::new()), &options(&self.selection, &self.solving));
-        if let Some(folder) = self.smt.as_ref().filter(|_| !run.has_errors())
+        let run = Run::for_checking(load(&self.paths, &Overlays::new()), &options(&self.selection, &self.solving));
+        if let Some(folder) = self.smt.as_ref().filter(|_| run.has_work())
             && let Err(error) = write_smt(&run, folder)
         {
             return output::fail(format_args!("cannot write into `{}`: {error}", folder.display()));

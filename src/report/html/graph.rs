@@ -2,95 +2,94 @@
 
 use std::fmt::{self, Write};
 
-use rustc_hash::FxHashMap;
-
 use super::Page;
+use super::layout::{Arrow, HEIGHT, Layout, MOST_BOXES, Point, WIDTH, lay_out};
 use crate::load::Unit;
 use crate::rewrite::Escaped;
 use crate::syntax::ast::ComponentKind;
 use crate::verdict::Summary;
 
-const WIDTH: usize = 150;
-const HEIGHT: usize = 44;
-const COLUMN: usize = WIDTH + 44;
-const ROW: usize = HEIGHT + 30;
-const MARGIN: usize = 4;
+const MARGIN: f64 = 4.0;
 /// The characters of a name that fit in a box.
 const NAME_LENGTH: usize = 17;
+/// The weights of arrows: a chain of refinements should be a straight row.
+const SEES: i32 = 1;
+const BUILDS_ON: i32 = 8;
 
+/// A figure for each folder, since no name reaches out of one.
 pub(super) fn write(page: &Page, out: &mut String) -> fmt::Result {
-    let units = &page.run.project.units;
-    let corners = corners(page);
-    let Some(width) = corners.iter().map(|(x, _)| x + WIDTH + MARGIN).max() else { return Ok(()) };
-    let height = corners.iter().map(|(_, y)| y + HEIGHT + MARGIN).max().unwrap_or(0);
-    writeln!(out, "<figure>\n<svg width=\"{width}\" height=\"{height}\" aria-label=\"Refinement graph\">")?;
-    let marker = "viewBox=\"0 0 8 8\" refX=\"8\" refY=\"4\" markerWidth=\"7\" markerHeight=\"7\" orient=\"auto\"";
-    writeln!(out, "<marker id=\"tip\" {marker}><path d=\"M0 0L8 4L0 8z\"/></marker>")?;
-    for (unit, &(x, y)) in units.iter().zip(&corners) {
-        for target in links(unit) {
-            let (to_x, to_y) = corners[target];
-            if units[target].component.kind() == unit.component.kind() {
-                let (from_y, to_x, to_y) = (y + HEIGHT / 2, to_x + WIDTH, to_y + HEIGHT / 2);
-                let bend = (x + to_x) / 2;
-                writeln!(
-                    out,
-                    "<path class=\"edge\" d=\"M{x} {from_y}C{bend} {from_y} {bend} {to_y} {to_x} {to_y}\"/>"
-                )?;
-            } else {
-                let (x, to_x, to_y) = (x + WIDTH / 2, to_x + WIDTH / 2, to_y + HEIGHT);
-                writeln!(out, "<path class=\"edge sees\" d=\"M{x} {y}L{to_x} {to_y}\"/>")?;
-            }
+    let (project, mut first) = (&page.run.project, 0);
+    let folder = |unit: &Unit| {
+        std::path::Path::new(&project.sources.get(page.run.file_at(unit.component.name().span)).name).parent()
+    };
+    for units in project.units.chunk_by(|a, b| folder(a) == folder(b)) {
+        let arrows = arrows(units, first);
+        match lay_out(units.len(), &arrows) {
+            Some(layout) => draw(page, first, &arrows, &layout, out)?,
+            None => writeln!(out, "<p><small>A graph of over {MOST_BOXES} components is not drawn.</small></p>")?,
         }
-    }
-    for (index, (unit, (x, y))) in units.iter().zip(&corners).enumerate() {
-        let (indexes, name) = (&page.by_component[index], unit.component.name().text.as_str());
-        let short =
-            name.char_indices().nth(NAME_LENGTH).map_or(name.to_owned(), |(end, _)| format!("{}…", &name[..end]));
-        let summary: Summary = indexes.iter().map(|index| page.run.outcomes[*index].verdict()).collect();
-        let count = if indexes.is_empty() {
-            page.tally(indexes)
-        } else {
-            format!("{} of {} proved", summary.proved, summary.total)
-        };
-        let radius = if unit.component.kind() == ComponentKind::Context { HEIGHT / 2 } else { 4 };
-        let middle = x + WIDTH / 2;
-        write!(out, "<a href=\"#c{index}\" class=\"{}\">", page.class(indexes))?;
-        write!(out, "<title>{}: {}</title>", Escaped(name), page.tally(indexes))?;
-        write!(out, "<rect x=\"{x}\" y=\"{y}\" width=\"{WIDTH}\" height=\"{HEIGHT}\" rx=\"{radius}\"/>")?;
-        write!(out, "<text class=\"name\" x=\"{middle}\" y=\"{}\">{}</text>", y + 19, Escaped(short))?;
-        writeln!(out, "<text x=\"{middle}\" y=\"{}\">{count}</text></a>", y + 35)?;
+        first += units.len();
     }
     let legend = "Contexts are round. A solid arrow is <i>refines</i> or <i>extends</i>, and a dashed one <i>sees</i>.";
-    writeln!(out, "</svg>\n<figcaption>{legend}</figcaption>\n</figure>")
+    if first > 0 { writeln!(out, "<p><small>{legend}</small></p>") } else { Ok(()) }
 }
 
-/// The units that one depends on, in a stable order.
-fn links(unit: &Unit) -> Vec<usize> {
-    let mut targets: Vec<usize> = unit.links.values().copied().collect();
-    targets.sort_unstable();
-    targets
-}
-
-/// The top left corner of each unit's box. A box stands to the right of what it refines or extends, on the same row
-/// if that is free, and contexts stand above machines.
-fn corners(page: &Page) -> Vec<(usize, usize)> {
-    let units = &page.run.project.units;
-    let mut cells: Vec<(usize, usize)> = Vec::new();
-    let mut first_free: FxHashMap<(ComponentKind, usize), usize> = FxHashMap::default();
-    for unit in units {
-        let kind = unit.component.kind();
-        let parents = links(unit).into_iter().filter(|parent| units[*parent].component.kind() == kind);
-        let (column, row) =
-            parents.filter_map(|parent| cells.get(parent)).max().map_or((0, 0), |cell| (cell.0 + 1, cell.1));
-        let free = first_free.entry((kind, column)).or_default();
-        cells.push((column, row.max(*free)));
-        *free = row.max(*free) + 1;
+/// What the units depend on, counted from the first of them, in a stable order.
+fn arrows(units: &[Unit], first: usize) -> Vec<Arrow> {
+    let mut arrows = Vec::new();
+    for (from, unit) in units.iter().enumerate() {
+        for to in unit.links.values().filter_map(|target| target.checked_sub(first)).filter(|to| *to < from) {
+            let weight = if units[to].component.kind() == unit.component.kind() { BUILDS_ON } else { SEES };
+            arrows.push(Arrow { from, to, weight });
+        }
     }
-    let contexts = first_free.iter().filter(|((kind, _), _)| *kind == ComponentKind::Context);
-    let context_rows = contexts.map(|(_, rows)| *rows).max().unwrap_or(0);
-    let corner = |(unit, (column, row)): (&Unit, (usize, usize))| {
-        let above = if unit.component.kind() == ComponentKind::Machine { context_rows } else { 0 };
-        (MARGIN + column * COLUMN, MARGIN + (above + row) * ROW)
+    arrows.sort_by_key(|arrow| (arrow.from, arrow.to));
+    arrows.dedup_by_key(|arrow| (arrow.from, arrow.to));
+    arrows
+}
+
+fn draw(page: &Page, first: usize, arrows: &[Arrow], layout: &Layout, out: &mut String) -> fmt::Result {
+    let corners = |&(x, y): &Point| [(x - WIDTH / 2.0, y - HEIGHT / 2.0), (x + WIDTH / 2.0, y + HEIGHT / 2.0)];
+    let points: Vec<Point> = layout.centres.iter().flat_map(corners).chain(layout.routes.concat()).collect();
+    let extent = |axis: fn(&Point) -> f64| {
+        let least = points.iter().map(axis).fold(f64::INFINITY, f64::min) - MARGIN;
+        (least, points.iter().map(axis).fold(least, f64::max) + MARGIN - least)
     };
-    units.iter().zip(cells).map(corner).collect()
+    let ((left, width), (top, height)) = (extent(|point| point.0), extent(|point| point.1));
+    let size = format!("width=\"{width}\" height=\"{height}\" viewBox=\"{left} {top} {width} {height}\"");
+    writeln!(out, "<figure>\n<svg {size} aria-label=\"Refinement graph\">")?;
+    if !out.contains("<marker id") {
+        let marker = "viewBox=\"0 0 8 8\" refX=\"8\" refY=\"4\" markerWidth=\"7\" markerHeight=\"7\" orient=\"auto\"";
+        writeln!(out, "<marker id=\"tip\" {marker}><path d=\"M0 0L8 4L0 8z\"/></marker>")?;
+    }
+    for (arrow, route) in arrows.iter().zip(&layout.routes) {
+        let class = if arrow.weight == SEES { "edge sees" } else { "edge" };
+        write!(out, "<path class=\"{class}\" d=\"M{} {}", route[0].0, route[0].1)?;
+        for (&(x, y), &(to_x, to_y)) in route.iter().zip(&route[1..]) {
+            let bend = (x + to_x) / 2.0;
+            write!(out, "C{bend} {y} {bend} {to_y} {to_x} {to_y}")?;
+        }
+        writeln!(out, "\"/>")?;
+    }
+    (first..).zip(&layout.centres).try_for_each(|(unit, centre)| draw_box(page, unit, *centre, out))?;
+    writeln!(out, "</svg>\n</figure>")
+}
+
+fn draw_box(page: &Page, unit: usize, (x, y): Point, out: &mut String) -> fmt::Result {
+    let (indexes, component) = (&page.by_component[unit], &page.run.project.units[unit].component);
+    let name = component.name().text.as_str();
+    let short = name.char_indices().nth(NAME_LENGTH).map_or(name.to_owned(), |(end, _)| format!("{}…", &name[..end]));
+    let summary: Summary = indexes.iter().map(|index| page.run.outcomes[*index].verdict()).collect();
+    let count = if indexes.is_empty() {
+        page.standing(unit)
+    } else {
+        format!("{} of {} proved", summary.proved, summary.total)
+    };
+    let radius = if component.kind() == ComponentKind::Context { HEIGHT / 2.0 } else { 4.0 };
+    let (left, top) = (x - WIDTH / 2.0, y - HEIGHT / 2.0);
+    write!(out, "<a href=\"#c{unit}\" class=\"{}\">", page.class(indexes))?;
+    write!(out, "<title>{}: {}</title>", Escaped(name), page.standing(unit))?;
+    write!(out, "<rect x=\"{left}\" y=\"{top}\" width=\"{WIDTH}\" height=\"{HEIGHT}\" rx=\"{radius}\"/>")?;
+    write!(out, "<text class=\"name\" x=\"{x}\" y=\"{}\">{}</text>", top + 19.0, Escaped(short))?;
+    writeln!(out, "<text x=\"{x}\" y=\"{}\">{count}</text></a>", top + 35.0)
 }

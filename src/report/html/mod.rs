@@ -1,6 +1,7 @@
 //! One self-contained page for a review. All text from the model goes through [`Escaped`].
 
 mod graph;
+mod layout;
 mod listing;
 mod obligations;
 
@@ -12,7 +13,7 @@ use super::{Message, plain_text};
 use crate::rewrite::Escaped;
 use crate::source::{Sources, Span};
 use crate::verdict::{Summary, Verdict};
-use crate::verify::Run;
+use crate::verify::{CONTRADICTION, Run};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
@@ -70,7 +71,7 @@ impl Page<'_> {
             let (kind, name) = (component.kind().word(), Escaped(component.name().text));
             let file = Escaped(self.run.project.sources.locate(component.name().span).file);
             writeln!(out, "<section id=\"c{unit}\">\n<h2>{kind} {name} <small>{file}</small>")?;
-            writeln!(out, "<small class=\"word {}\">{}</small></h2>", self.class(indexes), self.tally(indexes))?;
+            writeln!(out, "<small class=\"word {}\">{}</small></h2>", self.class(indexes), self.standing(unit))?;
             writeln!(out, "<div class=\"sides\">")?;
             listings.write(self, unit, out)?;
             obligations::write(self, indexes, &mut facts, out)?;
@@ -157,9 +158,15 @@ impl Page<'_> {
         VERDICTS.into_iter().find(occurs).map_or("none".into(), |verdict| verdict.to_string())
     }
 
+    /// How a component fares. Contradictory axioms spoil every proof.
+    fn standing(&self, unit: usize) -> String {
+        let is_spoiled = self.run.diagnostics.iter().any(|diagnostic| diagnostic.code == CONTRADICTION);
+        let is_checked = self.run.is_checked(&self.run.model.components[unit]);
+        if is_checked && !is_spoiled { self.tally(&self.by_component[unit]) } else { "not verified".into() }
+    }
+
     fn tally(&self, indexes: &[usize]) -> String {
         match indexes.iter().map(|index| self.run.outcomes[*index].verdict()).collect() {
-            _ if self.run.has_errors() => "not verified".into(),
             Summary { total: 0, .. } => "no obligations".into(),
             summary => summary.to_string(),
         }

@@ -9,6 +9,7 @@ use crate::load::{Project, Unit};
 use crate::logic::{Symbol, Term};
 use crate::model::{Fact, Model, Name};
 use crate::obligations::Obligation;
+use crate::source::Span;
 use crate::syntax::ast::{Hint, Step};
 use crate::verify::hinted::Selector;
 
@@ -21,15 +22,15 @@ pub fn inherit_hints(
     obligations: &[Obligation],
     fit: impl Fn(&Obligation, &[Step]) -> bool,
 ) {
-    let mut by_component: FxHashMap<Symbol, Vec<&Obligation>> = FxHashMap::default();
+    let mut by_component: FxHashMap<Span, Vec<&Obligation>> = FxHashMap::default();
     for obligation in obligations {
-        by_component.entry(obligation.component.name().text).or_default().push(obligation);
+        by_component.entry(obligation.component.name().span).or_default().push(obligation);
     }
     let steps_for = |unit: &Unit, obligation: &Obligation| -> Vec<Step> {
         if unit.component.name() != obligation.component.name() {
             return Vec::new();
         }
-        let own = &by_component[&obligation.component.name().text];
+        let own = &by_component[&obligation.component.name().span];
         let applies = |hint: &&Hint| Selector::new(hint, own).matches(&obligation.name);
         unit.hints.iter().filter(applies).flat_map(|hint| hint.steps.clone()).collect()
     };

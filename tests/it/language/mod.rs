@@ -3,6 +3,7 @@
 mod caching;
 mod command;
 mod files;
+mod folders;
 mod hints;
 mod limits;
 mod manual;

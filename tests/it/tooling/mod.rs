@@ -4,6 +4,7 @@ mod client;
 mod convert;
 mod dialects;
 mod fmt;
+mod graph;
 mod navigation;
 mod reports;
 mod sarif;

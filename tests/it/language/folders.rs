@@ -1,0 +1,207 @@
+//! Folders as people keep them: with exports, copies, zips and other projects.
+
+use super::rodin::{context, zip};
+use crate::support::{Folder, Json};
+
+const GOOD: &str = "context Good axioms theorem @t 1 < 2 end";
+const FALSE: &str = "context Wrong axioms theorem @t 2 < 1 end";
+const EXPORT: &str = "package(load_event_b_project([],[],[exporter_version(3)],_Error)).";
+
+fn rodin(theorem: &str) -> String {
+    context(&format!(r#"<~axiom ~label="t" ~predicate="{theorem}" ~theorem="true"/>"#).replace('~', "org.eventb.core."))
+}
+
+fn zipped(files: &[(&str, &str)]) -> Vec<u8> {
+    zip(&Vec::from_iter(files.iter().map(|(name, text)| ((*name).to_owned(), text.as_bytes().to_vec()))))
+}
+
+fn check(folder: &Folder, args: &[&str]) -> (i32, Json) {
+    let output = folder.run(&[&["check", "--no-cache", "--format", "json"], args].concat());
+    (output.status, output.json())
+}
+
+/// The first path that each warning of a skipped file names.
+fn skipped(json: &Json) -> Vec<&str> {
+    let warnings = json.diagnostics().iter().filter(|found| found["code"] == "skipped-file");
+    warnings.map(|found| found["message"].as_str().unwrap().split('`').nth(1).unwrap()).collect()
+}
+
+#[test]
+fn what_holds_no_model_is_skipped_in_a_folder_and_refused_by_name() {
+    let strays = [
+        ("Good_ctx.eventb", EXPORT, "prob-export"),
+        ("New.ebm", "", "no-model"),
+        ("New.bum", " \r\n", "no-model"),
+        ("New.bucx", "\u{feff}/* later */ // or never", "no-model"),
+        ("proofs.ebp", "", "no-model"),
+        ("Good.eventb", "CONTEXT\n Good\nAXIOMS\n t : 2 > 1\nEND", "pasted-from-rodin"),
+    ];
+    for (name, text, code) in strays {
+        let (stray, model) = (format!("p/{name}"), rodin("2 > 1"));
+        let folder = Folder::with(&[("p/Good.buc", &model), (&stray, text)]);
+        folder.write("p.zip", zipped(&[("Good.buc", &model), (name, text)]));
+        for path in ["p", "p.zip"] {
+            let (status, json) = check(&folder, &[path]);
+            assert_eq!((status, json.verdict("Good/t/THM")), (0, "proved"), "{name}");
+            assert_eq!(skipped(&json), [format!("{path}/{name}")]);
+        }
+        assert_eq!(check(&folder, &["p/Good.buc"]).0, 0);
+        for args in [&[stray.as_str()][..], &["p", &stray], &[&stray, "p"]] {
+            let (status, json) = check(&folder, args);
+            assert_eq!((status, json.codes("error"), json.codes("warning")), (2, vec![code], vec![]), "{args:?}");
+        }
+    }
+}
+
+#[test]
+fn a_damaged_model_is_never_skipped() {
+    for text in ["/* context C end", "// a\u{2028}context C end", "<<<<<<< HEAD", "AXIOMS\n t : 1 = 2", "\0\0\0"] {
+        assert_eq!(check(&Folder::with(&[("a.ebm", GOOD), ("b.ebm", text)]), &["."]).0, 2, "{text}");
+    }
+    let emptied = Folder::with(&[("C.ebc", ""), ("D.ebc", "context D extends C end")]);
+    assert_eq!(check(&emptied, &["."]).1.codes("error"), ["missing-component"]);
+    let (status, json) = check(&Folder::with(&[("p/M_mch.eventb", EXPORT)]), &["p"]);
+    assert_eq!((status, json.codes("error"), skipped(&json)), (2, vec!["no-model"], vec!["p/M_mch.eventb"]));
+}
+
+#[test]
+fn a_copy_is_checked_once_and_a_stale_one_for_itself() {
+    let folder =
+        Folder::with(&[("p/a.ebm", GOOD), ("p/a - Copy.ebm", GOOD), ("p/b.ebm", "context B extends Good end")]);
+    folder.write("p/Good.buc", rodin("1 &lt; 2"));
+    let (status, json) = check(&folder, &["p"]);
+    assert_eq!((status, skipped(&json)), (0, vec!["p/a - Copy.ebm", "p/Good.buc"]));
+    assert_eq!(json.names(), ["Good/t/THM"]);
+    folder.write("p/Good.buc", rodin("3 &lt; 2"));
+    let (status, json) = check(&folder, &["p"]);
+    assert_eq!((status, json.obligations().len()), (1, 2));
+    assert!(json.codes("warning").contains(&"shared-name"));
+    // The same obligations, which are none, but axioms that clash.
+    let clashing = rodin("3 &lt; 2").replace("true", "false");
+    assert_eq!(check(&Folder::with(&[("C.ebc", "context C end"), ("C.buc", &clashing)]), &["."]).0, 1);
+}
+
+#[test]
+fn a_zip_is_checked_if_it_is_all_that_a_folder_has_and_else_named() {
+    let folder = Folder::with(&[("d/notes.txt", "")]);
+    folder.write("d/P.zip", zipped(&[("P/w.ebm", FALSE)]));
+    folder.write("d/photos.zip", zipped(&[("a.jpg", "")]));
+    assert_eq!(check(&folder, &["d"]).1.failures(), ["Wrong/t/THM disproved"]);
+    folder.write("d/P.ebp", "proofs Wrong @t/THM assume \"a test\" end");
+    let (status, json) = check(&folder, &["d"]);
+    assert_eq!((status, json.diagnostics().len()), (0, 0), "{json:?}");
+    std::fs::remove_file(folder.path("d/P.ebp")).unwrap();
+
+    folder.write("other/a.ebm", GOOD);
+    assert_eq!(check(&folder, &["."]).0, 1);
+    folder.write("d/cut.zip", "PK");
+    assert_eq!(check(&folder, &["d"]).1.codes("error"), ["bad-zip"]);
+    folder.write("d/inner/a.ebm", GOOD);
+    let (status, json) = check(&folder, &["d"]);
+    assert_eq!((status, skipped(&json)), (0, vec!["d/P.zip", "d/cut.zip"]));
+    let (status, json) = check(&folder, &["d", "d/P.zip"]);
+    assert_eq!((status, skipped(&json)), (1, vec!["d/cut.zip"]));
+}
+
+#[test]
+fn nothing_that_could_hold_a_model_is_passed_over_in_silence() {
+    let (good, wrong) = (rodin("2 > 1"), rodin("1 > 2"));
+    let named = [
+        (".draft.ebm", FALSE),
+        (".old/w.ebm", FALSE),
+        ("Old.buc.bak", &wrong),
+        ("inner/deep/w.ebm", FALSE),
+        ("model.ebm.txt", "// Saved by Notepad\ncontinuous machine M /* a */ variables x end"),
+        ("node_modules/w.ebm", FALSE),
+        ("old.tar.gz", ""),
+        ("sequences.tuf", ""),
+        ("target/w.ebm", FALSE),
+    ];
+    let silent = [
+        ("Good.buc", good.as_str()),
+        ("._Good.buc", ""),
+        (".git/w.ebm", FALSE),
+        ("Good.bcc", "<org.eventb.core.scContextFile/>"),
+        ("README.md", "Machine learning is not in the context of this."),
+        ("pictures/a.svg", "<svg/>"),
+    ];
+    let files = [&named[..], &silent].concat();
+    let folder = Folder::with(&files);
+    let (status, json) = check(&folder, &["."]);
+    assert_eq!(status, 0);
+    assert_eq!(skipped(&json), named.map(|(name, _)| format!("./{}", name.split('/').next().unwrap())));
+    let (status, json) = check(&folder, &[".", "inner", "target"]);
+    assert_eq!((status, skipped(&json).len()), (1, named.len() - 2));
+    folder.write("target/CACHEDIR.TAG", "");
+    assert_eq!(skipped(&check(&folder, &["."]).1).len(), named.len() - 1);
+
+    folder.write("all.zip", zipped(&[&files[..], &[("more.zip", "")]].concat()));
+    let (status, json) = check(&folder, &["all.zip"]);
+    // In a zip, every visible folder is a project.
+    assert_eq!((status, skipped(&json).len()), (1, named.len()), "{json:?}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_to_a_folder_is_named_unless_it_leads_to_what_is_checked() {
+    let folder = Folder::with(&[("p/a.ebm", GOOD), ("elsewhere/w.ebm", FALSE)]);
+    std::os::unix::fs::symlink("../elsewhere", folder.path("p/link")).unwrap();
+    std::os::unix::fs::symlink(".", folder.path("p/loop")).unwrap();
+    assert_eq!(skipped(&check(&folder, &["p"]).1), ["p/link"]);
+    assert_eq!(check(&folder, &["p/link"]).0, 1);
+}
+
+#[test]
+fn an_error_stops_its_own_project_alone() {
+    let faults = [
+        ("bad/Bad.ebc", "context Bad constants j axioms @a j = missing end"),
+        ("bad/Good.ebc", "context Good axioms theorem @u 1 < 2 @a ( end"),
+        ("good/Cut.bum", "<org.eventb.core.machineFile"),
+        ("good/binary.ebm", "\0\0"),
+        ("bad/P.zip", "PK"),
+    ];
+    for (name, text) in faults {
+        let folder = Folder::with(&[("good/Good.buc", &rodin("2 > 1")), ("wrong/w.ebm", FALSE), (name, text)]);
+        let (status, json) = check(&folder, &["."]);
+        assert_eq!((status, json.codes("error").len()), (2, 1), "{name}");
+        assert_eq!(json.names(), ["Good/t/THM", "Wrong/t/THM"]);
+        assert_eq!((json.verdict("Good/t/THM"), json.verdict("Wrong/t/THM")), ("proved", "disproved"));
+        let listing = folder.run(&["pos", ".", "--format", "json"]);
+        assert_eq!((listing.status, listing.json().names()), (2, json.names()));
+        assert!(folder.run(&["check", "."]).stdout.ends_with("not verified: 1 error\n"));
+    }
+}
+
+#[test]
+fn an_error_stops_all_that_is_tied_to_it() {
+    let tied = [
+        ("b.ebm", "context B extends Good axioms @a missing = 1 end"),
+        ("a.ebp", "proofs Good @t/THM use missing end"),
+        ("a.ebm", "context Good axioms theorem @t 1 < 2 end context B axioms @a missing = 1 end"),
+    ];
+    for (name, text) in tied {
+        let (status, json) = check(&Folder::with(&[("a.ebm", GOOD), (name, text)]), &["."]);
+        assert_eq!((status, json.obligations().len()), (2, 0), "{name}");
+    }
+    for args in [&[".", "--set", "n=1"][..], &[".", "--only", "t/THM", "--only", "nothing"]] {
+        let (status, json) = check(&Folder::of(GOOD), args);
+        assert_eq!((status, json.obligations().len()), (2, 0), "{args:?}");
+    }
+}
+
+#[test]
+fn each_project_answers_for_its_own_axioms() {
+    let clash = "context C axioms @a 1 = 2 end";
+    let (_, json) = check(&Folder::with(&[("a/c.ebm", clash), ("b/c.ebm", clash)]), &["."]);
+    assert_eq!(json.codes("error"), ["contradictory-axioms"; 2]);
+}
+
+#[test]
+fn fmt_and_convert_name_what_they_skip() {
+    let folder = Folder::with(&[("p/a.ebm", GOOD), ("p/a_ctx.eventb", EXPORT)]);
+    for args in [&["fmt", "p"][..], &["convert", "p", "--to", "ebm"]] {
+        let output = folder.run(args);
+        assert!(output.status == 0 && output.stderr.contains("skipped `p/a_ctx.eventb`"), "{output:?}");
+    }
+    assert_eq!(folder.run(&["fmt", "p/a_ctx.eventb"]).status, 2);
+}
