@@ -3,15 +3,18 @@
 use std::fmt::{self, Write};
 
 use super::Page;
-use super::layout::{Arrow, HEIGHT, Layout, MOST_BOXES, Point, WIDTH, lay_out};
+use super::layout::{Arrow, HEIGHT, Layout, Point, lay_out};
 use crate::load::Unit;
 use crate::rewrite::Escaped;
 use crate::syntax::ast::ComponentKind;
 use crate::verdict::Summary;
 
 const MARGIN: f64 = 4.0;
-/// The characters of a name that fit in a box.
-const NAME_LENGTH: usize = 17;
+/// A box has room for a count of obligations at least, and for so many characters at most.
+const NAME_LENGTHS: (usize, usize) = (13, 28);
+const CHARACTER_WIDTH: f64 = 8.5;
+/// A wide figure shrinks to this share of its size before it scrolls.
+const LEAST_SCALE: f64 = 0.7;
 /// The weights of arrows: a chain of refinements should be a straight row.
 const SEES: i32 = 1;
 const BUILDS_ON: i32 = 8;
@@ -24,9 +27,15 @@ pub(super) fn write(page: &Page, out: &mut String) -> fmt::Result {
     };
     for units in project.units.chunk_by(|a, b| folder(a) == folder(b)) {
         let arrows = arrows(units, first);
-        match lay_out(units.len(), &arrows) {
+        let longest = units.iter().map(|unit| unit.component.name().text.as_str().chars().count()).max().unwrap_or(0);
+        let width = (longest.clamp(NAME_LENGTHS.0, NAME_LENGTHS.1) + 3) as f64 * CHARACTER_WIDTH;
+        match lay_out(units.len(), width, &arrows) {
             Some(layout) => draw(page, first, &arrows, &layout, out)?,
-            None => writeln!(out, "<p><small>A graph of over {MOST_BOXES} components is not drawn.</small></p>")?,
+            None => writeln!(
+                out,
+                "<p><small>The graph of {} components is too large, and is not drawn.</small></p>",
+                units.len()
+            )?,
         }
         first += units.len();
     }
@@ -49,14 +58,16 @@ fn arrows(units: &[Unit], first: usize) -> Vec<Arrow> {
 }
 
 fn draw(page: &Page, first: usize, arrows: &[Arrow], layout: &Layout, out: &mut String) -> fmt::Result {
-    let corners = |&(x, y): &Point| [(x - WIDTH / 2.0, y - HEIGHT / 2.0), (x + WIDTH / 2.0, y + HEIGHT / 2.0)];
+    let half = (layout.width / 2.0, HEIGHT / 2.0);
+    let corners = |&(x, y): &Point| [(x - half.0, y - half.1), (x + half.0, y + half.1)];
     let points: Vec<Point> = layout.centres.iter().flat_map(corners).chain(layout.routes.concat()).collect();
     let extent = |axis: fn(&Point) -> f64| {
         let least = points.iter().map(axis).fold(f64::INFINITY, f64::min) - MARGIN;
         (least, points.iter().map(axis).fold(least, f64::max) + MARGIN - least)
     };
     let ((left, width), (top, height)) = (extent(|point| point.0), extent(|point| point.1));
-    let size = format!("width=\"{width}\" height=\"{height}\" viewBox=\"{left} {top} {width} {height}\"");
+    let size = format!("width=\"{width}\" viewBox=\"{left} {top} {width} {height}\"");
+    let size = format!("{size} style=\"min-width:{:.0}px\"", width * LEAST_SCALE);
     writeln!(out, "<figure>\n<svg {size} aria-label=\"Refinement graph\">")?;
     if !out.contains("<marker id") {
         let marker = "viewBox=\"0 0 8 8\" refX=\"8\" refY=\"4\" markerWidth=\"7\" markerHeight=\"7\" orient=\"auto\"";
@@ -71,14 +82,13 @@ fn draw(page: &Page, first: usize, arrows: &[Arrow], layout: &Layout, out: &mut 
         }
         writeln!(out, "\"/>")?;
     }
-    (first..).zip(&layout.centres).try_for_each(|(unit, centre)| draw_box(page, unit, *centre, out))?;
+    (first..).zip(&layout.centres).try_for_each(|(unit, centre)| draw_box(page, unit, *centre, layout.width, out))?;
     writeln!(out, "</svg>\n</figure>")
 }
 
-fn draw_box(page: &Page, unit: usize, (x, y): Point, out: &mut String) -> fmt::Result {
+fn draw_box(page: &Page, unit: usize, (x, y): Point, width: f64, out: &mut String) -> fmt::Result {
     let (indexes, component) = (&page.by_component[unit], &page.run.project.units[unit].component);
     let name = component.name().text.as_str();
-    let short = name.char_indices().nth(NAME_LENGTH).map_or(name.to_owned(), |(end, _)| format!("{}…", &name[..end]));
     let summary: Summary = indexes.iter().map(|index| page.run.outcomes[*index].verdict()).collect();
     let count = if indexes.is_empty() {
         page.standing(unit)
@@ -86,10 +96,19 @@ fn draw_box(page: &Page, unit: usize, (x, y): Point, out: &mut String) -> fmt::R
         format!("{} of {} proved", summary.proved, summary.total)
     };
     let radius = if component.kind() == ComponentKind::Context { HEIGHT / 2.0 } else { 4.0 };
-    let (left, top) = (x - WIDTH / 2.0, y - HEIGHT / 2.0);
+    let (left, top) = (x - width / 2.0, y - HEIGHT / 2.0);
     write!(out, "<a href=\"#c{unit}\" class=\"{}\">", page.class(indexes))?;
     write!(out, "<title>{}: {}</title>", Escaped(name), page.standing(unit))?;
-    write!(out, "<rect x=\"{left}\" y=\"{top}\" width=\"{WIDTH}\" height=\"{HEIGHT}\" rx=\"{radius}\"/>")?;
-    write!(out, "<text class=\"name\" x=\"{x}\" y=\"{}\">{}</text>", top + 19.0, Escaped(short))?;
+    write!(out, "<rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{HEIGHT}\" rx=\"{radius}\"/>")?;
+    write!(out, "<text class=\"name\" x=\"{x}\" y=\"{}\">{}</text>", top + 19.0, Escaped(shortened(name)))?;
     writeln!(out, "<text x=\"{x}\" y=\"{}\">{count}</text></a>", top + 35.0)
+}
+
+/// The names of one project tend to differ at their ends, so a long one loses its middle.
+fn shortened(name: &str) -> String {
+    let (characters, half) = (Vec::from_iter(name.chars()), NAME_LENGTHS.1 / 2);
+    if characters.len() <= NAME_LENGTHS.1 {
+        return name.into();
+    }
+    characters[..half].iter().chain(&['…']).chain(&characters[characters.len() - half..]).collect()
 }
