@@ -1,7 +1,6 @@
 //! `ebprove lsp`.
 
 use clap::Args;
-use lsp_server::Connection;
 
 use super::options::{Selection, Solving, options};
 use super::output;
@@ -19,14 +18,8 @@ pub(super) struct Lsp {
 
 impl Lsp {
     pub fn run(&self) -> u8 {
-        let (connection, threads) = Connection::stdio();
-        let served = crate::lsp::serve(&connection, options(&Selection::default(), &self.solving));
-        drop(connection);
-        // After a breach of the protocol the reader may still be waiting for input, and cannot be joined.
-        match served.map(|was_shut_down| (was_shut_down, threads.join())) {
-            Ok((true, _)) => 0,
-            Ok((false, Ok(()))) => 1,
-            Ok((false, Err(error))) => output::fail(error),
+        match crate::lsp::serve(options(&Selection::default(), &self.solving)) {
+            Ok(was_shut_down) => u8::from(!was_shut_down),
             Err(error) => output::fail(error),
         }
     }

@@ -1,88 +1,106 @@
-//! What the server sends unasked.
+//! What the server sends.
 
 use std::cell::Cell;
 
-use crossbeam_channel::Sender;
-use lsp_server::{Message, Response};
-use lsp_types::notification::{DidChangeWatchedFiles, Notification, Progress};
-use lsp_types::request::{CodeLensRefresh, RegisterCapability, Request, WorkDoneProgressCreate};
 use lsp_types::{
-    ClientCapabilities, NumberOrString, ProgressParams, ProgressParamsValue, Registration, RegistrationParams,
-    WorkDoneProgress, WorkDoneProgressBegin, WorkDoneProgressCreateParams, WorkDoneProgressEnd, WorkDoneProgressReport,
+    ApplyWorkspaceEditParams, ApplyWorkspaceEditRequest, CodeLensRefreshRequest, DidChangeWatchedFilesNotification,
+    LogMessageNotification, LogMessageParams, MessageType, Notification, ProgressNotification, ProgressParams,
+    Registration, RegistrationParams, RegistrationRequest, Request, ShowMessageNotification, ShowMessageParams,
+    WorkDoneProgressBegin, WorkDoneProgressCreateParams, WorkDoneProgressCreateRequest, WorkDoneProgressEnd,
+    WorkDoneProgressReport, WorkspaceEdit,
 };
+use serde::Serialize;
+use serde_json::{Value, json};
 
+use super::capabilities::Abilities;
+use super::transport::{Refusal, send};
 use crate::verdict::Summary;
 
 const MODEL_FILES: &str = "**/*.{ebm,ebc,ebp,eventb,bumx,bucx,bum,buc}";
 
-/// Sending fails only when the client has left, which the main loop notices.
+pub(super) type Answer = Result<Value, Refusal>;
+
+pub(super) fn respond(id: Value, answer: Answer) {
+    send(match answer {
+        Ok(result) => json!({ "id": id, "result": result }),
+        Err((code, message)) => json!({ "id": id, "error": { "code": code, "message": message } }),
+    });
+}
+
 pub(super) struct Client {
-    sender: Sender<Message>,
-    capabilities: ClientCapabilities,
+    pub abilities: Abilities,
     requests: Cell<i32>,
 }
 
 impl Client {
-    pub fn new(sender: Sender<Message>, capabilities: ClientCapabilities) -> Client {
-        Client { sender, capabilities, requests: Cell::new(0) }
-    }
-
-    pub fn respond(&self, response: Response) {
-        let _ = self.sender.send(response.into());
+    pub fn new(abilities: Abilities) -> Client {
+        Client { abilities, requests: Cell::new(0) }
     }
 
     pub fn notify<N: Notification>(&self, params: N::Params) {
-        let _ = self.sender.send(lsp_server::Notification::new(N::METHOD.into(), params).into());
+        send(json!({ "method": N::METHOD, "params": params }));
     }
 
     fn request<R: Request>(&self, params: R::Params) {
         let id = self.requests.replace(self.requests.get().wrapping_add(1));
-        let _ = self.sender.send(lsp_server::Request::new(id.into(), R::METHOD.into(), params).into());
+        // Parameters may be absent, but not null.
+        send(match json!(params) {
+            Value::Null => json!({ "id": id, "method": R::METHOD }),
+            params => json!({ "id": id, "method": R::METHOD, "params": params }),
+        });
+    }
+
+    /// Tells the user of something that could make a faulty model look correct.
+    pub fn alert(&self, message: String) {
+        self.notify::<ShowMessageNotification>(ShowMessageParams { kind: MessageType::Error, message });
+    }
+
+    pub fn log(&self, message: String) {
+        self.notify::<LogMessageNotification>(LogMessageParams { kind: MessageType::Log, message });
+    }
+
+    pub fn apply(&self, edit: WorkspaceEdit) {
+        self.request::<ApplyWorkspaceEditRequest>(ApplyWorkspaceEditParams { label: None, edit, metadata: None });
     }
 
     pub fn watch_files(&self) {
-        if self.capabilities.workspace.as_ref().and_then(|it| it.did_change_watched_files?.dynamic_registration)
-            == Some(true)
-        {
-            let register_options = Some(serde_json::json!({ "watchers": [{ "globPattern": MODEL_FILES }] }));
-            let method = DidChangeWatchedFiles::METHOD.to_owned();
+        if self.abilities.watches_files {
+            let register_options = Some(json!({ "watchers": [{ "globPattern": MODEL_FILES }] }));
+            let method = DidChangeWatchedFilesNotification::METHOD.to_string();
             let registrations = vec![Registration { id: method.clone(), method, register_options }];
-            self.request::<RegisterCapability>(RegistrationParams { registrations });
+            self.request::<RegistrationRequest>(RegistrationParams { registrations });
         }
     }
 
     pub fn refresh_lenses(&self) {
-        if self.capabilities.workspace.as_ref().and_then(|it| it.code_lens.as_ref()?.refresh_support) == Some(true) {
-            self.request::<CodeLensRefresh>(());
+        if self.abilities.refreshes_lenses {
+            self.request::<CodeLensRefreshRequest>(());
         }
     }
 
     pub fn begin_work(&self, job: i32) {
-        if self.shows_progress() {
-            self.request::<WorkDoneProgressCreate>(WorkDoneProgressCreateParams { token: NumberOrString::Number(job) });
+        if self.abilities.shows_progress {
+            self.request::<WorkDoneProgressCreateRequest>(WorkDoneProgressCreateParams { token: job.into() });
         }
-        let begin = WorkDoneProgressBegin { title: "Proving".into(), percentage: Some(0), ..Default::default() };
-        self.progress(job, WorkDoneProgress::Begin(begin));
+        self.progress(
+            job,
+            WorkDoneProgressBegin { title: "Proving".into(), percentage: Some(0), ..Default::default() },
+        );
     }
 
     pub fn report_work(&self, job: i32, done: usize, total: usize) {
         let (message, percentage) = (Some(format!("{done}/{total}")), Some((100 * done / total.max(1)) as u32));
-        self.progress(job, WorkDoneProgress::Report(WorkDoneProgressReport { message, percentage, cancellable: None }));
+        self.progress(job, WorkDoneProgressReport { message, percentage, cancellable: None });
     }
 
     /// Work that was cancelled has no summary.
     pub fn end_work(&self, job: i32, summary: Option<Summary>) {
-        self.progress(job, WorkDoneProgress::End(WorkDoneProgressEnd { message: summary.map(|all| all.to_string()) }));
+        self.progress(job, WorkDoneProgressEnd { message: summary.map(|all| all.to_string()) });
     }
 
-    fn shows_progress(&self) -> bool {
-        self.capabilities.window.as_ref().and_then(|window| window.work_done_progress) == Some(true)
-    }
-
-    fn progress(&self, job: i32, progress: WorkDoneProgress) {
-        if self.shows_progress() {
-            let (token, value) = (NumberOrString::Number(job), ProgressParamsValue::WorkDone(progress));
-            self.notify::<Progress>(ProgressParams { token, value });
+    fn progress(&self, job: i32, progress: impl Serialize) {
+        if self.abilities.shows_progress {
+            self.notify::<ProgressNotification>(ProgressParams { token: job.into(), value: json!(progress) });
         }
     }
 }

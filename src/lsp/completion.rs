@@ -1,6 +1,6 @@
 //! Completion: the names in sight, keywords, and Unicode for what is typed in ASCII.
 
-use lsp_types::{CompletionItem, CompletionItemKind, CompletionTextEdit, TextEdit};
+use lsp_types::{CompletionItem, CompletionItemKind, TextEdit};
 
 use super::View;
 use super::documents::range;
@@ -50,11 +50,11 @@ pub(super) fn complete(view: &View, cursor: Span, is_asked_for: bool) -> Vec<Com
     let operators = OPERATORS.iter().filter_map(|(sign, latex)| Some((Spellings::of(sign)?, format!("\\{latex}"))));
     let operator = |spellings: Spellings, written: &str, typed: usize| CompletionItem {
         label: spellings.unicode.into(),
-        kind: Some(CompletionItemKind::OPERATOR),
+        kind: Some(CompletionItemKind::Operator),
         detail: Some(written.into()),
         filter_text: Some(written.into()),
         sort_text: Some(format!("{}{written}", if written.len() == typed { 0 } else { 2 })),
-        text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(replacing(typed), spellings.unicode.into()))),
+        text_edit: Some(TextEdit::new(replacing(typed), spellings.unicode.into()).into()),
         ..CompletionItem::default()
     };
     let mut items = Vec::new();
@@ -74,14 +74,14 @@ pub(super) fn complete(view: &View, cursor: Span, is_asked_for: bool) -> Vec<Com
         return items;
     }
     let named = |(label, kind, detail): Candidate| CompletionItem {
-        sort_text: Some(format!("{}{label}", if kind == CompletionItemKind::KEYWORD { 2 } else { 1 })),
-        text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(replacing(word.len()), label.clone()))),
+        sort_text: Some(format!("{}{label}", if kind == CompletionItemKind::Keyword { 2 } else { 1 })),
+        text_edit: Some(TextEdit::new(replacing(word.len()), label.clone()).into()),
         label,
         kind: Some(kind),
         detail,
         ..CompletionItem::default()
     };
-    let keywords = KEYWORDS.iter().map(|keyword| ((*keyword).to_owned(), CompletionItemKind::KEYWORD, None));
+    let keywords = KEYWORDS.iter().map(|keyword| ((*keyword).to_owned(), CompletionItemKind::Keyword, None));
     items.extend(names(view, cursor, before_word).into_iter().chain(keywords).map(named));
     items
 }
@@ -100,14 +100,14 @@ fn names(view: &View, cursor: Span, line: &str) -> Vec<Candidate> {
         let others =
             view.components.iter().filter(|(kind, name)| *kind == wanted && name.text != component.name().text);
         others
-            .map(|(_, name)| (name.text.to_string(), CompletionItemKind::MODULE, Some(wanted.word().into())))
+            .map(|(_, name)| (name.text.to_string(), CompletionItemKind::Module, Some(wanted.word().into())))
             .collect()
     };
     match (line.split_whitespace().rfind(|word| word.starts_with('@') || KEYWORDS.contains(word)), event) {
         (Some("refines" | "extends"), Some(_)) => {
             let events = machine.and_then(|machine| machine.abstraction.as_ref()).into_iter().flat_map(|it| &it.events);
             events
-                .map(|event| (event.name.text.to_string(), CompletionItemKind::EVENT, Some("abstract event".into())))
+                .map(|event| (event.name.text.to_string(), CompletionItemKind::Event, Some("abstract event".into())))
                 .collect()
         }
         (Some("refines"), None) => of_kind(ComponentKind::Machine),
@@ -122,13 +122,13 @@ fn in_sight(component: &Component, event: Option<&Event>) -> Vec<Candidate> {
         found.extend(names.iter().map(|name| (name.term.to_string(), (kind, name.term.ty().to_string()))));
     };
     for context in component.contexts() {
-        add(&context.sets, CompletionItemKind::ENUM);
-        add(&context.constants, CompletionItemKind::CONSTANT);
+        add(&context.sets, CompletionItemKind::Enum);
+        add(&context.constants, CompletionItemKind::Constant);
     }
     // Invariants and witnesses may also speak of the abstraction.
     for machine in component.as_machine().into_iter().flat_map(|machine| machine.lineage().take(2)) {
-        add(&machine.variables, CompletionItemKind::VARIABLE);
+        add(&machine.variables, CompletionItemKind::Variable);
     }
-    event.into_iter().for_each(|event| add(&event.parameters, CompletionItemKind::VARIABLE));
+    event.into_iter().for_each(|event| add(&event.parameters, CompletionItemKind::Variable));
     found.into_iter().map(|(name, (kind, ty))| (name, kind, Some(ty))).collect()
 }

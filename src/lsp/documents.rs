@@ -1,29 +1,17 @@
-//! The editor's open buffers, and the protocol's way of naming files and places.
+//! The editor's open buffers, and the protocol's way of naming places.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use lsp_types::{Location, Position, Range, TextDocumentContentChangeEvent, Uri};
+use lsp_types::{Location, Position, Range, Uri};
 
-use crate::load::{Format, Overlays};
+use super::buffer::Document;
+use super::uri::beside;
+use crate::load::Overlays;
 use crate::report::uri_of;
 use crate::source::{Sources, Span};
 
-pub(super) struct Document {
-    pub uri: Uri,
-    pub version: i32,
-    pub text: String,
-}
-
-impl Document {
-    pub fn change(&mut self, change: TextDocumentContentChangeEvent) {
-        let Some(Range { start, end }) = change.range else { return self.text = change.text };
-        let (start, end) = (offset(&self.text, start), offset(&self.text, end));
-        self.text.replace_range(start.min(end)..end, &change.text);
-    }
-}
-
-/// By [`path_of`] their URIs.
+/// By the paths of their URIs.
 #[derive(Default)]
 pub(super) struct Documents(pub BTreeMap<PathBuf, Document>);
 
@@ -33,32 +21,21 @@ impl Documents {
     }
 
     pub fn overlays(&self, folder: &Path) -> Overlays {
-        // The loader would drop a byte-order mark, which the editor counts as a column.
-        let text =
-            |text: &str| text.strip_prefix('\u{feff}').map_or_else(|| text.to_owned(), |rest| format!(" {rest}"));
-        self.in_folder(folder).map(|(path, document)| (path.clone(), text(&document.text))).collect()
+        self.in_folder(folder).map(|(path, document)| (path.clone(), document.text.for_loading())).collect()
     }
 
-    pub fn uri(&self, path: &Path) -> Option<Uri> {
-        self.0.get(path).map_or_else(|| uri_of(path).parse().ok(), |document| Some(document.uri.clone()))
+    /// The editor's own spelling, as far as it has shown one.
+    pub fn uri(&self, path: &Path) -> Uri {
+        if let Some(document) = self.0.get(path) {
+            return document.uri.clone();
+        }
+        let neighbour = path.parent().and_then(|folder| self.in_folder(folder).next());
+        neighbour.and_then(|(_, open)| beside(&open.uri, path)).unwrap_or_else(|| uri_of(path).into())
     }
 
     pub fn location(&self, sources: &Sources, span: Span) -> Option<Location> {
-        Some(Location { uri: self.uri(path_in(sources, span)?)?, range: range(sources, span) })
+        Some(Location { uri: self.uri(path_in(sources, span)?), range: range(sources, span) })
     }
-}
-
-/// The file that a URI names. A buffer that is no file gets a folder of its own that does not exist, and one without
-/// a model's extension is read as `.ebm`.
-pub(super) fn path_of(uri: &Uri) -> PathBuf {
-    let path = if uri.scheme().is_some_and(|scheme| scheme.eq_lowercase("file")) {
-        let decoded = uri.path().as_estr().decode().into_string_lossy();
-        PathBuf::from(if cfg!(windows) { decoded.trim_start_matches('/') } else { &decoded })
-    } else {
-        let name = Path::new(uri.path().as_str()).file_name().unwrap_or_default();
-        Path::new("/").join(blake3::hash(uri.as_str().as_bytes()).to_hex().as_str()).join("_").with_file_name(name)
-    };
-    if Format::of(&path).is_some() { path } else { PathBuf::from(format!("{}.ebm", path.display())) }
 }
 
 pub(super) fn path_in(sources: &Sources, span: Span) -> Option<&Path> {

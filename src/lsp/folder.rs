@@ -7,8 +7,7 @@ use std::sync::atomic::{AtomicI32, Ordering};
 use std::time::{Duration, Instant};
 
 use crossbeam_channel::Sender;
-use lsp_types::notification::PublishDiagnostics;
-use lsp_types::{Diagnostic, PublishDiagnosticsParams, Uri};
+use lsp_types::{Diagnostic, PublishDiagnosticsNotification, PublishDiagnosticsParams, Uri};
 
 use super::client::Client;
 use super::documents::{Documents, path_in};
@@ -180,6 +179,9 @@ impl Folder {
         };
         // A bug on half-typed text must not cost the session.
         self.run = catch_unwind(AssertUnwindSafe(prepare)).ok();
+        if self.run.is_none() {
+            shared.client.alert(format!("ebprove failed, which is a bug: {} is not checked.", self.path.display()));
+        }
         let recalled = self.run.iter().flat_map(|run| run.obligations.iter().map(|one| self.memory.recall(run, one)));
         self.outcomes = recalled.collect();
         self.publish(shared);
@@ -221,10 +223,11 @@ impl Folder {
             let outcomes = order.into_iter().zip(run.outcomes).collect();
             let _ = news.send((number, News::Finished { outcomes, added, diagnostics: run.diagnostics }));
         };
-        if std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).is_ok() {
-            shared.client.begin_work(number);
-            self.job = Some(job);
+        if let Err(error) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
+            return shared.client.alert(format!("ebprove cannot start to prove: {error}."));
         }
+        shared.client.begin_work(number);
+        self.job = Some(job);
     }
 
     /// Sends the diagnostics of each file for which they, or the version of its buffer, have changed.
@@ -233,15 +236,26 @@ impl Folder {
         for path in self.published.keys().chain(shared.documents.in_folder(&self.path).map(|(path, _)| path)) {
             current.entry(path.clone()).or_default();
         }
+        let send = |(uri, version, diagnostics)| {
+            shared.client.notify::<PublishDiagnosticsNotification>(PublishDiagnosticsParams {
+                uri,
+                version,
+                diagnostics,
+            });
+        };
         for (path, diagnostics) in current {
             let old = self.published.get(&path);
-            let document = shared.documents.0.get(&path);
-            let uri =
-                old.filter(|_| document.is_none()).map(|old| old.0.clone()).or_else(|| shared.documents.uri(&path));
-            let Some(new) = uri.map(|uri| (uri, document.map(|open| open.version), diagnostics)) else { continue };
+            let new = match (shared.documents.0.get(&path), old) {
+                (Some(open), _) => (open.uri.clone(), open.version, diagnostics),
+                (None, Some((uri, ..))) => (uri.clone(), None, diagnostics),
+                (None, None) => (shared.documents.uri(&path), None, diagnostics),
+            };
+            // The editor may take two spellings of a file for two files, or for one: so the old is cleared, and first.
+            if let Some((uri, ..)) = old.filter(|(uri, ..)| *uri != new.0) {
+                send((uri.clone(), None, Vec::new()));
+            }
             if old != Some(&new) {
-                let (uri, version, diagnostics) = new.clone();
-                shared.client.notify::<PublishDiagnostics>(PublishDiagnosticsParams { uri, diagnostics, version });
+                send(new.clone());
                 self.published.insert(path, new);
             }
         }

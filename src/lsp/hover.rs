@@ -1,6 +1,6 @@
 //! What is under the cursor: a name's type, and the verdicts of a formula, an event or a component.
 
-use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
+use lsp_types::{Hover, MarkupContent, MarkupKind};
 
 use super::View;
 use super::documents::range;
@@ -14,13 +14,18 @@ use crate::verdict::{Outcome, Verdict};
 /// Further obligations are counted, and not listed.
 const LISTED: usize = 20;
 
-pub(super) fn hover(view: &View, cursor: Span) -> Option<Hover> {
+pub(super) fn hover(view: &View, cursor: Span, in_markdown: bool) -> Option<Hover> {
     let symbols = Symbols::of(view.run);
     let name = symbols.at(cursor);
-    let parts: Vec<String> =
-        name.map(|name| signature(view, &symbols, name)).into_iter().chain(verdicts(view, cursor)).collect();
+    let code = |language: &str, text: String| if in_markdown { fenced(language, &text) } else { text };
+    let mut parts = Vec::from_iter(name.map(|name| code("eventb", signature(view, &symbols, name))));
+    if let Some((count, list)) = verdicts(view, cursor) {
+        let strong = if in_markdown { "**" } else { "" };
+        parts.push(format!("{strong}{count}{strong}\n{}", code("text", list)));
+    }
+    let kind = if in_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
     (!parts.is_empty()).then(|| Hover {
-        contents: HoverContents::Markup(MarkupContent { kind: MarkupKind::Markdown, value: parts.join("\n\n") }),
+        contents: MarkupContent { kind, value: parts.join("\n\n") }.into(),
         range: name.map(|name| range(view.sources(), name.span)),
     })
 }
@@ -30,10 +35,11 @@ fn signature(view: &View, symbols: &Symbols, name: Occurrence) -> String {
     text.extend(name.ty.map(|ty| format!(" ⦂ {ty}")));
     let home = symbols.unit(name.declaration).map(|unit| view.run.project.units[unit].component.name());
     text.extend(home.filter(|home| !home.span.contains(name.declaration)).map(|home| format!(" // in {}", home.text)));
-    fenced("eventb", &text)
+    text
 }
 
-fn verdicts(view: &View, cursor: Span) -> Option<String> {
+/// The count of the obligations here, and their list.
+fn verdicts(view: &View, cursor: Span) -> Option<(String, String)> {
     let is_here = |obligation: &Obligation| {
         let subject = obligation.subject.as_ref().map(|fact| fact.label.span);
         let claim = obligation.claim.as_ref().map(|claim| claim.label.span);
@@ -58,7 +64,7 @@ fn verdicts(view: &View, cursor: Span) -> Option<String> {
     let mut lines: Vec<String> = here.iter().take(LISTED).map(entry).collect();
     lines.extend((here.len() > LISTED).then(|| format!("… and {} more", here.len() - LISTED)));
     let outcomes: Vec<Option<&Outcome>> = here.iter().map(|(_, outcome)| *outcome).collect();
-    (!here.is_empty()).then(|| format!("**{}**\n{}", tally(&outcomes), fenced("text", &lines.join("\n"))))
+    (!here.is_empty()).then(|| (tally(&outcomes), lines.join("\n")))
 }
 
 /// A block of code that no text inside can end.

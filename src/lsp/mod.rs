@@ -1,5 +1,7 @@
 //! The language server. One thread reads edits and answers requests, and never waits for the prover.
 
+mod buffer;
+mod capabilities;
 mod client;
 mod completion;
 mod documents;
@@ -11,41 +13,83 @@ mod problems;
 mod rename;
 mod requests;
 mod symbols;
+mod transport;
+mod uri;
 mod view;
 
 use std::collections::BTreeMap;
+use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use crossbeam_channel::{Receiver, at, never, select, unbounded};
-use lsp_server::{Connection, ErrorCode, Message, ProtocolError, Request, Response};
-use lsp_types::notification::{
-    DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument, DidSaveTextDocument, Exit,
-    Initialized, Notification,
+use lsp_types::{
+    DidChangeWatchedFilesParams, ErrorCodes, InitializeResult, LspNotificationMethod as Notice, LspRequestMethod,
+    ServerInfo,
 };
-use lsp_types::request::{Request as _, Shutdown};
-use lsp_types::{InitializeResult, ServerInfo};
+use serde::Deserialize;
+use serde_json::{Value, json};
 
 use crate::verify::Options;
-use client::Client;
-use documents::{Document, Documents, path_of};
+use buffer::{Changed, Document, Opened};
+use capabilities::Abilities;
+use client::{Answer, Client, respond};
+use documents::Documents;
 use folder::{Folder, News, Shared};
+use transport::{Call, Incoming, Refusal};
+use uri::path_of;
 use view::View;
 
-/// Serves one client until it leaves. Returns whether it asked for a shutdown first, as the protocol demands.
-pub fn serve(connection: &Connection, options: Options) -> Result<bool, ProtocolError> {
-    let (id, mut params) = connection.initialize_start()?;
-    let server_info = Some(ServerInfo { name: "ebprove".into(), version: Some(env!("CARGO_PKG_VERSION").into()) });
-    let result = InitializeResult { capabilities: requests::capabilities(), server_info };
-    let capabilities = params.get_mut("capabilities").and_then(|given| serde_json::from_value(given.take()).ok());
-    let client = Client::new(connection.sender.clone(), capabilities.unwrap_or_default());
-    client.respond(Response::new_ok(id, result));
+type Messages = Receiver<io::Result<Incoming>>;
+
+/// Serves the client on standard input and output until it leaves. Returns whether it asked for a shutdown first, as
+/// the protocol demands.
+pub fn serve(options: Options) -> io::Result<bool> {
+    let messages = transport::listen();
+    let Some(client) = greet(&messages)? else { return Ok(false) };
     let (news, heard) = unbounded();
     let shared = Shared { client, documents: Documents::default(), options, news };
     let mut server = Server { shared, folders: BTreeMap::new(), is_shut_down: false };
-    server.run(&connection.receiver, &heard);
+    server.run(&messages, &heard)?;
     Ok(server.is_shut_down)
 }
+
+/// Waits for `initialize`. `None` if `exit` comes first.
+fn greet(messages: &Messages) -> io::Result<Option<Client>> {
+    #[derive(Deserialize)]
+    struct Greeting {
+        capabilities: Value,
+    }
+    // The server may say nothing of its own yet.
+    let mut too_early = None;
+    for message in messages {
+        match message? {
+            Incoming::Request(id, call) if call.method == LspRequestMethod::Initialize.as_str() => {
+                let abilities = call.params().map(|greeting: Greeting| Abilities::of(&greeting.capabilities));
+                let client = Client::new(abilities.unwrap_or_default());
+                let server_info = Some(ServerInfo::new("ebprove".into(), Some(env!("CARGO_PKG_VERSION").into())));
+                respond(id, Ok(json!(InitializeResult { capabilities: client.abilities.offer(), server_info })));
+                too_early.into_iter().for_each(|what| client.alert(lost(what, "it came before `initialize`")));
+                return Ok(Some(client));
+            }
+            Incoming::Request(id, _) => {
+                respond(id, Err((ErrorCodes::ServerNotInitialized, "`initialize` comes first".into())));
+            }
+            Incoming::Notification(call) if call.method == Notice::Exit.as_str() => return Ok(None),
+            Incoming::Notification(call) => too_early = too_early.or(Some(call.method)),
+            Incoming::Unreadable(id, refusal) => respond(id, Err(refusal)),
+            Incoming::Response => {}
+        }
+    }
+    Err(io::Error::other("the input ended before `initialize`"))
+}
+
+/// What the user is told of a message that has no answer, and may have been an edit.
+fn lost(method: String, why: &str) -> String {
+    format!("ebprove could not use `{method}` from the editor: {why}. {REOPEN}")
+}
+
+const REOPEN: &str = "The marks may be out of date until you close the file and open it again.";
 
 struct Server {
     shared: Shared,
@@ -55,17 +99,14 @@ struct Server {
 }
 
 impl Server {
-    fn run(&mut self, messages: &Receiver<Message>, heard: &Receiver<(i32, News)>) {
+    fn run(&mut self, messages: &Messages, heard: &Receiver<(i32, News)>) -> io::Result<()> {
         loop {
             let alarm = self.folders.values().filter_map(Folder::deadline).min().map_or_else(never, at);
             select! {
-                recv(messages) -> message => match message {
-                    Ok(Message::Request(request)) => self.request(&request),
-                    Ok(Message::Notification(notification)) if notification.method != Exit::METHOD => {
-                        self.notification(notification);
-                    }
-                    Ok(Message::Response(_)) => {}
-                    Ok(Message::Notification(_)) | Err(_) => return,
+                recv(messages) -> message => match message.ok().transpose()? {
+                    None => return Ok(()),
+                    Some(Incoming::Notification(call)) if call.method == Notice::Exit.as_str() => return Ok(()),
+                    Some(message) => self.receive(message),
                 },
                 recv(heard) -> news => {
                     if let Ok((job, news)) = news
@@ -79,64 +120,85 @@ impl Server {
         }
     }
 
-    fn request(&mut self, request: &Request) {
-        let answer = if self.is_shut_down {
-            Err((ErrorCode::InvalidRequest, "the server is shut down".into()))
-        } else if request.method == Shutdown::METHOD {
-            self.is_shut_down = true;
-            std::mem::take(&mut self.folders).values_mut().for_each(|folder| folder.invalidate(&self.shared, true));
-            Ok(serde_json::Value::Null)
-        } else {
-            let path = requests::document(request).map(|uri| path_of(&uri)).unwrap_or_default();
-            let view = self.folders.get_mut(folder_of(&path)).and_then(|folder| folder.view(&self.shared));
-            let place = view.as_ref().and_then(|view| Some((view, view.file(&path)?)));
-            catch_unwind(AssertUnwindSafe(|| requests::answer(request, place))).unwrap_or_else(|_| {
-                Err((ErrorCode::InternalError, "ebprove failed on this request, which is a bug".into()))
-            })
-        };
-        self.shared.client.respond(match answer {
-            Ok(result) => Response::new_ok(request.id.clone(), result),
-            Err((code, why)) => Response::new_err(request.id.clone(), code as i32, why),
-        });
+    fn receive(&mut self, message: Incoming) {
+        match message {
+            Incoming::Request(id, call) => respond(id, self.request(&call)),
+            Incoming::Notification(call) => {
+                if let Err((_, why)) = self.notification(&call) {
+                    self.shared.client.alert(lost(call.method, &why));
+                }
+            }
+            Incoming::Unreadable(id, (code, why)) => {
+                // An editor shows no error that it cannot trace to a request.
+                let alert = id.is_null().then(|| format!("ebprove could not read a message: {why}. {REOPEN}"));
+                respond(id, Err((code, why)));
+                alert.into_iter().for_each(|alert| self.shared.client.alert(alert));
+            }
+            Incoming::Response => {}
+        }
     }
 
-    /// One that is malformed or unknown is ignored: there is no way to answer it.
-    fn notification(&mut self, notification: lsp_server::Notification) -> Option<()> {
-        fn params<N: Notification>(notification: lsp_server::Notification) -> Option<N::Params> {
-            notification.extract(N::METHOD).ok()
+    fn request(&mut self, call: &Call) -> Answer {
+        match call.method.as_str().into() {
+            _ if self.is_shut_down => Err((ErrorCodes::InvalidRequest, "the server is shut down".into())),
+            LspRequestMethod::Initialize => Err((ErrorCodes::InvalidRequest, "`initialize` comes only once".into())),
+            LspRequestMethod::Shutdown => {
+                self.is_shut_down = true;
+                std::mem::take(&mut self.folders).values_mut().for_each(|folder| folder.invalidate(&self.shared, true));
+                Ok(Value::Null)
+            }
+            _ => {
+                let path = requests::document(call).unwrap_or_default();
+                let view = self.folders.get_mut(folder_of(&path)).and_then(|folder| folder.view(&self.shared));
+                let place = view.as_ref().and_then(|view| Some((view, view.file(&path)?)));
+                catch_unwind(AssertUnwindSafe(|| requests::answer(call, &self.shared.client, place))).unwrap_or_else(
+                    |_| Err((ErrorCodes::InternalError, "ebprove failed on this request, which is a bug".into())),
+                )
+            }
         }
-        let documents = &mut self.shared.documents.0;
-        match notification.method.as_str() {
-            Initialized::METHOD => self.shared.client.watch_files(),
-            DidOpenTextDocument::METHOD => {
-                let item = params::<DidOpenTextDocument>(notification)?.text_document;
-                let path = path_of(&item.uri);
-                documents.insert(path.clone(), Document { uri: item.uri, version: item.version, text: item.text });
-                self.folders.entry(folder_of(&path).to_owned()).or_insert_with_key(|folder| Folder::new(folder));
-                self.invalidate(&path, false);
-            }
-            DidChangeTextDocument::METHOD => {
-                let params = params::<DidChangeTextDocument>(notification)?;
-                let path = path_of(&params.text_document.uri);
-                let document = documents.get_mut(&path)?;
-                document.version = params.text_document.version;
-                params.content_changes.into_iter().for_each(|change| document.change(change));
-                self.invalidate(&path, true);
-            }
-            DidSaveTextDocument::METHOD => {
-                self.invalidate(&path_of(&params::<DidSaveTextDocument>(notification)?.text_document.uri), false);
-            }
-            DidCloseTextDocument::METHOD => {
-                self.close(&path_of(&params::<DidCloseTextDocument>(notification)?.text_document.uri))
-            }
-            DidChangeWatchedFiles::METHOD => {
-                for change in params::<DidChangeWatchedFiles>(notification)?.changes {
+    }
+
+    fn notification(&mut self, call: &Call) -> Result<(), Refusal> {
+        match call.method.as_str().into() {
+            method if self.is_shut_down => self.shared.client.log(format!("`{method}` came after `shutdown`")),
+            Notice::Initialized => self.shared.client.watch_files(),
+            Notice::TextDocumentDidOpen => self.open(call.params::<Opened>()?.text_document),
+            Notice::TextDocumentDidChange => self.change(call.params()?)?,
+            Notice::TextDocumentDidSave => self.invalidate(&requests::document(call)?, false),
+            Notice::TextDocumentDidClose => self.close(&requests::document(call)?),
+            Notice::WorkspaceDidChangeWatchedFiles => {
+                for change in call.params::<DidChangeWatchedFilesParams>()?.changes {
                     self.invalidate(&path_of(&change.uri), false);
                 }
             }
-            _ => {}
+            // The protocol makes these optional. A request is answered before its cancellation is read.
+            _ if call.method.starts_with("$/") => {}
+            Notice::Custom(_) => return Err((ErrorCodes::MethodNotFound, "there is no such notification".into())),
+            method => self.shared.client.log(format!("ebprove has no use for `{method}`")),
         }
-        Some(())
+        Ok(())
+    }
+
+    fn open(&mut self, document: Document) {
+        let (path, uri) = (path_of(&document.uri), document.uri.clone());
+        if let Some(old) = self.shared.documents.0.insert(path.clone(), document).filter(|old| old.uri != uri) {
+            self.shared
+                .client
+                .alert(format!("ebprove takes {} and {uri} for one file, and marks only the second.", old.uri));
+        }
+        self.folders.entry(folder_of(&path).to_owned()).or_insert_with_key(|folder| Folder::new(folder));
+        self.invalidate(&path, false);
+    }
+
+    fn change(&mut self, Changed { text_document, content_changes }: Changed) -> Result<(), Refusal> {
+        let path = path_of(&text_document.uri);
+        let Some(document) = self.shared.documents.0.get_mut(&path) else {
+            return Err((ErrorCodes::InvalidParams, format!("{} is not open", text_document.uri)));
+        };
+        document.version = text_document.version;
+        content_changes.into_iter().for_each(|change| document.text.change(change));
+        self.invalidate(&path, true);
+        Ok(())
     }
 
     fn invalidate(&mut self, file: &Path, is_edit: bool) {

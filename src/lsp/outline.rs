@@ -1,6 +1,6 @@
 //! The outline of a file, as it is written.
 
-use lsp_types::{DocumentSymbol, SymbolKind};
+use lsp_types::{BaseSymbolInformation, DocumentSymbol, Location, SymbolInformation, SymbolKind, Uri};
 
 use super::View;
 use super::documents::range;
@@ -19,13 +19,13 @@ struct Entry {
     detail: String,
 }
 
-pub(super) fn outline(view: &View, file: FileId) -> Vec<DocumentSymbol> {
+pub(super) fn outline(view: &View, file: FileId, knows_later_kinds: bool) -> Vec<DocumentSymbol> {
     let (sources, document) = (view.sources(), view.written(file));
     let mut all: Vec<Entry> = document.components.iter().flat_map(|component| entries(sources, component)).collect();
     for proofs in &document.proofs {
         all.push(Entry {
             name: proofs.component,
-            kind: SymbolKind::NAMESPACE,
+            kind: SymbolKind::Namespace,
             extent: proofs.span,
             detail: "proofs".into(),
         });
@@ -34,7 +34,21 @@ pub(super) fn outline(view: &View, file: FileId) -> Vec<DocumentSymbol> {
     }
     all.retain(|entry| !entry.name.text.as_str().trim().is_empty());
     all.sort_by_key(|entry| (entry.extent.start, std::cmp::Reverse(entry.extent.end)));
+    for event in all.iter_mut().filter(|entry| entry.kind == SymbolKind::Event && !knows_later_kinds) {
+        event.kind = SymbolKind::Method;
+    }
     nested(sources, &all)
+}
+
+/// An outline as a list, in which each symbol names the one around it.
+pub(super) fn flat(uri: &Uri, container: Option<&str>, symbols: &[DocumentSymbol]) -> Vec<SymbolInformation> {
+    let mut list = Vec::new();
+    for symbol in symbols {
+        let about = BaseSymbolInformation::new(symbol.name.clone(), symbol.kind, None, container.map(str::to_owned));
+        list.push(SymbolInformation::new(None, Location::new(uri.clone(), symbol.range), about));
+        list.extend(flat(uri, Some(&symbol.name), symbol.children.as_deref().unwrap_or_default()));
+    }
+    list
 }
 
 fn entries(sources: &Sources, component: &Component) -> Vec<Entry> {
@@ -67,7 +81,7 @@ fn entries(sources: &Sources, component: &Component) -> Vec<Entry> {
 fn labelled(sources: &Sources, name: Name, body: Span) -> Entry {
     let words = sources.text(body).split_whitespace().flat_map(|word| word.chars().chain([' ']));
     let detail = words.take(DETAIL).collect::<String>().trim_end().to_owned();
-    Entry { name, kind: SymbolKind::PROPERTY, extent: name.span.to(body), detail }
+    Entry { name, kind: SymbolKind::Property, extent: name.span.to(body), detail }
 }
 
 /// Each entry takes those after it that lie inside it.

@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use lsp_types::{
-    CodeAction, CodeActionKind, CodeActionOrCommand, CodeLens, Command, Diagnostic, DiagnosticRelatedInformation,
-    DiagnosticSeverity, NumberOrString, Range,
+    CodeAction, CodeActionKind, CodeLens, Command, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, Range,
 };
 use rustc_hash::FxHashMap;
 
@@ -16,6 +15,8 @@ use crate::obligations::Obligation;
 use crate::report::{Level, Message, plain_text};
 use crate::source::{FileId, Label, Span};
 use crate::verdict::{Outcome, Repair, Summary};
+
+pub(super) const APPLY_FIX: &str = "ebprove.applyFix";
 
 /// Each error, warning and failed obligation, with the changes that would mend it.
 fn all<'a>(view: &'a View) -> impl Iterator<Item = (Message, Vec<Repair>)> + 'a {
@@ -55,13 +56,13 @@ fn diagnostic(view: &View, message: &Message) -> Diagnostic {
     Diagnostic {
         range: message.span().map(|span| range(view.sources(), span)).unwrap_or_default(),
         severity: Some(match message.level {
-            Level::Error => DiagnosticSeverity::ERROR,
-            Level::Warning => DiagnosticSeverity::WARNING,
-            Level::Note => DiagnosticSeverity::INFORMATION,
+            Level::Error => DiagnosticSeverity::Error,
+            Level::Warning => DiagnosticSeverity::Warning,
+            Level::Note => DiagnosticSeverity::Information,
         }),
-        code: Some(NumberOrString::String(message.code.clone())),
+        code: Some(message.code.clone().into()),
         source: Some("ebprove".into()),
-        message: plain_text(message),
+        message: plain_text(message).into(),
         related_information: Some(message.related.iter().filter_map(related).collect()),
         ..Diagnostic::default()
     }
@@ -81,7 +82,7 @@ pub(super) fn by_file(view: &View) -> BTreeMap<PathBuf, Vec<Diagnostic>> {
 }
 
 /// The repairs for the problems that are shown on these lines, or that involve them.
-pub(super) fn quick_fixes(view: &View, file: FileId, lines: Range) -> Vec<CodeActionOrCommand> {
+pub(super) fn quick_fixes(view: &View, file: FileId, lines: Range) -> Vec<CodeAction> {
     let is_near = |label: &Label| {
         let Range { start, end } = range(view.sources(), label.span);
         label.span.file == file && start.line <= lines.end.line && lines.start.line <= end.line
@@ -98,7 +99,7 @@ pub(super) fn quick_fixes(view: &View, file: FileId, lines: Range) -> Vec<CodeAc
                 Some(same) => same.diagnostics.get_or_insert_default().push(diagnostic(view, &message)),
                 None => actions.push(CodeAction {
                     title,
-                    kind: Some(CodeActionKind::QUICKFIX),
+                    kind: Some(CodeActionKind::QuickFix),
                     diagnostics: Some(vec![diagnostic(view, &message)]),
                     edit,
                     ..CodeAction::default()
@@ -106,7 +107,13 @@ pub(super) fn quick_fixes(view: &View, file: FileId, lines: Range) -> Vec<CodeAc
             }
         }
     }
-    actions.into_iter().map(CodeActionOrCommand::CodeAction).collect()
+    actions
+}
+
+/// A quick fix for an editor that takes only commands.
+pub(super) fn command(fix: CodeAction) -> Command {
+    let arguments = Some(vec![serde_json::json!(fix.edit)]);
+    Command { title: fix.title, command: APPLY_FIX.into(), arguments, tooltip: None }
 }
 
 /// How many of some obligations are proved. Those still being decided have no outcome.

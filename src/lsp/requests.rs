@@ -1,120 +1,131 @@
 //! The requests that the server answers.
 
-use lsp_server::{ErrorCode, Request};
-use lsp_types::request::{self as method, Request as Method};
-use lsp_types::{
-    CodeActionProviderCapability, CodeLensOptions, CompletionList, CompletionOptions, CompletionResponse,
-    CompletionTriggerKind, DocumentHighlight, DocumentSymbolResponse, GotoDefinitionResponse, OneOf,
-    PositionEncodingKind, PrepareRenameResponse, RenameOptions, ServerCapabilities, TextDocumentSyncKind,
-    TextDocumentSyncOptions, TextEdit, Uri,
-};
-use serde_json::Value;
+use std::path::PathBuf;
 
+use lsp_types::{
+    self as lsp, CodeActionKind, CompletionItemKind, CompletionList, CompletionTriggerKind, Definition,
+    DocumentHighlight, ErrorCodes, ExecuteCommandParams, LspErrorCodes, LspRequestMethod as Method, Request,
+    TextDocumentIdentifier, TextEdit,
+};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::client::{Answer, Client};
 use super::documents::range;
 use super::symbols::Symbols;
+use super::transport::{Call, Refusal};
+use super::uri::path_of;
 use super::{View, completion, hover, outline, problems, rename};
 use crate::rewrite::{Layout, format};
 use crate::source::{FileId, Span};
 
-pub(super) type Answer = Result<Value, (ErrorCode, String)>;
-
-pub(super) fn capabilities() -> ServerCapabilities {
-    let sync = TextDocumentSyncOptions {
-        open_close: Some(true),
-        change: Some(TextDocumentSyncKind::INCREMENTAL),
-        save: Some(true.into()),
-        ..Default::default()
-    };
-    let triggers = completion::OPERATOR_CHARACTERS.chars().map(String::from).collect();
-    let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
-    ServerCapabilities {
-        position_encoding: Some(PositionEncodingKind::UTF16),
-        text_document_sync: Some(sync.into()),
-        hover_provider: Some(true.into()),
-        completion_provider: Some(CompletionOptions { trigger_characters: Some(triggers), ..Default::default() }),
-        definition_provider: Some(OneOf::Left(true)),
-        references_provider: Some(OneOf::Left(true)),
-        document_highlight_provider: Some(OneOf::Left(true)),
-        document_symbol_provider: Some(OneOf::Left(true)),
-        code_action_provider: Some(CodeActionProviderCapability::Simple(true)),
-        code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false) }),
-        document_formatting_provider: Some(OneOf::Left(true)),
-        rename_provider: Some(OneOf::Right(rename)),
-        ..Default::default()
+/// The file that a message is about.
+pub(super) fn document(call: &Call) -> Result<PathBuf, Refusal> {
+    #[derive(Deserialize)]
+    #[serde(rename_all = "camelCase")]
+    struct About {
+        text_document: TextDocumentIdentifier,
     }
-}
-
-/// The document that a request is about.
-pub(super) fn document(request: &Request) -> Option<Uri> {
-    request.params["textDocument"]["uri"].as_str()?.parse().ok()
+    call.params().map(|about: About| path_of(&about.text_document.uri))
 }
 
 /// `place` is absent if the document is not open, or cannot be read at all.
-pub(super) fn answer(request: &Request, place: Option<(&View, FileId)>) -> Answer {
-    let asked = Asked { params: &request.params, place };
-    match request.method.as_str() {
-        method::HoverRequest::METHOD => asked.by::<method::HoverRequest>(|view, file, params| {
-            Ok(hover::hover(view, view.cursor(file, params.text_document_position_params.position)))
+pub(super) fn answer(call: &Call, client: &Client, place: Option<(&View, FileId)>) -> Answer {
+    let (asked, abilities) = (Asked { call, place }, &client.abilities);
+    match call.method.as_str().into() {
+        Method::TextDocumentHover => asked.by::<lsp::HoverRequest>(|view, file, params| {
+            let cursor = view.cursor(file, params.text_document_position_params.position);
+            Ok(hover::hover(view, cursor, abilities.hovers_in_markdown))
         }),
-        method::Completion::METHOD => asked.by::<method::Completion>(|view, file, params| {
+        Method::TextDocumentCompletion => asked.by::<lsp::CompletionRequest>(|view, file, params| {
             let is_asked_for =
-                params.context.is_none_or(|context| context.trigger_kind == CompletionTriggerKind::INVOKED);
-            let items =
-                completion::complete(view, view.cursor(file, params.text_document_position.position), is_asked_for);
-            Ok(Some(CompletionResponse::List(CompletionList { is_incomplete: true, items })))
+                params.context.is_none_or(|context| context.trigger_kind == CompletionTriggerKind::Invoked);
+            let cursor = view.cursor(file, params.text_document_position_params.position);
+            let mut items = completion::complete(view, cursor, is_asked_for);
+            for item in items.iter_mut().filter(|_| !abilities.knows_later_completions) {
+                item.kind.take_if(|kind| u32::from(*kind) > u32::from(CompletionItemKind::Reference));
+            }
+            Ok(Some(CompletionList { is_incomplete: true, items, ..Default::default() }.into()))
         }),
-        method::GotoDefinition::METHOD => asked.by::<method::GotoDefinition>(|view, file, params| {
+        Method::TextDocumentDefinition => asked.by::<lsp::DefinitionRequest>(|view, file, params| {
             let name = Symbols::of(view.run).at(view.cursor(file, params.text_document_position_params.position));
             let location = name.and_then(|name| view.documents.location(view.sources(), name.declaration));
-            Ok(location.map(GotoDefinitionResponse::Scalar))
+            Ok(location.map(|location| Definition::from(location).into()))
         }),
-        method::References::METHOD => asked.by::<method::References>(|view, file, params| {
-            let cursor = view.cursor(file, params.text_document_position.position);
+        Method::TextDocumentReferences => asked.by::<lsp::ReferencesRequest>(|view, file, params| {
+            let cursor = view.cursor(file, params.text_document_position_params.position);
             let spans = uses(view, cursor, params.context.include_declaration).into_iter();
             Ok(Some(spans.filter_map(|span| view.documents.location(view.sources(), span)).collect()))
         }),
-        method::DocumentHighlightRequest::METHOD => {
-            asked.by::<method::DocumentHighlightRequest>(|view, file, params| {
-                let spans =
-                    uses(view, view.cursor(file, params.text_document_position_params.position), true).into_iter();
-                let highlight = |span| DocumentHighlight { range: range(view.sources(), span), kind: None };
-                Ok(Some(spans.filter(|span| span.file == file).map(highlight).collect()))
-            })
+        Method::TextDocumentDocumentHighlight => asked.by::<lsp::DocumentHighlightRequest>(|view, file, params| {
+            let spans = uses(view, view.cursor(file, params.text_document_position_params.position), true).into_iter();
+            let highlight = |span| DocumentHighlight { range: range(view.sources(), span), kind: None };
+            Ok(Some(spans.filter(|span| span.file == file).map(highlight).collect()))
+        }),
+        Method::TextDocumentDocumentSymbol => asked.by::<lsp::DocumentSymbolRequest>(|view, file, params| {
+            let symbols = outline::outline(view, file, abilities.knows_later_symbols);
+            let uri = &params.text_document.uri;
+            Ok(Some(if abilities.nests_symbols { symbols.into() } else { outline::flat(uri, None, &symbols).into() }))
+        }),
+        Method::TextDocumentCodeAction => asked.by::<lsp::CodeActionRequest>(|view, file, params| {
+            let is_fix = |kind: &CodeActionKind| matches!(kind, CodeActionKind::QuickFix | CodeActionKind::Empty);
+            let is_wanted = params.context.only.is_none_or(|kinds| kinds.iter().any(is_fix));
+            let fixes = if is_wanted { problems::quick_fixes(view, file, params.range) } else { Vec::new() };
+            let offered = |fix: lsp::CodeAction| {
+                if abilities.takes_code_actions { fix.into() } else { problems::command(fix).into() }
+            };
+            Ok(Some(fixes.into_iter().map::<lsp::CodeActionResponse, _>(offered).collect()))
+        }),
+        Method::WorkspaceExecuteCommand => execute(client, call.params()?),
+        Method::TextDocumentCodeLens => {
+            asked.by::<lsp::CodeLensRequest>(|view, file, _| Ok(Some(problems::lenses(view, file))))
         }
-        method::DocumentSymbolRequest::METHOD => asked.by::<method::DocumentSymbolRequest>(|view, file, _| {
-            Ok(Some(DocumentSymbolResponse::Nested(outline::outline(view, file))))
-        }),
-        method::CodeActionRequest::METHOD => asked.by::<method::CodeActionRequest>(|view, file, params| {
-            Ok(Some(problems::quick_fixes(view, file, params.range)))
-        }),
-        method::CodeLensRequest::METHOD => {
-            asked.by::<method::CodeLensRequest>(|view, file, _| Ok(Some(problems::lenses(view, file))))
+        Method::TextDocumentFormatting => {
+            asked.by::<lsp::DocumentFormattingRequest>(|view, file, _| Ok(formatting(view, file)))
         }
-        method::Formatting::METHOD => asked.by::<method::Formatting>(|view, file, _| Ok(formatting(view, file))),
-        method::PrepareRenameRequest::METHOD => asked.by::<method::PrepareRenameRequest>(|view, file, params| {
-            let name = rename::target(view, &Symbols::of(view.run), view.cursor(file, params.position))?;
-            Ok(Some(PrepareRenameResponse::Range(range(view.sources(), name.span))))
+        Method::TextDocumentPrepareRename => asked.by::<lsp::PrepareRenameRequest>(|view, file, params| {
+            let cursor = view.cursor(file, params.text_document_position_params.position);
+            let name = rename::target(view, &Symbols::of(view.run), cursor)?;
+            Ok(Some(range(view.sources(), name.span).into()))
         }),
-        method::Rename::METHOD => asked.by::<method::Rename>(|view, file, params| {
-            rename::rename(view, view.cursor(file, params.text_document_position.position), &params.new_name)
+        Method::TextDocumentRename => asked.by::<lsp::RenameRequest>(|view, file, params| {
+            rename::rename(view, view.cursor(file, params.text_document_position_params.position), &params.new_name)
         }),
-        other => Err((ErrorCode::MethodNotFound, format!("ebprove does not answer `{other}`"))),
+        other => Err((ErrorCodes::MethodNotFound, format!("ebprove does not answer `{other}`"))),
     }
 }
 
 struct Asked<'a> {
-    params: &'a Value,
+    call: &'a Call,
     place: Option<(&'a View<'a>, FileId)>,
 }
 
 impl Asked<'_> {
-    fn by<M: Method>(&self, handle: impl FnOnce(&View, FileId, M::Params) -> Result<M::Result, String>) -> Answer {
-        let params = serde_json::from_value(self.params.clone())
-            .map_err(|error| (ErrorCode::InvalidParams, error.to_string()))?;
+    fn by<R: Request>(&self, handle: impl FnOnce(&View, FileId, R::Params) -> Result<R::Result, String>) -> Answer {
+        let params = self.call.params()?;
         let Some((view, file)) = self.place else { return Ok(Value::Null) };
-        let result = handle(view, file, params).map_err(|why| (ErrorCode::RequestFailed, why))?;
-        serde_json::to_value(result).map_err(|error| (ErrorCode::InternalError, error.to_string()))
+        Ok(json!(handle(view, file, params).map_err(failed)?))
     }
+}
+
+fn failed(why: String) -> Refusal {
+    (i32::from(LspErrorCodes::RequestFailed).into(), why)
+}
+
+/// Carries out a quick fix that was offered as a command.
+fn execute(client: &Client, params: ExecuteCommandParams) -> Answer {
+    let edit = params.arguments.and_then(|mut arguments| serde_json::from_value(arguments.pop()?).ok());
+    let Some(edit) = edit.filter(|_| params.command == problems::APPLY_FIX) else {
+        return Err((
+            ErrorCodes::InvalidParams,
+            format!("the only command is `{}`, with an edit", problems::APPLY_FIX),
+        ));
+    };
+    if !client.abilities.applies_edits {
+        return Err(failed("this editor takes no edits from a server: make the change by hand".into()));
+    }
+    client.apply(edit);
+    Ok(Value::Null)
 }
 
 fn uses(view: &View, cursor: Span, with_declarations: bool) -> Vec<Span> {

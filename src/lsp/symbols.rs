@@ -36,12 +36,12 @@ impl Sort {
 
     pub fn symbol_kind(self) -> SymbolKind {
         match self {
-            Sort::Context => SymbolKind::MODULE,
-            Sort::Machine => SymbolKind::CLASS,
-            Sort::Event => SymbolKind::EVENT,
-            Sort::Set => SymbolKind::ENUM,
-            Sort::Constant => SymbolKind::CONSTANT,
-            Sort::Variable | Sort::Parameter | Sort::Bound => SymbolKind::VARIABLE,
+            Sort::Context => SymbolKind::Module,
+            Sort::Machine => SymbolKind::Class,
+            Sort::Event => SymbolKind::Event,
+            Sort::Set => SymbolKind::Enum,
+            Sort::Constant => SymbolKind::Constant,
+            Sort::Variable | Sort::Parameter | Sort::Bound => SymbolKind::Variable,
         }
     }
 }

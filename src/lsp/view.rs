@@ -55,13 +55,12 @@ impl View<'_> {
         self.dialect(file).map(read).unwrap_or_default()
     }
 
-    #[expect(clippy::mutable_key_type, reason = "the protocol's type has URIs for keys")]
     pub fn workspace_edit(&self, edits: &[(Span, String)]) -> Option<WorkspaceEdit> {
         let mut changes: HashMap<_, Vec<TextEdit>> = HashMap::new();
         for (span, text) in edits {
             let location = self.documents.location(self.sources(), *span)?;
             changes.entry(location.uri).or_default().push(TextEdit::new(location.range, text.clone()));
         }
-        Some(WorkspaceEdit::new(changes))
+        Some(WorkspaceEdit { changes: Some(changes), ..Default::default() })
     }
 }

@@ -1,13 +1,12 @@
 //! An editor, as far as the protocol goes. The benchmark uses it too.
 
 use std::collections::HashMap;
-use std::io::BufReader;
+use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
-use lsp_server::{Message, Notification, Request, Response};
 use serde_json::{Value, json};
 
 /// Only a server that hangs takes so long.
@@ -16,7 +15,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 pub struct Editor {
     server: Child,
     input: ChildStdin,
-    output: Receiver<Message>,
+    output: Receiver<Value>,
     folder: PathBuf,
     /// Of requests and of versions.
     counter: i32,
@@ -25,24 +24,39 @@ pub struct Editor {
     published: HashMap<String, Value>,
     /// The last word of each round of proving that began after the latest edit was taken in.
     summaries: Vec<Value>,
+    /// Every other message that was no answer to `request`.
+    pub heard: Vec<Value>,
 }
 
 impl Editor {
     pub fn start(folder: &Path, options: &[&str]) -> Editor {
+        let text_document = json!({
+            "hover": { "contentFormat": ["markdown"] },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
+            "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
+        });
+        let mut editor = Editor::spawn(folder, options);
+        editor.initialize(json!({ "window": { "workDoneProgress": true }, "textDocument": text_document }));
+        editor
+    }
+
+    /// A server that has been told nothing yet.
+    pub fn spawn(folder: &Path, options: &[&str]) -> Editor {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ebprove"));
         command.args(["lsp", "--no-cache"]).args(options).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut server = command.spawn().unwrap();
         let (input, mut reader) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
         let (sender, output) = channel();
-        std::thread::spawn(move || {
-            while Message::read(&mut reader).ok().flatten().is_some_and(|message| sender.send(message).is_ok()) {}
-        });
-        let (buffers, published, summaries) = Default::default();
-        let mut editor =
-            Editor { server, input, output, folder: folder.to_owned(), counter: 0, buffers, published, summaries };
-        editor.request("initialize", json!({ "capabilities": { "window": { "workDoneProgress": true } } })).unwrap();
-        editor.notify("initialized", json!({}));
-        editor
+        std::thread::spawn(move || while read(&mut reader).is_some_and(|message| sender.send(message).is_ok()) {});
+        let (buffers, published, summaries, heard) = Default::default();
+        Editor { server, input, output, folder: folder.to_owned(), counter: 0, buffers, published, summaries, heard }
+    }
+
+    /// Returns the server's capabilities.
+    pub fn initialize(&mut self, capabilities: Value) -> Value {
+        let mut result = self.request("initialize", json!({ "capabilities": capabilities })).unwrap();
+        self.notify("initialized", json!({}));
+        result["capabilities"].take()
     }
 
     /// A name with a colon is a URI already.
@@ -58,32 +72,52 @@ impl Editor {
         if name.contains(':') { name.to_owned() } else { format!("file://{path}") }
     }
 
+    pub fn write(&mut self, bytes: &[u8]) {
+        self.input.write_all(bytes).unwrap();
+    }
+
+    /// Any bytes, under a correct header.
+    pub fn send(&mut self, body: impl AsRef<[u8]>) {
+        self.write(&[format!("Content-Length: {}\r\n\r\n", body.as_ref().len()).as_bytes(), body.as_ref()].concat());
+    }
+
     pub fn notify(&mut self, method: &str, params: Value) {
-        Message::from(Notification::new(method.into(), params)).write(&mut self.input).unwrap();
+        self.send(json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string());
     }
 
     /// The result, or the error's message.
     pub fn request(&mut self, method: &str, params: Value) -> Result<Value, String> {
         self.counter += 1;
-        Message::from(Request::new(self.counter.into(), method.into(), params)).write(&mut self.input).unwrap();
+        self.send(json!({ "jsonrpc": "2.0", "id": self.counter, "method": method, "params": params }).to_string());
         loop {
-            if let Some(response) = self.receive() {
-                return response.response_result.map_err(|error| error.message);
+            if let Some(mut response) = self.receive() {
+                return match response.get_mut("result") {
+                    Some(result) => Ok(result.take()),
+                    None => Err(response["error"]["message"].as_str().unwrap().to_owned()),
+                };
             }
         }
     }
 
-    fn receive(&mut self) -> Option<Response> {
-        match self.output.recv_timeout(PATIENCE).expect("the server fell silent") {
-            Message::Response(response) => return Some(response),
-            Message::Request(request) => {
-                Message::from(Response::new_ok(request.id, ())).write(&mut self.input).unwrap()
+    /// Takes one message, and returns it if it answers the latest request.
+    fn receive(&mut self) -> Option<Value> {
+        let mut message = self.output.recv_timeout(PATIENCE).expect("the server fell silent");
+        assert_eq!(message["jsonrpc"], "2.0");
+        match message["method"].as_str() {
+            None if message["id"] == self.counter => return Some(message),
+            Some("$/progress") => {
+                let progress = &message["params"]["value"];
+                self.summaries.extend((progress["kind"] == "end").then(|| progress["message"].clone()));
             }
-            Message::Notification(Notification { method, params }) if method == "$/progress" => {
-                self.summaries.extend((params["value"]["kind"] == "end").then(|| params["value"]["message"].clone()));
-            }
-            Message::Notification(Notification { params, .. }) => {
+            Some("textDocument/publishDiagnostics") => {
+                let params = message["params"].take();
                 self.published.insert(params["uri"].as_str().unwrap().to_owned(), params);
+            }
+            method => {
+                if let Some(id) = method.and(message.get("id")) {
+                    self.send(json!({ "jsonrpc": "2.0", "id": id, "result": null }).to_string());
+                }
+                self.heard.push(message);
             }
         }
         None
@@ -138,6 +172,10 @@ impl Editor {
     /// Leaves as the protocol demands, and returns the server's exit status.
     pub fn quit(mut self) -> Option<i32> {
         self.request("shutdown", Value::Null).unwrap();
+        self.exit()
+    }
+
+    pub fn exit(mut self) -> Option<i32> {
         self.notify("exit", Value::Null);
         self.server.wait().unwrap().code()
     }
@@ -147,6 +185,16 @@ impl Drop for Editor {
     fn drop(&mut self) {
         let _ = self.server.kill().and_then(|()| self.server.wait());
     }
+}
+
+fn read(output: &mut impl BufRead) -> Option<Value> {
+    let mut header = String::new();
+    while !header.ends_with("\r\n\r\n") {
+        output.read_line(&mut header).ok().filter(|length| *length > 0)?;
+    }
+    let mut body = vec![0; header.trim_end().strip_prefix("Content-Length: ").unwrap().parse().unwrap()];
+    output.read_exact(&mut body).ok()?;
+    Some(serde_json::from_slice(&body).unwrap())
 }
 
 pub fn position(text: &str, offset: usize) -> Value {

@@ -1,14 +1,17 @@
 //! The editor, the formats for CI, and the ways to and from Rodin.
 
+mod capabilities;
 mod client;
 mod convert;
 mod dialects;
 mod fmt;
 mod graph;
 mod navigation;
+mod protocol;
 mod reports;
 mod sarif;
 mod server;
+mod uris;
 mod watch;
 
 /// `up` breaks `inv2`, and all else is proved.

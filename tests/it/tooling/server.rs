@@ -22,12 +22,12 @@ impl Editor {
     }
 
     /// Each diagnostic as its code and the text that it marks.
-    fn marks(&self, name: &str, text: &str) -> Vec<String> {
+    pub fn marks(&self, name: &str, text: &str) -> Vec<String> {
         let mark = |one: &Value| format!("{}: {}", one["code"].as_str().unwrap(), &text[bytes(text, &one["range"])]);
         self.diagnostics(name).iter().map(mark).collect()
     }
 
-    fn own_marks(&self, name: &str) -> Vec<String> {
+    pub fn own_marks(&self, name: &str) -> Vec<String> {
         self.marks(name, &self.buffers[name])
     }
 
@@ -40,7 +40,7 @@ impl Editor {
         lenses.as_array().unwrap().iter().map(lens).collect()
     }
 
-    fn take_first_fix(&mut self, name: &str, needle: &str) {
+    pub fn take_first_fix(&mut self, name: &str, needle: &str) {
         let fixes = self.ask("codeAction", name, needle, json!({ "context": { "diagnostics": [] } })).unwrap();
         let text = &self.buffers[name];
         let fixed = applied(text, &fixes[0]["edit"]["changes"][self.uri(name)]);
