@@ -103,3 +103,15 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 fn letters(word: &str) -> u128 {
     word.bytes().filter(u8::is_ascii).fold(0, |set, byte| set | 1 << byte.to_ascii_lowercase())
 }
+
+#[cfg(all(test, debug_assertions))]
+mod tests {
+    use super::Diagnostic;
+
+    #[test]
+    #[should_panic(expected = "needs an entry")]
+    fn a_code_without_an_entry_cannot_be_made() {
+        let code = "not-in-the-catalogue";
+        Diagnostic::warning(code, None, "");
+    }
+}

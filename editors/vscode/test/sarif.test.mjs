@@ -32,8 +32,9 @@ for (const [name, model, path, status, results] of CASES) {
     assert.deepEqual([output.status, log.runs[0].results.length], [status, results]);
     assert.ok(isValid(log), JSON.stringify(isValid.errors));
     // What is assumed has the form of a result too.
-    log.runs[0].results = log.runs[0].properties.assumed;
-    assert.ok(isValid(log), JSON.stringify(isValid.errors));
+    const waived = JSON.parse(output.stdout);
+    waived.runs[0].results = waived.runs[0].properties.assumed;
+    assert.ok(isValid(waived), JSON.stringify(isValid.errors));
     assert.ok(!isValid(JSON.parse(output.stdout.replace("unicodeCodePoints", "bytes"))));
   });
 }
