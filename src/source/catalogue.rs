@@ -40,7 +40,11 @@ pub fn find(code: &str) -> Option<Entry> {
     let (prose, example) = SECTIONS.get(family)?.split_once("```diff")?;
     let prose = prose.split_whitespace().collect::<Vec<_>>().join(" ");
     let (class, paragraph) = prose.split_once(". ")?;
-    let paragraph = if family == code { paragraph.to_owned() } else { format!("{} {paragraph}", condition(code)?) };
+    let paragraph = if family == code {
+        paragraph.to_owned()
+    } else {
+        format!("{paragraph} {code} asks this: {}", condition(code)?)
+    };
     let diff = example.lines().skip(1).take_while(|line| *line != "```").collect();
     Some(Entry { code: code.to_owned(), class: class.to_lowercase(), paragraph, diff })
 }

@@ -174,8 +174,8 @@ fn each_numbered_condition_is_explained() {
             assert_eq!(status, if (1..=last).contains(&number) { 0 } else { 2 }, "{family}{number}");
         }
     }
-    assert!(explain(&["REQ1"]).stdout.contains("After IN, the director is enabled."));
-    assert!(explain(&["REQ11"]).stdout.contains("No outside event is enabled in a busy state."));
+    assert!(explain(&["REQ1"]).stdout.replace('\n', " ").contains("After IN, the director is enabled."));
+    assert!(explain(&["REQ11"]).stdout.replace('\n', " ").contains("No outside event is enabled in a busy state."));
 }
 
 #[test]
