@@ -140,6 +140,8 @@ fn encode(text: &str, encoding: Encoding, original: &[u8]) -> Vec<u8> {
         Encoding::Utf8WithMark => format!("\u{feff}{text}").into(),
         Encoding::Utf16Le => wide(u16::to_le_bytes),
         Encoding::Utf16Be => wide(u16::to_be_bytes),
+        Encoding::Utf32Le => format!("\u{feff}{text}").chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+        Encoding::Utf32Be => format!("\u{feff}{text}").chars().flat_map(|c| u32::from(c).to_be_bytes()).collect(),
         Encoding::Windows1252 => match encoding_rs::WINDOWS_1252.encode(text) {
             (bytes, _, false) => bytes.into_owned(),
             _ => text.into(),

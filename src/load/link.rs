@@ -1,5 +1,7 @@
 //! Resolving the names of components within one folder, and putting them in dependency order.
 
+mod absent;
+
 use rustc_hash::FxHashMap;
 
 use super::folder::{Entry, Folder, Format};
@@ -120,9 +122,11 @@ impl Linker<'_> {
         self.path.push(place);
         let component = self.component(place).clone();
         let (mut links, mut faulty, mut height) = (FxHashMap::default(), false, 0);
+        let mut absent = Vec::new();
         for (kind, name) in component.dependencies() {
             match self.dependency(place.0, kind, name) {
-                Ok(unit) => {
+                Ok(None) => absent.push((kind, name)),
+                Ok(Some(unit)) => {
                     links.insert((kind, name.text), unit);
                     height = height.max(self.heights[&unit] + 1);
                 }
@@ -133,6 +137,8 @@ impl Linker<'_> {
             }
         }
         self.path.pop();
+        faulty |= !absent.is_empty();
+        self.report_absent(&component, absent);
         let file = &mut self.files[place.0];
         file.used.push(component.span());
         let is_own = |span: Span| file.entry.format == Format::Xml || component.span().contains(span);
@@ -145,8 +151,8 @@ impl Linker<'_> {
         unit
     }
 
-    fn dependency(&mut self, file: usize, kind: ComponentKind, name: Name) -> Result<usize, Box<Diagnostic>> {
-        let place = self.find(file, kind, name)?.ok_or_else(|| self.missing(kind, name))?;
+    fn dependency(&mut self, file: usize, kind: ComponentKind, name: Name) -> Result<Option<usize>, Box<Diagnostic>> {
+        let Some(place) = self.find(file, kind, name)? else { return Ok(None) };
         if let Some(start) = self.path.iter().position(|other| *other == place) {
             let names = self.path[start..]
                 .iter()
@@ -158,7 +164,7 @@ impl Linker<'_> {
         }
         let unit = (self.path.len() < CHAIN).then(|| self.visit(place)).filter(|unit| self.heights[unit] < CHAIN);
         let message = || format!("more than {CHAIN} components depend on each other in a chain");
-        unit.ok_or_else(|| Box::new(Diagnostic::error("too-deep", name.span, message())))
+        unit.map(Some).ok_or_else(|| Box::new(Diagnostic::error("too-deep", name.span, message())))
     }
 
     /// The component that a name in `file` stands for.
@@ -190,22 +196,6 @@ impl Linker<'_> {
         }
     }
 
-    fn missing(&mut self, kind: ComponentKind, name: Name) -> Box<Diagnostic> {
-        let message = format!("there is no {} `{}` in this file or its folder", kind.word(), name.text);
-        let error = Diagnostic::error("missing-component", name.span, message);
-        for file in 0..self.files.len() {
-            self.read(file);
-            // The file that should have held it may be unreadable.
-            self.files[file].reported |= self.files[file].entry.stem() == name.text.as_str();
-        }
-        let other = if kind == ComponentKind::Context { ComponentKind::Machine } else { ComponentKind::Context };
-        if self.files.iter().any(|file| file.index.contains_key(&(other, name.text))) {
-            return Box::new(error.help(format!("`{}` is a {}", name.text, other.word())));
-        }
-        let known = self.files.iter().flat_map(|file| &file.document.components).filter(|known| known.kind() == kind);
-        Box::new(error.suggest(name.text.as_str(), known.map(|known| known.name().text.as_str())))
-    }
-
     fn attach_hints(&mut self) {
         for file in 0..self.files.len() {
             if !self.files[file].reported && self.files[file].used.is_empty() {
@@ -227,6 +217,9 @@ impl Linker<'_> {
         let Some(place) =
             machine.map_or_else(|| self.find(file, ComponentKind::Context, name), |place| Ok(Some(place)))?
         else {
+            if self.is_in_broken_file(name) {
+                return Ok(());
+            }
             let message = format!("these hints are for `{}`, which is not in this file or its folder", name.text);
             return Err(Box::new(Diagnostic::warning("unused-hint", name.span, message)));
         };

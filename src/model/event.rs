@@ -57,6 +57,7 @@ impl Checker {
         };
         let mut labels = Labels::default();
         let was_incomplete = self.scope.is_incomplete;
+        self.scope.is_incomplete |= written.is_damaged;
         if written.extended {
             // What should have been inherited may have declared any name. INITIALISATION declares none.
             self.scope.is_incomplete |= event.is_partial || (event.refines.len() != 1 && !is_initialisation);
@@ -107,6 +108,7 @@ impl Checker {
                     format!("`{}` inherits a use of `{variable}`, which this machine does not keep", event.name.text);
                 let error = Diagnostic::error("disappeared-variable", event.name.span, message)
                     .related(span, "inherited from here");
+                let error = self.with_declaration(error, variable);
                 self.diagnostics.push(error.help("write `refines` in place of `extends`, and restate the event"));
             }
         }

@@ -64,7 +64,8 @@ impl Checker {
     }
 
     fn abstraction(&mut self, machine: &ast::Machine) -> Option<Arc<Machine>> {
-        if let Some(second) = machine.refines.get(1) {
+        let exists = |name: &&Name| self.links.contains_key(&(ComponentKind::Machine, name.text));
+        if let Some(second) = machine.refines.iter().skip(1).find(exists) {
             self.error("several-abstractions", second.span, "a machine refines at most one machine".into());
         }
         match self.linked(ComponentKind::Machine, *machine.refines.first()?)? {
@@ -156,7 +157,7 @@ impl Checker {
                     let message =
                         format!("the inherited `operational` uses `{variable}`, which this machine does not keep");
                     let error = Diagnostic::error("disappeared-variable", machine.name.span, message);
-                    let error = error.related(inherited.span, "inherited from here");
+                    let error = self.with_declaration(error.related(inherited.span, "inherited from here"), variable);
                     self.diagnostics
                         .push(error.help("give this machine an `operational` clause over its own variables"));
                 }
@@ -176,6 +177,12 @@ impl Checker {
     pub(super) fn disappearing_in(&self, term: Term) -> Option<Term> {
         let sort = |variable: &Term| Some(self.scope.entries.get(&variable.name()?)?.sort);
         term.free().iter().copied().find(|variable| sort(variable) == Some(Sort::Disappearing))
+    }
+
+    /// Adds to an error where a variable in it is declared.
+    pub(super) fn with_declaration(&self, error: Diagnostic, variable: Term) -> Diagnostic {
+        let entry = variable.name().and_then(|name| self.scope.entries.get(&name));
+        entry.into_iter().fold(error, |error, entry| error.related(entry.span, "declared here"))
     }
 
     fn variant(&mut self, variant: &ast::Statement, labels: &mut Labels) -> Option<Arc<Fact>> {

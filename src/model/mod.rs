@@ -6,6 +6,7 @@ mod context;
 mod convergence;
 mod event;
 mod expand;
+mod follow_on;
 mod infer;
 mod machine;
 mod parts;
@@ -17,7 +18,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use self::expand::Origin;
+use self::expand::{Expansion, Origin};
+use self::follow_on::Blame;
 use crate::load::{Project, Unit};
 use crate::logic::{Symbol, Term, Type};
 use crate::source::{Diagnostic, Severity, Span, has_errors};
@@ -60,23 +62,37 @@ impl Model {
 /// The project's units are first replaced by their translations to plain Event-B, which may add contexts.
 pub fn build(project: &mut Project, settings: &[Setting]) -> Model {
     let mut model = Model::default();
-    let origins = expand::expand(project, &mut model);
-    for (unit, origin) in project.units.iter().zip(origins) {
+    let expansions = expand::expand(project, &mut model);
+    let mut blames: Vec<Blame> = Vec::new();
+    for (unit, Expansion { origin, sources, errors }) in project.units.iter().zip(expansions) {
+        // What a translation makes of a pattern or a service with an error only follows from that error.
+        let has_bad_source = sources.iter().any(|index| model.components[*index].is_faulty());
+        if !has_bad_source {
+            model.diagnostics.extend(errors);
+        }
         let linked = |kind, name: Symbol| unit.links.get(&(kind, name)).map(|index| model.components[*index].clone());
         let dependencies = unit.component.dependencies();
         let links =
             dependencies.iter().filter_map(|(kind, name)| Some(((*kind, name.text), linked(*kind, name.text)?)));
         let mut checker = Checker::new(unit, links.collect());
+        checker.scope.blame = Blame::inherited(unit, &blames);
         checker.scope.is_incomplete |= matches!(origin, Origin::Abandoned)
+            || has_bad_source
+            || unit.component.damage().is_incomplete
             || dependencies.iter().any(|(kind, name)| !unit.links.contains_key(&(*kind, name.text)));
         let component = match &unit.component {
             ast::Component::Context(context) => Component::Context(Arc::new(checker.context(context, settings))),
             ast::Component::Machine(machine) => Component::Machine(Arc::new(checker.machine(machine))),
         };
         model.components.push(component.clone());
+        let mut blame = std::mem::take(&mut checker.scope.blame);
+        blame.drop_follow_ons(unit, checker.scope.is_incomplete, &project.sources, &mut checker.diagnostics);
+        blames.push(blame);
         match origin {
             Origin::Written => {}
             Origin::Translated(stated) => {
+                let is_own = |found: &Diagnostic| found.span.is_some_and(|span| unit.component.span().contains(span));
+                checker.diagnostics.retain(|found| !has_bad_source || is_own(found));
                 checker.diagnostics.extend(expand::confirm_stated(&component, &stated));
                 expand::keep_to_source(
                     project,

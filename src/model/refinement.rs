@@ -64,7 +64,8 @@ impl Checker {
             self.diagnostics
                 .push(warning.related(namesake.name.span, "the abstract event").help(format!("add `refines {name}`")));
         }
-        if event.extended && event.refines.len() != 1 {
+        let are_known = event.refines.iter().all(|target| around.abstract_events.contains_key(&target.text));
+        if event.extended && event.refines.len() != 1 && are_known && !event.is_damaged {
             self.error("extends-one", span, format!("`{name}` must extend exactly one event"));
         }
         if let [first, others @ ..] = &refined[..] {

@@ -3,10 +3,11 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::follow_on::Blame;
 use super::{Declared, Name};
 use crate::logic::{Op, Symbol, Term, Type};
-use crate::source::{Diagnostic, Span};
-use crate::syntax::is_reserved;
+use crate::source::{Diagnostic, Span, nearest};
+use crate::syntax::{foreign, is_reserved};
 
 /// A use of a name. A variable that a refinement keeps also refers to its abstract declaration.
 #[derive(Clone, Copy, Debug)]
@@ -89,6 +90,7 @@ pub(super) struct Scope {
     pub references: Vec<Reference>,
     /// A component is missing, which may have declared any name.
     pub is_incomplete: bool,
+    pub blame: Blame,
 }
 
 impl Scope {
@@ -124,8 +126,10 @@ impl Scope {
             "a name is a letter or `_`, then letters, digits or `_`"
         } else {
             let ty = (sort == Sort::Set).then(|| Type::carrier(name.text).set());
-            return self.enter(name, Entry { sort, span: name.span, ty, excused: false, closed: false });
+            let excused = self.blame.excuses(name.text);
+            return self.enter(name, Entry { sort, span: name.span, ty, excused, closed: false });
         };
+        self.import_spoiled(name, sort);
         Err(Box::new(Diagnostic::error(
             "invalid-name",
             name.span,
@@ -210,6 +214,10 @@ impl Scope {
         }
         let declared = self.entries.iter().filter(|(_, entry)| entry.sort != Sort::Gone).map(|(name, _)| *name);
         let known = declared.chain(bound).chain(place.extra.iter().filter_map(|term| term.name())).map(Symbol::as_str);
+        if let Some(help) = foreign::name(text.as_str()) {
+            let near = nearest(text.as_str(), known).map(|near| format!(". Or did you mean `{near}`?"));
+            return error.help(help + &near.unwrap_or_default());
+        }
         let words = ["TRUE", "FALSE", "BOOL", "NAT", "NAT1", "INT", "POW", "card", "dom", "ran", "finite", "partition"];
         error.suggest(text.as_str(), known.chain(words))
     }

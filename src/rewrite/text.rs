@@ -31,7 +31,9 @@ fn name(name: &Name) -> String {
     let text = name.text.as_str();
     let is_word =
         |part: &str| !part.is_empty() && part.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || is_letter(c));
-    let is_plain = text.split(['-', '.']).all(is_word) && !text.split(['-', '.']).next().is_some_and(is_layout_word);
+    // Among refined events, `rate` would start a clause.
+    let is_keyword = |part: &str| is_layout_word(part) || part.eq_ignore_ascii_case("rate");
+    let is_plain = text.split(['-', '.']).all(is_word) && !text.split(['-', '.']).next().is_some_and(is_keyword);
     if is_plain { text.to_owned() } else { format!("`{text}`") }
 }
 

@@ -8,13 +8,16 @@ pub enum Encoding {
     Utf8WithMark,
     Utf16Le,
     Utf16Be,
+    Utf32Le,
+    Utf32Be,
     Windows1252,
 }
 
 /// Decodes a file by its byte-order mark, else as UTF-8, else as Windows-1252. The error says why it is not text.
 pub fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
     let (encoding, body) = match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err("it is UTF-32; save it as UTF-8".into()),
+        [0xFF, 0xFE, 0, 0, body @ ..] => (Encoding::Utf32Le, body),
+        [0, 0, 0xFE, 0xFF, body @ ..] => (Encoding::Utf32Be, body),
         [0xEF, 0xBB, 0xBF, body @ ..] => (Encoding::Utf8WithMark, body),
         [0xFF, 0xFE, body @ ..] => (Encoding::Utf16Le, body),
         [0xFE, 0xFF, body @ ..] => (Encoding::Utf16Be, body),
@@ -29,13 +32,24 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Encoding), String> {
             let text = codec.decode_without_bom_handling_and_without_replacement(body);
             (text.ok_or("it is damaged UTF-16")?.into_owned(), encoding)
         }
+        Encoding::Utf32Le => (utf32(body, u32::from_le_bytes)?, encoding),
+        Encoding::Utf32Be => (utf32(body, u32::from_be_bytes)?, encoding),
         _ if body.contains(&0) => return Err(BINARY.into()),
         _ => eight_bit(body, encoding)?,
     };
-    if text.contains('\0') { Err(BINARY.into()) } else { Ok((text, encoding)) }
+    if text.contains('\0') {
+        return Err(BINARY.into());
+    }
+    // A tool may have added a second mark, or DOS's sign for the end of a file.
+    Ok((text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}').to_owned(), encoding))
 }
 
 const BINARY: &str = "it is a binary file, not text";
+
+fn utf32(body: &[u8], number: fn([u8; 4]) -> u32) -> Result<String, String> {
+    let character = |unit: &[u8]| char::from_u32(number(unit.try_into().ok()?));
+    body.chunks(4).map(character).collect::<Option<String>>().ok_or_else(|| "it is damaged UTF-32".into())
+}
 
 fn eight_bit(body: &[u8], encoding: Encoding) -> Result<(String, Encoding), String> {
     let damage = match std::str::from_utf8(body) {

@@ -4,7 +4,7 @@ use pest::iterators::Pair;
 
 use super::ast::{Claim, ClaimKind, Group, Measure};
 use super::formula::{Parsed, refuse};
-use super::{Reader, Rule, child, children};
+use super::{Reader, Rule, child, children, foreign};
 use crate::logic::Op;
 use crate::source::Diagnostic;
 
@@ -17,7 +17,10 @@ impl Reader<'_> {
         let body = pair.clone().into_inner().next_back()?;
         let span = if body.as_str().trim().is_empty() { label.span } else { self.claim_span(&body) };
         let kind = match body.as_rule() {
-            Rule::junk => Err(Box::new(Diagnostic::error("syntax", span, "this is not a claim").help(FORMS))),
+            Rule::junk => {
+                let help = foreign::claim(body.as_str()).unwrap_or_else(|| FORMS.into());
+                Err(Box::new(Diagnostic::error("syntax", span, "this is not a claim").help(help)))
+            }
             _ => self.claim_kind(&body),
         };
         kind.map(|kind| Claim { label, span, kind }).map_err(|error| self.diagnostics.push(*error)).ok()

@@ -6,8 +6,8 @@ use pest::iterators::{Pair, Pairs};
 
 use super::ast::{Bound, Formula, FormulaKind, Notation};
 use super::tokens::{self, Sign};
-use super::{Dialect, Reader, Rule, child};
-use crate::logic::{Level, Op};
+use super::{Dialect, Reader, Rule, child, foreign};
+use crate::logic::{Level, Op, Symbol};
 use crate::source::limits::{LITERAL_DIGITS, NESTING};
 use crate::source::{Diagnostic, Span};
 
@@ -28,8 +28,11 @@ pub(super) fn too_deep(span: Span) -> Diagnostic {
 impl Reader<'_> {
     /// One formula. An error is reported, and leaves it unreadable.
     pub(super) fn formula(&mut self, pair: Pair<Rule>) -> Formula {
-        let (text, span) = (pair.as_str(), self.extent(&pair));
-        Run::new(self, pair, 0).single().unwrap_or_else(|error| self.unreadable(*error, text, span))
+        let (text, start, span) = (pair.as_str(), pair.as_span().start(), self.extent(&pair));
+        Run::new(self, pair, 0).single().unwrap_or_else(|error| {
+            let error = self.backslash_word(text, start).unwrap_or(*error);
+            self.unreadable(error, text, span)
+        })
     }
 
     /// Formulas separated by commas.
@@ -70,13 +73,16 @@ struct Run<'r, 'a, 'i> {
     stop: Option<usize>,
     /// Inside brackets, Rodin lets a binder follow any operator.
     bracketed: bool,
+    /// What to say of the last operator that other notations use between predicates, such as `||`.
+    false_connective: Option<&'static str>,
 }
 
 impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
     fn new(reader: &'r mut Reader<'a>, pair: Pair<'i, Rule>, depth: usize) -> Self {
         let start = reader.offset + pair.as_span().start();
         let last = Span::new(reader.file, start..start);
-        Run { reader, pairs: pair.into_inner().peekable(), last, depth, stop: None, bracketed: false }
+        let pairs = pair.into_inner().peekable();
+        Run { reader, pairs, last, depth, stop: None, bracketed: false, false_connective: None }
     }
 
     fn peek(&mut self, rule: Rule) -> Option<(Sign, Span)> {
@@ -92,6 +98,9 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
     fn take(&mut self) -> Option<Pair<'i, Rule>> {
         let pair = self.pairs.next()?;
         self.last = self.reader.span(&pair);
+        if pair.as_rule() == Rule::infix {
+            self.false_connective = foreign::connective(pair.as_str()).or(self.false_connective);
+        }
         if self.reader.dialect == Dialect::Rodin
             && matches!(pair.as_rule(), Rule::infix | Rule::prefix | Rule::inverse | Rule::symbol)
             && let Some(sign) = tokens::sign(pair.as_str()).filter(|sign| sign.spellings().0 != pair.as_str())
@@ -175,7 +184,7 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
                     if let Some(before) =
                         previous.filter(|before| before.level() == op.level() && !before.chains_with(op))
                     {
-                        return unmixable(before, op, span);
+                        return unmixable(before, op, span, self.false_connective);
                     }
                     previous = Some(op);
                     let mut args = vec![left];
@@ -224,10 +233,15 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
     }
 
     fn binder(&mut self, sign: Sign, start: Span) -> Parsed<Formula> {
+        if let Some(list) = self.pairs.peek().filter(|pair| pair.as_rule() == Rule::parentheses && has_comma(pair)) {
+            let error = Diagnostic::error("syntax", self.reader.span(list), "bound names take no parentheses");
+            return Err(Box::new(error.help("write `∀x, y·P`, or `λx ↦ y·P ∣ E`")));
+        }
         let head = self.list()?;
         match sign {
             Sign::Op(op @ (Op::Forall | Op::Exists)) => {
-                self.expect(Sign::Dot, "after the bound names")?;
+                let help = if op == Op::Forall { foreign::NOT_A_NEGATION } else { foreign::NOT_A_SIZE };
+                self.expect(Sign::Dot, "after the bound names").map_err(|error| error.help(help))?;
                 let (bound, args) = (declarations(head)?, vec![self.expression(Level::Binder)?]);
                 self.make(FormulaKind::Binder { op, notation: Notation::Explicit, bound, args }, start)
             }
@@ -269,6 +283,9 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
             return Ok(FormulaKind::Binder { op, notation: Notation::Explicit, bound, args });
         }
         let member = head.remove(0);
+        if let FormulaKind::Node(Op::In, _) = member.kind {
+            return bound_in_a_set(member.span);
+        }
         let bound: Vec<Bound> = member.free_names().into_iter().map(|name| Bound { name, ty: None }).collect();
         if bound.is_empty() {
             return refuse("syntax", member.span, "the expression before `∣` has no name to bind");
@@ -366,9 +383,17 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
             return Ok(Formula::node(op, vec![], start));
         }
         let Some(pair) = self.pairs.next_if(|pair| pair.as_rule() == Rule::application) else {
+            if self.reader.own_words.contains(&text) {
+                // Its declaration is the error.
+                return Ok(Formula::new(FormulaKind::Name(Symbol::new(text)), start));
+            }
             return needs_parentheses(start, format!("`{text}` needs an operand"), format!("write `{text}(…)`"));
         };
         self.last = self.reader.span(&pair);
+        if matches!(op, Op::Min | Op::Max) && has_comma(&pair) {
+            let error = Diagnostic::error("syntax", self.last, format!("`{text}` takes one set"));
+            return Err(Box::new(error.help(format!("write `{text}({{a, b}})`"))));
+        }
         let args = match self.inside(&pair) {
             Some(mut run) if op == Op::Partition => run.whole_list()?,
             _ => vec![self.enclosed(&pair)?],
@@ -387,7 +412,13 @@ fn postfix(rule: Rule) -> Option<Op> {
     }
 }
 
-fn unmixable<T>(first: Op, second: Op, span: Span) -> Parsed<T> {
+/// Whether brackets hold a list, with no binder that could account for its commas.
+fn has_comma(brackets: &Pair<Rule>) -> bool {
+    let parts = child(brackets, Rule::formula).into_iter().flat_map(Pair::into_inner);
+    parts.take_while(|part| part.as_rule() != Rule::prefix).any(|part| part.as_str() == ",")
+}
+
+fn unmixable<T>(first: Op, second: Op, span: Span, false_connective: Option<&str>) -> Parsed<T> {
     let (a, b) = (first.readable(), second.readable());
     let message = if first == second {
         format!("`{a}` cannot be repeated without parentheses")
@@ -395,7 +426,8 @@ fn unmixable<T>(first: Op, second: Op, span: Span) -> Parsed<T> {
         format!("`{a}` and `{b}` cannot be mixed without parentheses")
     };
     let help = if first.level() == Level::Comparison {
-        format!("write `x {a} y ∧ y {b} z`")
+        let chain = format!("write `x {a} y ∧ y {b} z`");
+        false_connective.map_or(chain.clone(), |help| format!("{help}. For a chain, {chain}"))
     } else {
         format!("write `(x {a} y) {b} z` or `x {a} (y {b} z)`")
     };
@@ -417,11 +449,16 @@ fn untyped_pattern(pattern: Formula, leaves: &mut Vec<Formula>) -> Formula {
     }
 }
 
+fn bound_in_a_set<T>(span: Span) -> Parsed<T> {
+    Err(Box::new(Diagnostic::error("syntax", span, "expected a name to bind").help(foreign::BOUND_IN_A_SET)))
+}
+
 fn declarations(list: Vec<Formula>) -> Parsed<Vec<Bound>> {
     let mut seen = rustc_hash::FxHashSet::default();
     let declare = |formula: Formula| {
         let span = formula.span;
         let (name, ty) = match formula.kind {
+            FormulaKind::Node(Op::In, _) => return bound_in_a_set(span),
             FormulaKind::Typed(name, ty) => (name.as_name(), Some(*ty)),
             _ => (formula.as_name(), None),
         };

@@ -4,49 +4,18 @@ use pest::iterators::Pair;
 
 use super::ast::{Call, Convergence, Event, Grid, INITIALISATION, Machine, Operation, OperationKind, Source};
 use super::{Reader, Rule, child};
-use crate::source::Diagnostic;
-
-const GRID_WORDS: &[&str] = &[
-    "refines",
-    "sees",
-    "references",
-    "variables",
-    "invariants",
-    "variant",
-    "notifications",
-    "events",
-    "event",
-    "procedure",
-    "handler",
-    "end",
-];
-const OPERATION_WORDS: &[&str] = &[
-    "refines",
-    "notification",
-    "is-alive",
-    "any",
-    "requires",
-    "where",
-    "with",
-    "returns",
-    "then",
-    "call",
-    "exception",
-    "timeout",
-    "end",
-];
+use crate::source::{Diagnostic, Span};
 
 impl Reader<'_> {
-    pub(super) fn grid(&mut self, pair: &Pair<Rule>) -> Machine {
+    pub(super) fn grid(&mut self, pair: &Pair<Rule>, span: Span) -> Machine {
         let mut grid = Grid { is_service: child(pair, Rule::k_service).is_some(), ..Grid::default() };
-        let what = if grid.is_service { "grid service" } else { "grid machine" };
-        let mut machine = Machine::new(self.block(pair, what, GRID_WORDS), self.extent(pair));
+        let mut machine = Machine::new(self.title(pair), span);
         for clause in pair.clone().into_inner() {
             match clause.as_rule() {
                 Rule::references if grid.is_service => self.misplaced(&clause, "a `grid machine`"),
                 Rule::references => grid.references.extend(self.targets(&clause)),
                 Rule::notifications if !grid.is_service => self.misplaced(&clause, "a `grid service`"),
-                Rule::notifications => grid.notifications.extend(self.statements(&clause, GRID_WORDS)),
+                Rule::notifications => grid.notifications.extend(self.statements(&clause)),
                 Rule::operation => grid.operations.extend(self.operation(&clause, grid.is_service)),
                 _ => self.machine_clause(&clause, &mut machine),
             }
@@ -65,8 +34,7 @@ impl Reader<'_> {
 
     fn operation(&mut self, pair: &Pair<Rule>, in_service: bool) -> Option<Operation> {
         let (procedure, handler) = (child(pair, Rule::k_procedure), child(pair, Rule::k_handler));
-        let what = procedure.as_ref().or(handler.as_ref()).map_or("event", Pair::as_str);
-        let event = Event::new(self.block(pair, what, OPERATION_WORDS), self.extent(pair));
+        let event = self.empty_event(pair);
         if let Some(keyword) = if in_service { &handler } else { &procedure } {
             self.misplaced(keyword, if in_service { "a `grid machine`" } else { "a `grid service`" });
             return None;
@@ -84,6 +52,7 @@ impl Reader<'_> {
         let mut operation = Operation { event, kind, call: None };
         // The last clause that opened a list of actions: a `then` means something else after each.
         let mut last = Rule::operation;
+        let said_before = self.diagnostics.len();
         for clause in pair.clone().into_inner() {
             self.operation_clause(&clause, last, may_call, &mut operation);
             if matches!(clause.as_rule(), Rule::call | Rule::exception | Rule::timeout) {
@@ -101,6 +70,12 @@ impl Reader<'_> {
             let error = Diagnostic::error("missing-exception", call.span, "this call has no exception handler");
             self.diagnostics.push(error.help("any call can fail: add `exception` and the actions to take then"));
         }
+        if operation.event.is_damaged {
+            // A clause seems out of place when the one before it could not be read.
+            let mut said = self.diagnostics.split_off(said_before);
+            said.retain(|found| !matches!(found.code, "misplaced-clause" | "missing-exception"));
+            self.diagnostics.append(&mut said);
+        }
         Some(operation)
     }
 
@@ -108,6 +83,9 @@ impl Reader<'_> {
         let is_trigger = |clause: &Pair<Rule>| matches!(clause.as_rule(), Rule::notification | Rule::is_alive);
         let triggers: Vec<Pair<Rule>> = pair.clone().into_inner().filter(is_trigger).collect();
         let [trigger] = &triggers[..] else {
+            if event.is_damaged {
+                return None;
+            }
             let message = format!("handler `{}` must say, once, what it handles", event.name.text);
             let error = Diagnostic::error("syntax", event.name.span, message);
             self.diagnostics.push(error.help("write `notification N from i ∈ Service` or `is-alive i ∈ Service`"));
@@ -128,7 +106,7 @@ impl Reader<'_> {
         use OperationKind::*;
         match (clause.as_rule(), &mut operation.kind, &mut operation.call) {
             (Rule::requires, Procedure { preconditions, .. }, _) => {
-                preconditions.extend(self.statements(clause, OPERATION_WORDS));
+                preconditions.extend(self.statements(clause));
             }
             (Rule::returns, Procedure { result: result @ None, .. }, _) => {
                 *result = Some(self.body(clause, self.span(clause)));

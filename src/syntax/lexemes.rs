@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use pest::Parser;
 use pest::iterators::Pair;
 
+use super::nesting::is_escaped;
 use super::tokens::{self, Sign};
-use super::{Dialect, Grammar, Rule, child};
+use super::{Dialect, Rule, child, keywords};
 use crate::logic::Op;
 
 #[derive(Clone, Debug)]
@@ -82,9 +82,8 @@ impl Spellings {
 
 /// The lexemes of a text in which [`super::read_text`] finds no error.
 pub fn lexemes(text: &str, dialect: Dialect) -> Vec<Lexeme> {
-    let rule = if dialect == Dialect::CamilleX { Rule::camillex_document } else { Rule::text_document };
     let mut lexer = Lexer { text, dialect, at: 0, start: None, found: Vec::new() };
-    for pair in Grammar::parse(rule, text).into_iter().flatten().filter(|pair| pair.as_rule() != Rule::EOI) {
+    for pair in keywords::parse(text, dialect).into_iter().flatten().filter(|pair| pair.as_rule() != Rule::EOI) {
         lexer.begin(&pair, Start::Paragraph(0));
         lexer.walk(&pair, 0, false);
     }
@@ -141,7 +140,7 @@ impl Lexer<'_> {
 
     fn walk(&mut self, pair: &Pair<Rule>, depth: usize, in_formula: bool) {
         let (rule, parts) = (pair.as_rule(), pair.clone().into_inner().len());
-        let in_formula = in_formula || matches!(rule, Rule::formula | Rule::assignment);
+        let in_formula = in_formula || matches!(rule, Rule::formula | Rule::assignment | Rule::declared_type);
         let is_empty_set = rule == Rule::braces && pair.as_str()[1..].trim() == "}";
         if is_empty_set || (parts == 0 && rule != Rule::no_new_deadlocks) {
             return self.token(pair, in_formula);
@@ -178,7 +177,7 @@ impl Lexer<'_> {
             (Rule::inverse | Rule::close_round | Rule::close_curly | Rule::close_square, _) => Kind::Suffix,
             (Rule::infix | Rule::becomes | Rule::becomes_member | Rule::becomes_such_that, _) => Kind::Infix,
             (Rule::becomes_by_chance, _) => Kind::Infix,
-            (Rule::convergence, _) => Kind::Keyword,
+            (Rule::convergence | Rule::of_type | Rule::of_value, _) => Kind::Keyword,
             _ if !in_formula && is_keyword(pair) => Kind::Keyword,
             _ => Kind::Word,
         };
@@ -224,7 +223,10 @@ impl Lexer<'_> {
         match text.as_bytes() {
             [b'/', b'/', ..] => text.split(['\n', '\r']).next().map(|line| line.trim_end().len()),
             [b'/', b'*', ..] => Some(closed_by(2, "*/")),
-            [b'"', ..] if self.dialect == Dialect::CamilleX => Some(closed_by(1, "\"")),
+            [b'"', ..] if self.dialect == Dialect::CamilleX => {
+                let mut quotes = text.match_indices('"').skip(1).map(|(at, _)| at);
+                Some(quotes.find(|at| !is_escaped(&text.as_bytes()[..*at])).map_or(text.len(), |at| at + 1))
+            }
             _ => None,
         }
     }

@@ -4,11 +4,11 @@ use pest::Parser;
 use pest::error::InputLocation;
 use pest::iterators::Pair;
 
-use super::ast::{Formula, FormulaKind};
-use super::formula::Parsed;
+use super::ast::{Assignment, Formula, FormulaKind, Name};
+use super::formula::{Parsed, refuse};
+use super::layout::symbols;
 use super::tokens::{self, Sign};
-use super::{Dialect, Grammar, Reader, Rule, child};
-use crate::logic::Symbol;
+use super::{Dialect, Grammar, Reader, Rule, child, foreign, is_word_character, words};
 use crate::source::{Diagnostic, Span, nearest};
 
 /// Characters that resemble more than one operator, or none exactly, with what was probably meant.
@@ -37,41 +37,37 @@ const LOOK_ALIKES: &[(&str, &str)] = &[
     ("\u{fffd}", "the character was lost when the file was saved or copied"),
 ];
 
-/// What a PDF makes of TeX's symbols, and other languages' operators, with what was meant.
-const SLIPS: &[(&[&str], &str)] = &[
-    (&["7→"], "a pair is written `a ↦ b` (ASCII `|->`)"),
-    (&["6=", "!=", "<>"], "inequality is `≠` (ASCII `/=`)"),
-    (&["/∈", "∈/", "6∈"], "non-membership is `∉` (ASCII `/:`)"),
-    (&["==", ":="], "equality is `=`"),
-    (&["&&", "and ", "AND "], "conjunction is `∧` (ASCII `&`)"),
-    (&["OR "], "disjunction is `∨` (ASCII `or`)"),
-];
-
-/// What was meant by the text at an offset, or by a slip that began one character before it.
-fn meant(text: &str, at: usize) -> Option<&'static str> {
-    let (before, rest) = text.split_at(at);
-    let earlier = &text[before.char_indices().next_back().map_or(at, |(start, _)| start)..];
-    let is_there = |slip: &&str| rest.starts_with(slip) || earlier.starts_with(slip);
-    let look_alike = LOOK_ALIKES.iter().find(|(characters, _)| characters.contains(first_token(rest)));
-    look_alike.map(|row| row.1).or_else(|| SLIPS.iter().find(|(slips, _)| slips.iter().any(is_there)).map(|row| row.1))
+/// The sign at an offset, or one that began a character before it, with its offset and what was meant by it.
+fn meant(text: &str, at: usize) -> Option<(usize, &str, &'static str)> {
+    let token = first_token(&text[at..]);
+    let earlier = text[..at].char_indices().next_back().map_or(at, |(start, _)| start);
+    let place = |sign: &str| {
+        [earlier, at].into_iter().find(|start| text[*start..].starts_with(sign) && start + sign.len() > at)
+    };
+    let mut signs = foreign::SIGNS.iter().flat_map(|(signs, help)| signs.split(' ').map(move |sign| (sign, *help)));
+    let look_alike = LOOK_ALIKES.iter().find(|(characters, _)| characters.contains(token));
+    look_alike.map(|row| (at, token, row.1)).or_else(|| signs.find_map(|(sign, help)| Some((place(sign)?, sign, help))))
 }
+
+const ASSIGNS: &[&str] = &["≔", ":=", ":∈", "::", ":∣", ":|", "⊕", "(+)"];
 
 /// The keywords that a slip after a formula may have been meant for.
-const AFTER_FORMULA: &[&str] =
+pub(super) const AFTER_FORMULA: &[&str] =
     &["then", "where", "with", "end", "event", "events", "invariants", "variant", "axioms", "theorem"];
 
-/// Whether a statement ends in a misspelt `then`, so that what follows it are actions.
-pub(super) fn ends_the_guards(statement: &Pair<Rule>) -> bool {
-    let slip = |junk: Pair<Rule>| nearest(last_word(junk.as_str()), AFTER_FORMULA.iter().copied());
-    child(statement, Rule::junk).and_then(slip) == Some("then")
-}
-
 impl Reader<'_> {
+    /// Whether a statement ends in a misspelt `then` or is an assignment, so that what follows it are actions.
+    pub(super) fn ends_the_guards(&self, statement: &Pair<Rule>) -> bool {
+        child(statement, Rule::junk).is_some_and(|junk| {
+            nearest(last_word(junk.as_str()), AFTER_FORMULA.iter().copied()) == Some("then")
+                || Grammar::parse(Rule::text_assignment, junk.as_str()).is_ok()
+        })
+    }
+
     /// Reports the error, and stands in for the formula.
     pub(super) fn unreadable(&mut self, error: Diagnostic, text: &str, span: Span) -> Formula {
         self.diagnostics.push(error);
-        let words = text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
-        Formula::new(FormulaKind::Unreadable(words.map(Symbol::new).collect()), span)
+        Formula::new(FormulaKind::Unreadable(symbols(text).collect()), span)
     }
 
     /// A formula that is the whole of `text`.
@@ -96,64 +92,55 @@ impl Reader<'_> {
         Err(Box::new(self.explain(text, failed_at, matches!(rule, Rule::text_assignment | Rule::xml_assignment))))
     }
 
-    /// Why the text after a label is not what `rule` reads.
-    pub(super) fn junk_error(&mut self, rule: Rule, junk: &Pair<Rule>, label: Span) -> Diagnostic {
-        if junk.as_str().trim().is_empty() {
-            return Diagnostic::error("syntax", label, "expected a formula after this");
-        }
-        let offset = self.offset + junk.as_span().start();
-        let inner = Reader { offset, diagnostics: self.diagnostics, ..*self };
-        match inner.parse_alone(rule, junk.as_str()) {
+    /// Why the text after a label is not a formula. It stands in for one.
+    pub(super) fn junk_formula(&mut self, junk: &Pair<Rule>, label: Span) -> Formula {
+        let error = match self.at(junk).parse_junk(Rule::text_predicate, junk, label) {
             Err(error) => *error,
             Ok(_) => Diagnostic::error("syntax", self.span(junk), "expected a label or a keyword after this formula"),
-        }
-    }
-
-    pub(super) fn junk_formula(&mut self, junk: &Pair<Rule>, label: Span) -> Formula {
-        let error = self.junk_error(Rule::text_predicate, junk, label);
+        };
         self.unreadable(error, junk.as_str(), self.span(junk))
     }
 
-    /// Reports text that stands where one of `keywords`, or a label, should.
-    pub(super) fn stray(&mut self, pair: &Pair<Rule>, keywords: &[&str]) {
-        let text = pair.as_str().trim();
-        let word = first_token(text);
-        let start = pair.as_span().start();
-        let error =
-            Diagnostic::error("syntax", self.range(start, start + word.len()), format!("unexpected {}", shown(word)));
-        let listed = keywords.iter().map(|keyword| format!("`{keyword}`")).collect::<Vec<_>>().join(", ");
-        let error = match word {
-            "," => error.help("names are separated by spaces, not commas"),
-            "@" => error.help(format!("a labelled formula belongs in a clause; expected one of {listed}")),
-            _ if keywords.contains(&"@label") => error.help("each formula starts with a label, such as `@name`"),
-            _ => error.help(format!("expected one of {listed}")),
-        };
-        self.diagnostics.push(error.suggest(word, keywords.iter().copied()));
+    /// The assignment that the grammar could not take where it stands, or why there is none.
+    pub(super) fn junk_assignment(&mut self, junk: &Pair<Rule>, label: Span) -> Parsed<(Vec<Name>, Assignment)> {
+        let mut inner = self.at(junk);
+        let assignment = inner.parse_junk(Rule::text_assignment, junk, label)?;
+        inner.assignment(&assignment)
     }
 
-    /// What CamilleX has beyond Event-B, where this pair is how the grammar took it.
-    pub(super) fn camillex_extension(&self, pair: &Pair<Rule>) -> Option<Diagnostic> {
-        let texts: Vec<&str> = match pair.as_rule() {
-            Rule::stray | Rule::junk => pair.as_str().lines().map(str::trim).collect(),
-            Rule::refines | Rule::sees | Rule::extends | Rule::refines_event | Rule::extends_event => {
-                pair.clone().into_inner().map(|name| name.as_str()).collect()
-            }
-            _ => return None,
-        };
-        texts.into_iter().find_map(|text| {
-            let what = match text.split_whitespace().next()? {
-                "includes" | "synchronises" => "machine inclusion",
-                "contains" => "containment of diagrams",
-                "record" => "records",
-                ":" if pair.as_rule() == Rule::stray => "declarations with a type",
-                _ => return None,
-            };
-            let start = pair.as_span().start() + pair.as_str().find(text)?;
-            let message = format!("ebprove does not read CamilleX's {what}");
-            let error =
-                Diagnostic::error("camillex-extension", self.range(start, start + first_token(text).len()), message);
-            Some(error.help("check the `.bum` or `.buc` that CamilleX generates from this file"))
-        })
+    /// A reader for the text of a pair alone.
+    pub(super) fn at(&mut self, pair: &Pair<Rule>) -> Reader<'_> {
+        Reader { offset: self.offset + pair.as_span().start(), diagnostics: self.diagnostics, ..*self }
+    }
+
+    fn parse_junk<'i>(&self, rule: Rule, junk: &Pair<'i, Rule>, label: Span) -> Parsed<Pair<'i, Rule>> {
+        if junk.as_str().trim().is_empty() {
+            return refuse("syntax", label, "expected a formula after this");
+        }
+        self.parse_alone(rule, junk.as_str())
+    }
+
+    /// An error for a command of TeX or TLA+, such as `\in`, in a text that starts at `start` and cannot be read.
+    pub(super) fn backslash_word(&self, text: &str, start: usize) -> Option<Diagnostic> {
+        let mut commands = words(text).filter(|(at, _)| text[..*at].ends_with('\\'));
+        let (at, word, help) = commands.find_map(|(at, word)| Some((at, word, foreign::command(word)?)))?;
+        let span = self.range(start + at - 1, start + at + word.len());
+        Some(Diagnostic::error("syntax", span, format!("unexpected `\\{word}`")).help(help))
+            .filter(|_| self.dialect != Dialect::Rodin)
+    }
+
+    /// An error for a keyword of another notation, just before the place where reading failed or at it.
+    fn foreign_word(&self, text: &str, failed_at: usize) -> Option<Diagnostic> {
+        let (previous, next) = (last_word(&text[..failed_at]), first_token(&text[failed_at..]));
+        let previous_at = text[..failed_at].trim_end().len() - previous.len();
+        let conditional = words(text).find(|(_, word)| *word == "if" && next == "then");
+        let (at, word, help) = conditional
+            .into_iter()
+            .chain([(previous_at, previous)])
+            .find_map(|(at, word)| Some((at, word, foreign::opening_word(word)?)))
+            .or_else(|| Some((failed_at, next, foreign::joining_word(next)?)))?;
+        let error = Diagnostic::error("syntax", self.range(at, at + word.len()), format!("unexpected `{word}`"));
+        Some(error.help(help)).filter(|_| !self.own_words.contains(&word) && self.dialect != Dialect::Rodin)
     }
 
     pub(super) fn range(&self, start: usize, end: usize) -> Span {
@@ -164,6 +151,9 @@ impl Reader<'_> {
         let (before, rest) = text.split_at(failed_at);
         let word = first_token(rest.trim_start());
         let start = text.len() - rest.trim_start().len();
+        if let Some(error) = self.backslash_word(text, 0).or_else(|| self.foreign_word(text, start)) {
+            return error;
+        }
         let here = self.range(start, start + word.len());
         let open = open_brackets(before).pop();
         let unclosed = |at: usize| {
@@ -173,7 +163,7 @@ impl Reader<'_> {
                 .help(format!("add the missing `{}`", closer.map_or(")", |pair| pair.1)))
         };
         let after_operand = before.trim_end().ends_with(|c: char| c.is_alphanumeric() || ")]}'_∅⊤⊥∼~".contains(c));
-        let assigns = ["≔", ":=", ":∈", "::", ":∣", ":|", "⊕", "(+)"].iter().any(|sign| text.contains(sign));
+        let assigns = ASSIGNS.iter().any(|sign| before.contains(sign));
         match (word, open) {
             ("" | ")" | "]" | "}", Some(at)) if after_operand => unclosed(at),
             (")" | "]" | "}", None) => {
@@ -194,14 +184,25 @@ impl Reader<'_> {
                 );
                 if is_assignment && after_operand {
                     error.help("each outcome is written `value @ weight`")
+                } else if before.trim_end().ends_with([';', ',', '.']) || before.trim_end().ends_with("||") {
+                    error.help("nothing stands between items: the next label or keyword ends this one")
                 } else {
                     error
                 }
             }
+            _ if is_assignment && assigns && ASSIGNS.iter().any(|sign| text[start..].starts_with(sign)) => {
+                Diagnostic::error("syntax", here, "an action has one assignment")
+                    .help("give each a label of its own; the actions of an event happen at once")
+            }
             _ => {
                 let error = Diagnostic::error("syntax", here, format!("unexpected {}", shown(word)));
                 match meant(text, start) {
-                    Some(meant) => error.help(meant),
+                    Some((at, sign, help)) => Diagnostic::error(
+                        "syntax",
+                        self.range(at, at + sign.len()),
+                        format!("unexpected {}", shown(sign)),
+                    )
+                    .help(help),
                     None if tokens::sign(last_word(before)).is_some_and(Sign::needs_operand) => {
                         error.help(format!("an operand goes in parentheses: `{}(…)`", last_word(before)))
                     }
@@ -219,12 +220,8 @@ impl Reader<'_> {
     }
 }
 
-fn is_word_character(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
-}
-
 /// The first word, or else the first character.
-fn first_token(text: &str) -> &str {
+pub(super) fn first_token(text: &str) -> &str {
     let word = text.split(|c| !is_word_character(c)).next().unwrap_or_default();
     if word.is_empty() { &text[..text.chars().next().map_or(0, char::len_utf8)] } else { word }
 }
@@ -234,7 +231,7 @@ fn last_word(text: &str) -> &str {
 }
 
 /// A token for a message, with the code point of a character that may be hard to tell.
-fn shown(token: &str) -> String {
+pub(super) fn shown(token: &str) -> String {
     match token.chars().next() {
         Some(c) if c.is_control() => format!("character U+{:04X}", c as u32),
         Some(c) if !c.is_ascii() && !is_word_character(c) => format!("`{token}` (U+{:04X})", c as u32),

@@ -1,9 +1,14 @@
 //! Text and Rodin's XML, to one spanned tree.
 
+mod action;
 pub mod ast;
+mod camillex;
 mod claims;
+pub mod foreign;
 mod formula;
 mod grid;
+mod keywords;
+mod layout;
 pub mod lexemes;
 mod malformed;
 mod nesting;
@@ -25,6 +30,8 @@ pub use xml::read_xml;
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/formula.pest"]
 #[grammar = "../grammar/component.pest"]
+#[grammar = "../grammar/recovery.pest"]
+#[grammar = "../grammar/camillex.pest"]
 #[grammar = "../grammar/claims.pest"]
 #[grammar = "../grammar/proofs.pest"]
 #[grammar = "../grammar/patterns.pest"]
@@ -46,7 +53,7 @@ pub enum Dialect {
 
 /// Reads a predicate or an expression that is the whole of `text`, which is the text of `file`.
 pub fn read_formula(text: &str, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> ast::Formula {
-    Reader { file, offset: 0, dialect: Dialect::Ebprove, diagnostics }.lone_formula(text)
+    Reader { file, offset: 0, dialect: Dialect::Ebprove, own_words: &[], diagnostics }.lone_formula(text)
 }
 
 /// Turns pest's pairs into the tree, and collects what is wrong with them.
@@ -55,6 +62,8 @@ struct Reader<'a> {
     /// Where in the file the parsed text starts.
     offset: usize,
     dialect: Dialect,
+    /// The names that the file declares and that mean something else here or in another notation.
+    own_words: &'a [&'a str],
     diagnostics: &'a mut Vec<Diagnostic>,
 }
 
@@ -90,6 +99,16 @@ fn children<'i>(pair: &Pair<'i, Rule>, rule: Rule) -> impl Iterator<Item = Pair<
 
 fn child<'i>(pair: &Pair<'i, Rule>, rule: Rule) -> Option<Pair<'i, Rule>> {
     children(pair, rule).next()
+}
+
+/// The runs of letters, digits and `_` in a text, each with its offset.
+fn words(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    let all = text.split(|c| !is_word_character(c)).filter(|word| !word.is_empty());
+    all.map(move |word| (word.as_ptr().addr() - text.as_ptr().addr(), word))
+}
+
+fn is_word_character(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
 }
 
 #[cfg(test)]

@@ -30,6 +30,7 @@ impl Reader<'_> {
                     needs_end = !in_label;
                 }
                 (b'"', None) if self.dialect == Dialect::CamilleX => comment = Some((at, b"\"")),
+                (b'"', Some((_, b"\""))) if is_escaped(&bytes[..at]) => {}
                 (b'\r', Some((_, b"\n"))) => comment = None,
                 (_, Some((start, end))) if bytes[(start + end.len()).min(at + 1)..=at].ends_with(end) => comment = None,
                 _ => {}
@@ -45,4 +46,9 @@ impl Reader<'_> {
             _ => Ok(()),
         }
     }
+}
+
+/// Whether the character after these bytes is escaped by a backslash.
+pub(super) fn is_escaped(before: &[u8]) -> bool {
+    before.iter().rev().take_while(|byte| **byte == b'\\').count() % 2 == 1
 }

@@ -30,8 +30,7 @@ impl Reader<'_> {
         if pair.as_rule() == Rule::expression {
             self.formula(pair)
         } else if tokens::sign(text).is_some() || text.bytes().all(|byte| byte.is_ascii_digit()) {
-            let offset = self.offset + pair.as_span().start();
-            Reader { offset, diagnostics: self.diagnostics, ..*self }.lone_formula(text)
+            self.at(&pair).lone_formula(text)
         } else {
             self.name(&pair).into()
         }

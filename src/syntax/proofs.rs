@@ -4,18 +4,17 @@ use pest::iterators::Pair;
 
 use super::ast::{Formula, Hint, Proofs, Step, StepKind};
 use super::{Reader, Rule, child, children};
-
-const STEP_WORDS: &[&str] = &["use", "lemma", "cases", "instantiate", "witness", "induct", "assume", "end"];
+use crate::source::{Span, has_errors};
 
 impl Reader<'_> {
-    pub(super) fn proofs(&mut self, pair: &Pair<Rule>) -> Proofs {
-        let component = self.block(pair, "proofs", &["@obligation", "end"]);
-        let hint = |hint: Pair<Rule>| {
-            self.strays(&hint, STEP_WORDS);
-            Hint { pattern: self.label(&hint), steps: self.steps(&hint) }
-        };
+    pub(super) fn proofs(&mut self, pair: &Pair<Rule>, span: Span, is_laid_out: bool) -> Proofs {
+        let said_before = self.diagnostics.len();
+        let hint = |hint: Pair<Rule>| Hint { pattern: self.label(&hint), steps: self.steps(&hint) };
         let hints = children(pair, Rule::hint).map(hint).collect();
-        Proofs { component, span: self.extent(pair), hints }
+        // With a step left out, those after it would seem wrong too.
+        let is_whole = is_laid_out && !has_errors(&self.diagnostics[said_before..]);
+        let hints = if is_whole { hints } else { Vec::new() };
+        Proofs { component: self.title(pair), span, hints }
     }
 
     fn steps(&mut self, parent: &Pair<Rule>) -> Vec<Step> {

@@ -12,14 +12,26 @@ const PREFIX: &str = "org.eventb.core.";
 
 /// Reads the component in `file`. Rodin names a component after its file.
 pub fn read_xml(sources: &mut Sources, file: FileId, name: &str, diagnostics: &mut Vec<Diagnostic>) -> Document {
-    let text = sources.get(file).text.clone();
+    let text = without_declaration(&sources.get(file).text);
     let mut reader = XmlReader { sources, file, diagnostics, comments: Vec::new(), within: String::new() };
     match parse(&text, file).and_then(|xml| reader.component(xml.root_element(), name)) {
-        Ok(component) => Document { components: vec![component], proofs: Vec::new(), comments: reader.comments },
+        Ok(component) => Document { components: vec![component], comments: reader.comments, ..Document::default() },
         Err(error) => {
             diagnostics.push(*error);
             Document::default()
         }
+    }
+}
+
+/// The parser refuses a declaration after a blank line or with a tab in it. It is blanked out, so that every offset stays.
+fn without_declaration(text: &str) -> String {
+    let start = text.len() - text.trim_start().len();
+    match text[start..].strip_prefix("<?xml").and_then(|rest| rest.split_once("?>")) {
+        Some((_, rest)) => {
+            let skipped = text[..text.len() - rest.len()].bytes();
+            skipped.map(|byte| if byte == b'\n' { '\n' } else { ' ' }).chain(rest.chars()).collect()
+        }
+        None => text.to_owned(),
     }
 }
 
@@ -222,7 +234,13 @@ impl XmlReader<'_> {
     }
 
     fn reader(&mut self, attribute: Span) -> Reader<'_> {
-        Reader { file: attribute.file, offset: 0, dialect: Dialect::Rodin, diagnostics: self.diagnostics }
+        Reader {
+            file: attribute.file,
+            offset: 0,
+            dialect: Dialect::Rodin,
+            own_words: &[],
+            diagnostics: self.diagnostics,
+        }
     }
 
     fn name(&mut self, node: Node, key: &str, what: &str) -> Option<Name> {

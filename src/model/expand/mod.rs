@@ -55,27 +55,38 @@ pub(super) enum Origin {
     Abandoned,
 }
 
-/// Replaces the units of a project by plain ones, and returns the origin of each.
-pub(super) fn expand(project: &mut Project, model: &mut Model) -> Vec<Origin> {
+/// What translating a unit gave.
+#[derive(Clone)]
+pub(super) struct Expansion {
+    pub origin: Origin,
+    /// The written units that a translation drew on.
+    pub sources: Vec<usize>,
+    pub errors: Vec<Diagnostic>,
+}
+
+/// Replaces the units of a project by plain ones, and returns how each came about.
+pub(super) fn expand(project: &mut Project, model: &mut Model) -> Vec<Expansion> {
+    let as_written = Expansion { origin: Origin::Written, sources: Vec::new(), errors: Vec::new() };
     let is_plain = |unit: &Unit| !matches!(&unit.component, Component::Machine(machine) if !machine.is_plain());
     if project.units.iter().all(is_plain) {
-        return vec![Origin::Written; project.units.len()];
+        return vec![as_written; project.units.len()];
     }
     let written =
         project.units.iter().map(|unit| ((unit.folder.clone(), unit.component.name().text), unit.component.name()));
     let mut taken: FxHashMap<_, _> = written.collect();
     let (mut units, mut legacies) = (Units::default(), FxHashMap::default());
-    let (mut moved, mut origins) = (Vec::new(), Vec::new());
+    let (mut moved, mut expansions) = (Vec::new(), Vec::new());
     for mut unit in std::mem::take(&mut project.units) {
         unit.links.values_mut().for_each(|index| *index = moved[*index]);
-        let (mut origin, first) = (Origin::Written, units.0.len());
+        let (mut expansion, first) = (as_written.clone(), units.0.len());
         if let Component::Machine(machine) = &unit.component {
             let mut machine = machine.clone();
+            expansion.sources.extend(unit.links.values().filter(|_| !machine.is_plain()));
             let (errors, reuses, stated, legacy) = Default::default();
             let (units, name) = (&mut units, machine.name);
             let mut expander =
                 Expander { units, legacies: &legacies, model, unit: &mut unit, name, errors, reuses, stated, legacy };
-            origin = expander.machine(&mut machine);
+            expansion.origin = expander.machine(&mut machine);
             let Expander { mut errors, legacy, .. } = expander;
             let generated = units.0[first..].iter().map(|generated| generated.component.name());
             errors.extend(
@@ -84,7 +95,7 @@ pub(super) fn expand(project: &mut Project, model: &mut Model) -> Vec<Origin> {
             // What could not be read is missing from the tree, and would be reported as missing.
             if !unit.faulty {
                 unit.faulty = has_errors(&errors);
-                model.diagnostics.append(&mut errors);
+                expansion.errors = errors;
             }
             units.0[first..].iter_mut().for_each(|generated| generated.faulty = unit.faulty);
             unit.component = Component::Machine(machine);
@@ -92,10 +103,12 @@ pub(super) fn expand(project: &mut Project, model: &mut Model) -> Vec<Origin> {
         }
         moved.push(units.0.len());
         units.0.push(unit);
-        origins.resize(units.0.len(), origin);
+        let of_contexts = Expansion { errors: Vec::new(), ..expansion.clone() };
+        expansions.resize(units.0.len() - 1, of_contexts);
+        expansions.push(expansion);
     }
     project.units = units.0;
-    origins
+    expansions
 }
 
 fn clash(generated: Name, written: Name) -> Diagnostic {

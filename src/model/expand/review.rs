@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use crate::load::Project;
 use crate::logic::Type;
 use crate::model::{Component, Reference, type_formula};
-use crate::source::{Diagnostic, Label, Severity, Span};
+use crate::source::{Diagnostic, Label, Span};
 use crate::syntax::ast::{self, Formula};
 
 /// An error for each of a pattern's formulas that the machine seemed to state, and does not as a typed term.
@@ -25,7 +25,7 @@ pub(in crate::model) fn confirm_stated(component: &Component, stated: &[Formula]
 
 /// Fits what checking says of a translation to the text of its author.
 ///
-/// Copied text gets every error, and every warning that is not `known` of the text that it was copied from.
+/// Copied text gets each error and warning that is not `known` of the text that it was copied from.
 pub(in crate::model) fn keep_to_source(
     project: &Project,
     component: &ast::Component,
@@ -44,7 +44,7 @@ pub(in crate::model) fn keep_to_source(
     let is_known = |found: &Diagnostic| known.iter().any(|old| old.span == found.span && old.message == found.message);
     // A name that is bound in a copy hides nothing that the copy could have meant.
     let is_news = |found: &Diagnostic| found.code != "hidden-name" && !is_known(found);
-    diagnostics.retain(|found| !is_copied(found) || found.severity == Severity::Error || is_news(found));
+    diagnostics.retain(|found| !is_copied(found) || is_news(found));
     // A service shows that its events stop, so a cycle asks nothing more of them in a client.
     if let ast::Component::Machine(machine) = component {
         let is_remote = |span| machine.events.iter().any(|event| event.is_remote && Some(event.name.span) == span);

@@ -1,5 +1,6 @@
 //! Type inference for one formula, by unification against what earlier formulas established.
 
+mod misuse;
 mod operators;
 
 use indexmap::IndexMap;
@@ -9,7 +10,7 @@ use super::scope::{Place, Scope};
 use super::unify::{Failure, Ty, Unifier};
 use crate::logic::{Op, Symbol, Term, Type, TypeKind};
 use crate::source::limits::TYPE_SIZE;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Severity, Span};
 use crate::syntax::ast::{Bound, Formula, FormulaKind, Notation};
 
 /// A formula whose types may still hold unknowns.
@@ -39,12 +40,14 @@ pub(super) struct Inference<'a> {
     /// Each use of a name, with its declaration.
     uses: Vec<(Span, Span, Ty)>,
     failed: bool,
+    /// How many parts so far are in error.
+    holes: usize,
 }
 
 impl<'a> Inference<'a> {
     pub fn new(scope: &'a mut Scope, place: Place<'a>, diagnostics: &'a mut Vec<Diagnostic>) -> Inference<'a> {
         let (types, bound, untyped, uses) = Default::default();
-        Inference { scope, place, diagnostics, types, bound, untyped, uses, failed: false }
+        Inference { scope, place, diagnostics, types, bound, untyped, uses, failed: false, holes: 0 }
     }
 
     /// Types a formula as `expected`, or as any expression. Where a real is expected, `÷` is exact.
@@ -85,15 +88,14 @@ impl<'a> Inference<'a> {
     /// Stands in for a part that is in error, and fits anywhere.
     fn hole(&mut self, span: Span) -> Draft {
         self.failed = true;
+        self.holes += 1;
         Draft::leaf(Op::Empty, self.types.unknown(), span)
     }
 
     fn predicate(&mut self, formula: &Formula) -> Draft {
+        let holes_before = self.holes;
         let mut draft = self.draft(formula);
-        if !draft.op.is_predicate()
-            && !matches!(formula.kind, FormulaKind::Unreadable(_))
-            && !self.is_hole(&draft, formula)
-        {
+        if !draft.op.is_predicate() && self.holes == holes_before {
             let error = Diagnostic::error("type-mismatch", formula.span, "expected a predicate, found an expression");
             self.report(match draft.op {
                 Op::BoolTrue | Op::BoolFalse => error.help("the predicates are `⊤` and `⊥` (ASCII `true` and `false`)"),
@@ -103,10 +105,6 @@ impl<'a> Inference<'a> {
         }
         draft.ty = Ty::Known(Type::predicate());
         draft
-    }
-
-    fn is_hole(&self, draft: &Draft, formula: &Formula) -> bool {
-        draft.op == Op::Empty && matches!(formula.kind, FormulaKind::Name(_))
     }
 
     fn expression(&mut self, formula: &Formula) -> Draft {
@@ -188,13 +186,7 @@ impl<'a> Inference<'a> {
         match &formula.kind {
             FormulaKind::Unreadable(_) => self.hole(span),
             FormulaKind::Name(text) => self.name(Name { text: *text, span }),
-            FormulaKind::Node(op, args) => {
-                let of_predicates = matches!(op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Iff | Op::Bool);
-                let operand = |arg| if of_predicates { self.predicate(arg) } else { self.expression(arg) };
-                let mut args: Vec<Draft> = args.iter().map(operand).collect();
-                let ty = self.operator(*op, &mut args);
-                Draft { args, ..Draft::leaf(*op, ty, span) }
-            }
+            FormulaKind::Node(op, args) => self.node(*op, args, span),
             FormulaKind::Binder { op, notation, bound, args } => self.binder(*op, *notation, bound, args, span),
             FormulaKind::Typed(inner, ty) => {
                 let draft = self.expression(inner);
@@ -207,6 +199,33 @@ impl<'a> Inference<'a> {
                 draft
             }
         }
+    }
+
+    /// An operator gets one error at most, and then fits anywhere.
+    fn node(&mut self, op: Op, operands: &[Formula], span: Span) -> Draft {
+        if self.is_meant_as_name(op) || self.joins_predicates(op, operands, span) {
+            return self.hole(span);
+        }
+        let holes_before = self.holes;
+        let of_predicates = matches!(op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Iff | Op::Bool);
+        let operand = |arg| if of_predicates { self.predicate(arg) } else { self.expression(arg) };
+        let mut args: Vec<Draft> = operands.iter().map(operand).collect();
+        // TLA+'s `x \in (S)` reads as a difference, and has had its error at `in`.
+        if op == Op::Minus && self.holes > holes_before {
+            return self.hole(span);
+        }
+        if let Some(error) = self.confusion(op, &args, span) {
+            self.report(error);
+            return self.hole(span);
+        }
+        let said_before = self.diagnostics.len();
+        let ty = self.operator(op, &mut args);
+        let is_error = |found: &Diagnostic| found.severity == Severity::Error;
+        if let Some(first) = self.diagnostics[said_before..].iter().position(is_error) {
+            self.diagnostics.truncate(said_before + first + 1);
+            return self.hole(span);
+        }
+        Draft { args, ..Draft::leaf(op, ty, span) }
     }
 
     fn written_type(&mut self, formula: &Formula) -> Ty {
@@ -308,7 +327,7 @@ impl<'a> Inference<'a> {
         let sign = draft.op.readable();
         let error =
             Diagnostic::error("unknown-type", draft.span, format!("the type of `{sign}` cannot be inferred here"));
-        let is_excused = self.untyped.keys().any(|name| self.scope.entries[name].excused);
+        let is_excused = self.scope.is_incomplete || self.untyped.keys().any(|name| self.scope.entries[name].excused);
         self.failed = true;
         match draft.op {
             _ if failure == Failure::TooLarge => self.report(too_large(draft.span)),

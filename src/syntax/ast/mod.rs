@@ -2,6 +2,8 @@
 
 mod extensions;
 
+use rustc_hash::FxHashSet;
+
 use crate::logic::{Op, Symbol};
 use crate::source::Span;
 
@@ -24,6 +26,21 @@ pub struct Document {
     pub proofs: Vec<Proofs>,
     /// Rodin's `comment` attributes, by the span of their element's name or label. In text, comments stay in the source.
     pub comments: Vec<(Span, String)>,
+    /// The words of the text between components that could not be read. One may have named a component.
+    pub lost: FxHashSet<Symbol>,
+}
+
+/// What an error in the layout of a component, already reported, may have kept out of the tree.
+#[derive(Clone, Debug, Default)]
+pub struct Damage {
+    /// The words of the text that was skipped. Any of them may have been declared or typed there.
+    pub lost: FxHashSet<Symbol>,
+    /// Whether any name at all may be missing, as when a `sees` clause was skipped.
+    pub is_incomplete: bool,
+    /// Whether a formula such as `∈ S` lacks the name that it was to type.
+    pub hides_a_type: bool,
+    /// Whether what stands as its name is only the keyword that followed.
+    pub is_nameless: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -60,6 +77,13 @@ impl Component {
         }
     }
 
+    pub fn damage(&self) -> &Damage {
+        match self {
+            Component::Context(context) => &context.damage,
+            Component::Machine(machine) => &machine.damage,
+        }
+    }
+
     pub fn kind(&self) -> ComponentKind {
         if let Component::Context(_) = self { ComponentKind::Context } else { ComponentKind::Machine }
     }
@@ -87,11 +111,13 @@ pub struct Context {
     pub sets: Vec<Name>,
     pub constants: Vec<Name>,
     pub axioms: Vec<Statement>,
+    pub damage: Damage,
 }
 
 impl Context {
     pub fn new(name: Name, span: Span) -> Context {
-        Context { name, span, extends: Vec::new(), sets: Vec::new(), constants: Vec::new(), axioms: Vec::new() }
+        let (extends, sets, constants, axioms, damage) = Default::default();
+        Context { name, span, extends, sets, constants, axioms, damage }
     }
 }
 
@@ -111,6 +137,7 @@ pub struct Machine {
     pub matches: Vec<PatternUse>,
     pub incorporates: Option<PatternUse>,
     pub grid: Option<Grid>,
+    pub damage: Damage,
 }
 
 impl Machine {
@@ -130,6 +157,7 @@ impl Machine {
             matches: Vec::new(),
             incorporates: None,
             grid: None,
+            damage: Damage::default(),
         }
     }
 
@@ -164,6 +192,8 @@ pub struct Event {
     pub extended: bool,
     /// A client's copy of an event of a grid service. The service shows that it stops.
     pub is_remote: bool,
+    /// An error in its layout, already reported, may have hidden its parameters or what it extends.
+    pub is_damaged: bool,
     pub parameters: Vec<Name>,
     pub guards: Vec<Statement>,
     pub witnesses: Vec<Statement>,
@@ -180,6 +210,7 @@ impl Event {
             refines: Vec::new(),
             extended: false,
             is_remote: false,
+            is_damaged: false,
             parameters: Vec::new(),
             guards: Vec::new(),
             witnesses: Vec::new(),

@@ -29,6 +29,24 @@ fn deep_nesting_is_refused() {
     assert_eq!(folder.run(&["pos", "C.buc", "--format", "json"]).json().codes("error"), ["bad-xml"]);
 }
 
+/// Read again from each keyword, most of these would take many minutes.
+#[test]
+fn text_before_an_error_is_not_read_again_from_each_keyword() {
+    let cases = [
+        ("a.ebm", "machine M ", "variant (x) + ", "? end"),
+        ("a.ebm", "MACHINE M ", "VARIANT\n{x} + ", "? END"),
+        ("a.ebm", "machine M event e ", "rate (x) + then (x) + ", "? end end"),
+        ("a.ebm", "grid service S procedure p ", "\nreturns (x) + ", "? end end"),
+        ("a.ebm", "context C end proofs C @t ", "cases (x) + ", "? end"),
+        ("a.ebm", "context C axioms @a ", "IF ", "end"),
+        ("a.bucx", "context C axioms @a: ? ", "\\\" ", "end"),
+    ];
+    for (name, start, repeated, rest) in cases {
+        let folder = Folder::with(&[(name, &format!("{start}{}{rest}", repeated.repeat(3_000)))]);
+        assert_eq!(folder.run(&["pos", name, "--format", "json"]).json().codes("error"), ["syntax"], "{repeated}");
+    }
+}
+
 #[test]
 fn a_long_conjunction_is_proved() {
     let conjuncts: Vec<String> = (0..10_000).map(|index| format!("n > −{index}")).collect();

@@ -134,7 +134,9 @@ fn any_word_can_be_a_name() {
         .collect();
     let mut words: Vec<&str> = grammar
         .split('"')
-        .filter(|word| word.len() > 1 && word.chars().all(|c| c.is_ascii_alphabetic()) && *word != "mod")
+        .filter(|word| {
+            word.len() > 1 && word.chars().all(|c| c.is_ascii_alphabetic()) && !["mod", "INITIALISATION"].contains(word)
+        })
         .collect();
     words.sort_unstable();
     words.dedup();

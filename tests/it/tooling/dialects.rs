@@ -73,11 +73,170 @@ fn camillex() {
     reads_as(&OWN.replace("@i ", "@`in range` "), &[("C.bucx", context), ("A.bumx", top), ("R.bumx", refinement)]);
 }
 
-#[test]
-fn what_camillex_adds_is_refused() {
-    for extra in ["includes A as a", "contains x", "var n : ℕ = 0", "record R a : ℕ", "event e synchronises a.e end"]
+/// The exit status of `check`, and each obligation with its verdict.
+fn verdicts(name: &str, text: &str) -> (i32, Vec<String>) {
+    let output = Folder::with(&[(name, text)]).run(&["check", name, "--no-cache", "--format", "json"]);
+    let json = output.json();
+    (output.status, json.names().iter().map(|name| format!("{name} {}", json.verdict(name))).collect())
+}
+
+/// Each of these words may name a set, a constant, a variable, a parameter or an event.
+#[track_caller]
+fn are_names(extensions: [&str; 2], in_contexts: &str, in_machines: &str) {
+    let colon = if extensions[0] == "bucx" { ":" } else { "" };
+    let contexts = [
+        "context C# sets A WORD B constants c axioms @a: c ∈ A ↔ WORD theorem @t: c ▷ ∅ = ∅ end",
+        "context D# sets WORD\nconstants k axioms theorem @t: k = 1 end",
+        "context E# constants a WORD b axioms @a: a < WORD\n@b: WORD < b theorem @t: a < WORD end",
+    ];
+    let machines = [
+        "machine M# variables a WORD b invariants @i: a < WORD @j: WORD < b variant @v: b − WORD events
+           convergent event e where @g: a < WORD then @a: WORD ≔ WORD + 1 end end",
+        "machine N# variables a invariants @i: a ∈ ℕ events
+           event e any p WORD q where @g: p + q < WORD then @a: a ≔ WORD end event WORD then @a: a ≔ 0 end end",
+    ];
+    let (mut own, mut files) = (String::new(), Vec::new());
+    for (extension, words, texts) in
+        [(extensions[0], in_contexts, &contexts[..]), (extensions[1], in_machines, &machines)]
     {
-        let output = Folder::with(&[("M.bumx", &format!("machine M\n{extra}\nend"))]).run(&["pos", "."]);
-        assert!(output.status == 2 && output.stdout.contains("camillex-extension"), "{extra}: {}", output.stdout);
+        for (word, text) in words.split(' ').flat_map(|word| texts.iter().map(move |text| (word, text))) {
+            let text = text.replace('#', &files.len().to_string());
+            // Camille's variant has no label, and CamilleX once had no `variant`.
+            let text = if colon.is_empty() { text.replace("@v: ", "") } else { text };
+            own += &(text.replace("WORD", &format!("`{word}`")) + "\n");
+            files.push((format!("{}.{extension}", files.len()), text.replace(':', colon).replace("WORD", word)));
+        }
+    }
+    reads_as(&own, &files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>());
+}
+
+const CAPITALS: &str = "CONTEXT MACHINE Machine SETS CONSTANTS AXIOMS END End EVENT EVENTS VARIABLES INVARIANTS VARIANT \
+                        REFINES SEES EXTENDS THEOREM ANY WHERE WITH THEN Begin";
+const ADDED: &str = "claims rate operational proofs continuous matches grid status witness theorems skip";
+
+#[test]
+fn in_camille_only_its_own_keywords_in_small_letters_are_reserved() {
+    let words = format!("{CAPITALS} {ADDED} set var axm cst variants record includes");
+    are_names(["eventb"; 2], &words, &words);
+    let policy = "context Policy sets USER CONTEXT PLACE constants allowed
+        axioms @a allowed ∈ USER ↔ CONTEXT theorem @t allowed ▷ ∅ = ∅ end";
+    assert_eq!(verdicts("a.eventb", policy), (0, vec!["Policy/t/THM proved".into()]));
+    assert_eq!(verdicts("a.eventb", &policy.replace("CONTEXT", "context")).0, 2);
+}
+
+#[test]
+fn a_slip_is_reported_as_the_file_s_own_tool_would_read_it() {
+    for text in [
+        "context C sets USER CONTEXT PLACE constants c axioms @a c ∈ ∈ CONTEXT end",
+        "CONTEXT C SETS USER PLACE CONSTANTS c AXIOMS @a c ∈ ∈ USER END",
+    ] {
+        let output = Folder::with(&[("C.eventb", text)]).run(&["pos", ".", "--format", "short"]);
+        assert!(output.stdout.lines().count() == 1 && output.stdout.contains("unexpected `∈`"), "{output:?}");
+    }
+}
+
+#[test]
+fn in_rossi_our_words_are_names() {
+    let text = "MACHINE A EVENTS EVENT a END EVENT rate END EVENT claims END END
+        MACHINE B REFINES A VARIABLES x INVARIANTS @i x ∈ ℕ EVENTS EVENT e REFINES a rate claims THEN @a x ≔ 1 END END";
+    reads_as(&text.replace("rate", "`rate`"), &[("A.eventb", text)]);
+}
+
+#[test]
+fn a_file_of_our_own_in_small_letters_may_have_names_in_capitals() {
+    are_names(["ebm"; 2], CAPITALS, CAPITALS);
+}
+
+#[test]
+fn camillex_reserves_the_keywords_of_one_version_and_one_kind_of_component() {
+    are_names(
+        ["bucx", "bumx"],
+        &format!("{CAPITALS} {ADDED} set cst axm ext thm constant var machine event events variables any then"),
+        &format!("{CAPITALS} {ADDED} set cst axm thm sets constants axioms context var invs variable variants record"),
+    );
+}
+
+#[test]
+fn keywords_may_differ_in_case_within_a_file() {
+    let own = "context C sets S constants c axioms @a c ∈ S theorem @t S ≠ ∅ end";
+    for (old, new) in [("constants", "CONSTANTS"), ("axioms", "Axioms"), ("end", "END"), ("sets", "SETS")] {
+        reads_as(own, &[("C.eventb", &own.replace(old, new))]);
+    }
+}
+
+#[test]
+fn camillex_declares_with_a_type_and_a_value() {
+    let own = "context C sets S constants k f c d axioms
+          @k-typeof k ∈ ℕ @k-def k = 3 @f-typeof f ∈ S × ℕ ⇸ ℙ(S) theorem @t k > 2 @c-def c = k ↦ 1 @d d < k end
+        machine A sees C variables n m s invariants @n-typeof n ∈ ℕ @i m < n @s-typeof s ∈ ℙ(S) events
+          event INITIALISATION then @a s ≔ ∅ @n-init n ≔ k @m-init m ≔ −1 end end
+        machine B variables x invariants @x-typeof x ∈ ℕ1 events
+          event INITIALISATION then @x-init x ≔ 1 end event e then @a x ≔ x + 1 end end";
+    let context = "context C set S\n\"the \\\"limit\\\"\" constant k : ℕ = 3\ncst f:S×ℕ⇸ℙ(S) thm @t: k > 2
+        cst c = k ↦ 1 cst d axm @d: d < k";
+    let first = "machine A sees C var n : NAT = k variable m = -1 invariant @i: m < n var s : ℙ(S)
+        event INITIALISATION then @a: s ≔ ∅ end";
+    let second = "machine B var x : ℕ1 = 1 events event e then @a: x ≔ x + 1 end end";
+    reads_as(own, &[("C.bucx", context), ("A.bumx", first), ("B.bumx", second)]);
+}
+
+#[test]
+fn what_a_declaration_says_is_verified() {
+    let context = "context C\nconstant limit : ℕ = 3\ntheorem @t: limit > 2\nend";
+    assert_eq!(verdicts("C.bucx", context), (0, vec!["C/t/THM proved".into()]));
+    assert_eq!(verdicts("C.bucx", &context.replace("= 3", "= 2")), (1, vec!["C/t/THM disproved".into()]));
+    assert_eq!(verdicts("M.bumx", "machine M var x : ℕ = 0").0, 0);
+    assert_eq!(verdicts("M.bumx", "machine M var x : ℕ = −1").0, 1);
+    for wrong in [
+        "var x : = 0",
+        "var x : ℕ = ",
+        "var x : ℕ = TRUE",
+        "var x : ℕ ℕ",
+        "var x = 0 event INITIALISATION then @a: x ≔ 1 end",
+    ] {
+        let json =
+            Folder::with(&[("M.bumx", &format!("machine M {wrong}"))]).run(&["pos", ".", "--format", "json"]).json();
+        assert_eq!(json.codes("error").len(), 1, "{wrong}: {json:#?}");
+    }
+}
+
+#[test]
+fn camillex_once_wrote_variants() {
+    let machine = "machine M variables left invariants @t: left ∈ ℕ variants @v: left events
+        event INITIALISATION then @i: left ≔ 3 end
+        convergent event step where @g: left > 0 then @a: left ≔ left − 1 end end";
+    reads_as(&machine.replace(" variants", " variant"), &[("M.bumx", machine)]);
+    assert_eq!(verdicts("M.bumx", machine).0, 0);
+    assert_eq!(verdicts("M.bumx", &machine.replace("left − 1", "left")).0, 1);
+}
+
+#[test]
+fn what_camillex_adds_is_one_error_and_none_in_what_depends_on_it() {
+    let child = "machine Child refines Parent sees Base variables x invariants @j: x ≠ k
+        events event e extends e where @g: p > x end end";
+    let parents = [
+        "includes Part",
+        "sees Base includes Part as a b variables x\nevent e any p synchronises a.e where @g: p > 0 end",
+        "includes Part\nincludes Part as b",
+        "event e\nsynchronises e end",
+        "contains d : Diagram",
+        "variables x record R a : ℕ\nrecord Q b : ℕ",
+        "invariants @i: 1 = 1\nextended record R field a : ℕ",
+        "variables x invariants @i: \"x ∈ ℕ\" @j: \"x > 0\" theorem events e then @a: \"x ≔ 1\" end",
+    ];
+    let contexts = ["sets S records record R a : ℕ", "constants k\nrecord R\nfield a : ℕ"];
+    let cases = parents.map(|parent| (parent, "constant k : ℕ")).into_iter();
+    for (parent, base) in cases.chain(contexts.map(|base| ("var x : ℕ event e any p where @h: p > 0 end", base))) {
+        let (parent, base) = (format!("machine Parent\n{parent}\nend"), format!("context Base\n{base}\nend"));
+        let files =
+            [("Child.bumx", child), ("Parent.bumx", &parent), ("Base.bucx", &base), ("Part.bumx", "machine Part end")];
+        for path in [".", "Child.bumx"] {
+            let output = Folder::with(&files).run(&["pos", path, "--format", "json"]);
+            assert_eq!(
+                (output.status, output.json().codes("error")),
+                (2, vec!["camillex-extension"]),
+                "{parent}\n{base}"
+            );
+        }
     }
 }

@@ -1,0 +1,58 @@
+//! What to say of a name that stands for no component.
+
+use super::{File, Linker};
+use crate::logic::Symbol;
+use crate::source::{Diagnostic, Sources, has_errors};
+use crate::syntax::ast::{Component, ComponentKind, Name};
+use crate::syntax::foreign;
+
+impl Linker<'_> {
+    /// One error for each kind of component that is absent, since one missing keyword puts many names in a list.
+    pub(super) fn report_absent(&mut self, component: &Component, mut absent: Vec<(ComponentKind, Name)>) {
+        if absent.is_empty() {
+            return;
+        }
+        (0..self.files.len()).for_each(|file| self.read(file));
+        absent.retain(|(_, name)| !component.damage().lost.contains(&name.text) && !self.is_in_broken_file(*name));
+        for names in absent.chunk_by(|a, b| a.0 == b.0) {
+            let first = self.missing(names[0].0, names[0].1);
+            let error = names[1..].iter().fold(first, |error, (_, name)| error.related(name.span, "nor this one"));
+            self.project.diagnostics.push(error);
+        }
+    }
+
+    /// Whether a file with an error was to define this name. That error is then reported, and no other.
+    pub(super) fn is_in_broken_file(&mut self, name: Name) -> bool {
+        let sources = &self.project.sources;
+        let broken = self.files.iter_mut().filter(|file| file.was_to_define(name.text, sources));
+        broken.map(|file| file.reported = true).count() > 0
+    }
+
+    fn missing(&self, kind: ComponentKind, name: Name) -> Diagnostic {
+        let message = format!("there is no {} `{}` in this file or its folder", kind.word(), name.text);
+        let error = Diagnostic::error("missing-component", name.span, message);
+        let other = if kind == ComponentKind::Context { ComponentKind::Machine } else { ComponentKind::Context };
+        if self.files.iter().any(|file| file.index.contains_key(&(other, name.text))) {
+            return error.help(format!("`{}` is a {}", name.text, other.word()));
+        }
+        let error = Diagnostic { help: foreign::clause(name.text.as_str()), ..error };
+        let known = self.files.iter().flat_map(|file| &file.document.components).filter(|known| known.kind() == kind);
+        error.suggest(name.text.as_str(), known.map(|known| known.name().text.as_str()))
+    }
+}
+
+impl File {
+    fn was_to_define(&self, name: Symbol, sources: &Sources) -> bool {
+        let components = &self.document.components;
+        let is_in_text = |error: &Diagnostic| {
+            let words = error.span.map_or("", |span| &sources.get(span.file).text).split_whitespace();
+            let is_keyword =
+                |word: &str| ["context", "machine"].iter().any(|keyword| keyword.eq_ignore_ascii_case(word));
+            words.clone().zip(words.skip(1)).any(|(before, word)| name == word && is_keyword(before))
+        };
+        has_errors(&self.diagnostics)
+            && (self.document.lost.contains(&name)
+                || components.iter().any(|component| component.damage().is_nameless)
+                || (components.is_empty() && (self.entry.stem() == name.as_str() || is_in_text(&self.diagnostics[0]))))
+    }
+}

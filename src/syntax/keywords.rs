@@ -1,0 +1,153 @@
+//! Which words of a file are keywords.
+//!
+//! The grammar takes the keywords of every dialect, in any case. Each tool has fewer, and lets the rest be names. One
+//! extension serves several tools or versions, so a file that reads badly with all keywords is read with those of each.
+
+use pest::Parser;
+use pest::iterators::{Pair, Pairs, PairsBuilder};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Dialect, Grammar, Rule, child, words};
+
+const CONTEXT: &str = "context extends sets constants axioms theorem end";
+const MACHINE: &str = "machine refines sees variables invariants theorem events end event ordinary convergent \
+                       anticipated extends any where when with then begin";
+const VARIANT: &str = "variant";
+const VARIANTS: &str = "variants";
+const ROSSI: &str = "theorems status witness skip";
+const EBPROVE: &str = "claims operational rate continuous proofs matches incorporates grid";
+const SINGLE_IN_CONTEXT: &str = "extend ext set constant cst axiom axm thm";
+const SINGLE_IN_MACHINE: &str = "variable vars var invariant invs";
+
+/// The keywords of one tool.
+struct Keywords {
+    lists: &'static [&'static str],
+    any_case: bool,
+}
+
+const fn lower_case(lists: &'static [&'static str]) -> Keywords {
+    Keywords { lists, any_case: false }
+}
+
+const fn any_case(lists: &'static [&'static str]) -> Keywords {
+    Keywords { lists, any_case: true }
+}
+
+const OF_TEXT: &[&str] = &[CONTEXT, MACHINE, VARIANT, ROSSI, EBPROVE];
+const ONLY_OF_CAMILLEX: &[&str] = &[VARIANTS, SINGLE_IN_CONTEXT, SINGLE_IN_MACHINE];
+
+/// The tools that write files of a dialect. CamilleX has a grammar for each kind of component, and has changed both.
+fn tools(dialect: Dialect, is_context: bool) -> Vec<Keywords> {
+    match dialect {
+        Dialect::Ebprove | Dialect::Rodin => vec![lower_case(OF_TEXT)],
+        Dialect::Camille => {
+            vec![lower_case(&[CONTEXT, MACHINE, VARIANT]), any_case(&[CONTEXT, MACHINE, VARIANT, ROSSI])]
+        }
+        Dialect::CamilleX if is_context => vec![lower_case(&[CONTEXT, SINGLE_IN_CONTEXT]), lower_case(&[CONTEXT])],
+        Dialect::CamilleX => vec![
+            lower_case(&[MACHINE, VARIANT, SINGLE_IN_MACHINE]),
+            lower_case(&[MACHINE, VARIANTS]),
+            lower_case(&[MACHINE, VARIANT]),
+        ],
+    }
+}
+
+impl Keywords {
+    fn has(&self, word: &str) -> bool {
+        let is_same = |keyword: &str| keyword == word || (self.any_case && keyword.eq_ignore_ascii_case(word));
+        self.lists.iter().flat_map(|list| list.split(' ')).any(is_same)
+    }
+
+    /// The text, as long as before, with each keyword that this tool lacks turned into a plain name. Nothing if it has none.
+    fn disguise(&self, text: &str, dialect: Dialect) -> Option<String> {
+        let is_foreign = |word: &str| {
+            let is_of_camillex = dialect == Dialect::CamilleX && lower_case(ONLY_OF_CAMILLEX).has(word);
+            (is_of_camillex || any_case(OF_TEXT).has(word)) && !self.has(word)
+        };
+        let (mut known, mut disguised) = (FxHashMap::default(), None);
+        for (at, word) in words(text) {
+            if *known.entry(word).or_insert_with(|| is_foreign(word)) {
+                disguised.get_or_insert_with(|| text.as_bytes().to_vec())[at] = b'_';
+            }
+        }
+        String::from_utf8(disguised?).ok()
+    }
+}
+
+/// Whether this is a keyword that all dialects have, in small letters or in capitals.
+pub(super) fn is_common(word: &str) -> bool {
+    let is_mixed = word.contains(char::is_lowercase) && word.contains(char::is_uppercase);
+    !is_mixed && any_case(&[CONTEXT, MACHINE, VARIANT]).has(word)
+}
+
+/// The reading of a whole file that leaves least in doubt. Nothing if the parser's stack runs low.
+pub(super) fn parse(text: &str, dialect: Dialect) -> Option<Pairs<'_, Rule>> {
+    let rule = if dialect == Dialect::CamilleX { Rule::camillex_document } else { Rule::text_document };
+    let mut best = Grammar::parse(rule, text).ok()?;
+    let mut least = Doubt::of(&best);
+    for tool in tools(dialect, best.peek().is_some_and(|first| first.as_rule() == Rule::context)) {
+        if least == Doubt::default() {
+            break;
+        }
+        let Some(disguised) = tool.disguise(text, dialect) else { continue };
+        let other = Grammar::parse(rule, &disguised).ok()?;
+        let doubt = Doubt::of(&other);
+        if doubt < least {
+            (best, least) = (copy(other, PairsBuilder::new(text)).build(), doubt);
+        }
+    }
+    Some(best)
+}
+
+/// The same pairs over the builder's text.
+fn copy<'i>(pairs: Pairs<Rule>, builder: PairsBuilder<'i, Rule>) -> PairsBuilder<'i, Rule> {
+    pairs.fold(builder, |builder, pair| {
+        let span = pair.as_span();
+        builder.rule_with(pair.as_rule(), span.start(), span.end(), |inner| copy(pair.into_inner(), inner))
+    })
+}
+
+/// What speaks against a reading, the weightier first.
+#[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Doubt {
+    /// The bytes that cannot be read, and one more for each thing that is missing.
+    unread: usize,
+    /// The clauses whose keyword looks like a name.
+    odd: usize,
+}
+
+impl Doubt {
+    fn of(pairs: &Pairs<Rule>) -> Doubt {
+        use Rule::*;
+        let (mut unread, mut names, mut blocks) = (0, FxHashSet::default(), Vec::new());
+        for pair in pairs.clone().flatten() {
+            match pair.as_rule() {
+                stray | junk | separator => unread += pair.as_str().len() + 1,
+                identifier => drop(names.insert(pair.as_str())),
+                context | machine | event | headless_event => {
+                    unread +=
+                        usize::from(child(&pair, k_end).is_none()) + usize::from(pair.as_rule() == headless_event);
+                    blocks.push(pair);
+                }
+                _ => {}
+            }
+        }
+        let is_continuous = blocks.iter().any(|block| child(block, k_continuous).is_some());
+        Doubt { unread, odd: blocks.iter().map(|block| odd_clauses(block, &names, is_continuous)).sum() }
+    }
+}
+
+/// How many clauses of a block are empty, start with a word that is also a name, or repeat a keyword in another case.
+fn odd_clauses(block: &Pair<Rule>, names: &FxHashSet<&str>, is_continuous: bool) -> usize {
+    let mut spellings = FxHashMap::default();
+    let is_odd = |clause: &Pair<Rule>| {
+        let mut parts = clause.clone().into_inner();
+        let Some(keyword) = parts.next().filter(|first| first.as_rule() != Rule::statement) else { return false };
+        let keyword = keyword.as_str();
+        let first_spelling = *spellings.entry(keyword.to_ascii_lowercase()).or_insert(keyword.to_owned()) == keyword;
+        // Only a `continuous machine` has rates.
+        let is_out_of_place = clause.as_rule() == Rule::rate && !is_continuous;
+        parts.next().is_none() || names.contains(keyword) || !first_spelling || is_out_of_place
+    };
+    block.clone().into_inner().filter(is_odd).count()
+}

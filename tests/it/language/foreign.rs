@@ -1,0 +1,163 @@
+//! What people bring from B, TLA+ and programming languages gets one error, which says what Event-B writes.
+
+use crate::support::{Json, check, pos, report, snapshot};
+
+const NAMES: &str = "context C sets S constants a b A B r axioms @t a ∈ ℤ ∧ b ∈ ℤ ∧ A ⊆ S ∧ B ⊆ S ∧ r ∈ S ↔ S end";
+
+#[track_caller]
+fn assert_helps(cases: &[(&str, &str)], model: impl Fn(&str) -> String) {
+    let is_helped = |json: &Json, meant: &str| {
+        let errors: Vec<_> = json.diagnostics().iter().filter(|found| found["severity"] == "error").collect();
+        matches!(errors[..], [only] if only["help"].as_str().is_some_and(|help| help.contains(meant)))
+    };
+    let unhelped = cases
+        .iter()
+        .map(|(text, meant)| (text, pos(&model(text)), meant))
+        .filter(|(_, json, meant)| !is_helped(json, meant));
+    let brief = |json: &Json| {
+        json.diagnostics().iter().map(|found| format!("{} {}", found["message"], found["help"])).collect::<Vec<_>>()
+    };
+    assert_eq!(unhelped.map(|(text, json, _)| format!("{text}: {:?}", brief(&json))).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn in_a_formula() {
+    let cases = [
+        ("{1 |-> a} : seq(INT)", "no `seq`"),
+        ("r = closure1(r)", "no `closure1`"),
+        ("size(A) = 1", "card"),
+        ("a : Nat", "NAT"),
+        ("a = IF a < b THEN 1 ELSE 2 END", "no `IF`"),
+        ("a = IF (a < b) THEN 1 ELSE 2", "bool(P)"),
+        ("a = if a < b then 1 else 2", "no `if`"),
+        ("a = if (a < b) then 1 else 2", "no `if`"),
+        ("a = LET x BE x = 1 IN x + 1 END", "no `LET`"),
+        ("a = (a < b ? 1 : 2)", "bool(P)"),
+        ("r = [1,2]", "1 ↦ a"),
+        ("r = <<1, 2>>", "1 ↦ a"),
+        ("r = []", "∅"),
+        ("a = 1 && b = 2", "∧"),
+        ("a = 1 || b = 2", "∨"),
+        ("(a = 1) || (b = 2)", "∨"),
+        ("a = 1 /\\ b = 2", "∧"),
+        ("(a = 1) \\/ (b = 2)", "∨"),
+        ("a = 1 and b = 2", "∧"),
+        ("a = 1 -> b = 2", "⇒"),
+        ("a = 1 ==> b = 2", "⇒"),
+        ("a = 1 implies b = 2", "⇒"),
+        ("!(a = 1)", "¬"),
+        ("~(a = 1)", "¬"),
+        ("a != 2", "≠"),
+        ("a # 2", "≠"),
+        ("a == 2", "`=`"),
+        ("a % 2 = 0", "mod"),
+        ("a div 2 = 0", "÷"),
+        ("a ** 2 = 4", "^"),
+        ("max(a, b) = 1", "max({a, b})"),
+        ("forall x. x : S => x = x", "∀"),
+        ("exists x. x : S", "∃"),
+        ("!x : S . x = x", "∀x·x ∈ S ⇒ P"),
+        ("!(x, y).(x < y)", "∀x, y·P"),
+        ("{x : S | x : A} = A", "{x ∣ x ∈ S ∧ P}"),
+        ("a in NAT", "∈"),
+        ("a \\in NAT", "∈"),
+        ("a \\in {1}", "∈"),
+        ("a \\in (1..2)", "∈"),
+        ("\\A x \\in S : x = x", "∀"),
+        ("A \\cup B = A", "∪"),
+        ("A union B = A", "∪"),
+        ("r <: A * B", "**"),
+        ("A + B = S", "∪"),
+        ("A - B = S", "∖"),
+        ("A <= B", "⊆"),
+        ("bool(a = b) = true", "TRUE"),
+        ("a = \"one\"", "no strings"),
+    ];
+    assert_helps(&cases, |formula| format!("{NAMES} context D extends C axioms @f {formula}\n@g a = a end"));
+}
+
+#[test]
+fn in_an_action() {
+    let cases = [
+        ("@a x = 1", "≔"),
+        ("@a x' = x + 1", "≔"),
+        ("@a x += 1", "x ≔ x + 1"),
+        ("@a x := 1 || y := 2", "a label of its own"),
+        ("@a x := 1; y := 2", "a label of its own"),
+        ("@a x := 1; @b y := 2", "nothing stands between"),
+        ("@a IF x > 0 THEN x := 1 ELSE y := 1 END", "no `IF`"),
+        ("@a UNCHANGED x", "keeps its value"),
+        ("x := 1", "label"),
+    ];
+    assert_helps(&cases, |actions| {
+        format!("machine M variables x y invariants @i x + y ∈ ℕ events event e then {actions}\nend\nend")
+    });
+}
+
+#[test]
+fn in_the_layout() {
+    let cases = [
+        ("context C sets COLOUR = {red, green} axioms @a red ≠ green end", "partition"),
+        ("context C CONSTANTS k PROPERTIES k : NAT END", "`axioms`"),
+        (
+            "MACHINE M\nVARIABLES x\nINVARIANT x : NAT\nINITIALISATION x := 0\nOPERATIONS\n up = PRE x < 9 THEN x := x + 1 END;
+             down = BEGIN x := 0 END\nEND",
+            "`invariants`",
+        ),
+        ("machine M variables x : NAT invariants @i x > 0 end", "an invariant gives the type"),
+        ("machine M events event e any p : NAT where @g p > 0 end end", "in a guard"),
+        ("machine M claims @live eventually 1 = 3 end", "convergent"),
+        ("# A counter\nmachine M end", "`// …`"),
+        ("MODULE M\nEXTENDS Naturals\nVARIABLE x", "`machine Name`"),
+    ];
+    assert_helps(&cases, str::to_owned);
+}
+
+#[test]
+fn a_model_may_declare_any_of_these_words() {
+    let names = "seq size closure1 IF LET THEN forall exists and in div Nat eventually PROPERTIES";
+    let axioms: String = names.split(' ').map(|name| format!("@{name} {name} = 1\n")).collect();
+    let model =
+        format!("context C constants {names} axioms {axioms} theorem @t {} = 14 end", names.replace(' ', " + "));
+    assert_eq!(check(&model).verdict("C/t/THM"), "proved");
+    let slip = pos(&model.replace("exists = 1", "exists 1"));
+    assert!(!slip.diagnostics()[0]["help"].as_str().unwrap().contains("Event-B has no"), "{slip:?}");
+}
+
+#[test]
+fn each_gets_its_own_message() {
+    snapshot(
+        "foreign_words",
+        &report(
+            "context C
+sets S
+constants r a b c d e g h k
+axioms
+  @r r : S <-> S
+  @a a : seq(S)
+  @b b = closure1(r)
+  @c c = IF 1 < 2 THEN 1 ELSE 2 END
+  @d d = [1,2,3]
+  @e e = size(a)
+  @k k = LET x BE x = 1 IN x + 1 END
+  @g g = 1 && h != 2
+  @h forall x. x : S => x = x
+end
+context D
+sets COLOUR = {red, green}
+end
+machine M sees C
+variables x pc flag
+invariants
+  @x x : NAT & pc : 0..1 --> S & flag : 0..1 --> BOOL
+claims
+  @live eventually x = 3
+events
+  event INITIALISATION then x := 0 end
+  event e2 then @a skip end
+  event e3 then @pc pc := (0..1) * S @flag flag := (0..1) * {FALSE} end
+  event e4 then @flag flag(0) := false end
+end",
+        ),
+    );
+}
