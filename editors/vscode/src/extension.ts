@@ -1,38 +1,30 @@
 import { commands, type ExtensionContext, window, workspace } from "vscode";
-import { LanguageClient } from "vscode-languageclient/node";
+import { Server } from "./server";
 
-let client: LanguageClient | undefined;
+let server: Server | undefined;
+let turn = Promise.resolve();
 
 export async function activate(context: ExtensionContext): Promise<void> {
+  const output = window.createOutputChannel("ebprove");
+  const restart = () => replace(() => new Server(output));
   context.subscriptions.push(
+    output,
     commands.registerCommand("ebprove.restart", restart),
-    workspace.onDidChangeConfiguration(async (change) => {
-      if (change.affectsConfiguration("ebprove")) {
-        await restart();
-      }
-    }),
+    workspace.onDidChangeConfiguration((change) => change.affectsConfiguration("ebprove") && restart()),
   );
   await restart();
 }
 
-export async function deactivate(): Promise<void> {
-  const stopping = client;
-  client = undefined;
-  if (stopping?.isRunning()) {
-    await stopping.stop();
-  }
+export function deactivate(): Promise<void> {
+  return replace(() => undefined);
 }
 
-async function restart(): Promise<void> {
-  await deactivate();
-  const settings = workspace.getConfiguration("ebprove");
-  const command = settings.get<string>("path", "ebprove");
-  const args = ["lsp", ...settings.get<string[]>("arguments", [])];
-  const documentSelector = ["file", "untitled"].map((scheme) => ({ scheme, language: "eventb" }));
-  client = new LanguageClient("ebprove", "ebprove", { command, args }, { documentSelector });
-  try {
-    await client.start();
-  } catch {
-    void window.showErrorMessage(`Cannot run "${command} ${args.join(" ")}". Install ebprove, or set "ebprove.path".`);
-  }
+/** One at a time, so that each server that is started is also stopped. */
+function replace(next: () => Server | undefined): Promise<void> {
+  const step = async () => {
+    await server?.retire();
+    server = next();
+  };
+  turn = turn.then(step, step);
+  return turn;
 }

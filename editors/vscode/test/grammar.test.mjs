@@ -34,6 +34,8 @@ test("a header", () => {
 
 test("an added word is a keyword only in its place", () => {
   assert.deepEqual(highlighted("  rate mu"), ["rate keyword"]);
+  assert.deepEqual(highlighted("var n"), ["var keyword"]);
+  assert.deepEqual(highlighted("  var = n"), ["= keyword"]);
   assert.deepEqual(highlighted("@c cycle a"), ["@c entity", "cycle keyword"]);
   assert.deepEqual(highlighted("@g cycle = rate"), ["@g entity", "= keyword"]);
 });
