@@ -3,11 +3,13 @@ if exists("b:current_syntax")
 endif
 
 syntax keyword eventbKeyword context extends sets constants axioms theorems theorem machine refines sees variables
-syntax keyword eventbKeyword invariants variant events event ordinary convergent anticipated any where when with then
+syntax keyword eventbKeyword invariants variant variants events event ordinary convergent anticipated any where when with then
 syntax keyword eventbKeyword begin end
 " These are keywords only at the start of a line; elsewhere they may be names.
 syntax match eventbKeyword /^\s*\zs\(continuous\|operational\|rate\|claims\|proofs\|use\|lemma\|cases\|instantiate\|witness\|induct\|assume\)\>/
 syntax match eventbKeyword /^\s*\zs\(matches\|incorporates\|grid\( service\)\?\|references\|notifications\|procedure\|requires\|returns\|handler\|call\|exception\|timeout\)\>/
+" CamilleX's single declarations.
+syntax match eventbKeyword /^\s*\zs\(set\|constant\|cst\|axiom\|axm\|thm\|variable\|vars\?\|invariant\|invs\)\>/
 syntax keyword eventbConstant TRUE FALSE BOOL NAT NAT1 INT REAL INITIALISATION true false
 syntax keyword eventbFunction POW POW1 UNION INTER bool card dom ran finite partition min max union inter id prj1 prj2
 syntax keyword eventbFunction succ pred mod not or circ oftype

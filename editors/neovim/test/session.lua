@@ -16,9 +16,29 @@ local function lens_at(line)
   end
 end
 
+-- Neovim 0.7 has only the syntax file. For a later one, the parser must have been built.
+local function highlight_at(line, column)
+  if not vim.treesitter.start then
+    return vim.fn.synIDattr(vim.fn.synID(line, column, 1), "name")
+  end
+  return vim.inspect(vim.treesitter.get_captures_at_pos(0, line - 1, column - 1))
+end
+
+local function marks()
+  local all = {}
+  for _, namespace in pairs(vim.api.nvim_get_namespaces()) do
+    vim.list_extend(all, vim.api.nvim_buf_get_extmarks(0, namespace, 0, -1, { details = true }))
+  end
+  return vim.inspect(all)
+end
+
 local function session()
-  local folder = vim.fn.tempname()
+  local folder = vim.fn.tempname() .. " [é]"
   vim.fn.mkdir(folder)
+  local deprecated = {}
+  vim.deprecate = function(name)
+    table.insert(deprecated, name)
+  end
   vim.fn.writefile({
     "machine Counter",
     "variables n",
@@ -43,6 +63,13 @@ local function session()
   assert(INVARIANT:sub(found[1].col + 1, found[1].end_col) == "n ≤ 3", vim.inspect(found))
   assert(found[1].message:find("n = 3", 1, true), found[1].message)
 
+  assert(highlight_at(2, 1):lower():find("keyword"), highlight_at(2, 1))
+  assert(not highlight_at(2, 11):lower():find("keyword"), highlight_at(2, 11))
+  assert(vim.wait(PATIENCE_MS, function()
+    vim.cmd("redraw")
+    return marks():find("1 of 2 proved", 1, true) ~= nil
+  end, 50), "no count is shown: " .. marks())
+
   vim.ui.select = function(actions, _, choose)
     choose(actions[1])
   end
@@ -59,6 +86,7 @@ local function session()
   assert(vim.wait(PATIENCE_MS, function()
     return #vim.diagnostic.get(0) == 0 and lens_at(7) == "2 of 2 proved"
   end, 50), "the mark stayed: " .. vim.inspect(vim.diagnostic.get(0)))
+  assert(#deprecated == 0, vim.inspect(deprecated))
 end
 
 local passed, why = pcall(session)

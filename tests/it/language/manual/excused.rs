@@ -17,6 +17,7 @@ const EXCUSES: &[(&str, &str)] = &[
     (".ci/", "CI runs it"),
     ("sudo apt-get", "it installs packages"),
     ("cd editors/", "it fetches packages; `.ci/editors` does the same"),
+    ("editors/", "it needs tree-sitter, and sets an editor up; `.ci/editors` runs it"),
     ("code --install-extension", "it needs VS Code"),
     ("ebprove check --watch", "it never ends, and has a test of its own"),
 ];

@@ -1,0 +1,188 @@
+// Event-B for highlighting: ebprove's layout, and those of Camille, Rossi and CamilleX, in one lenient grammar.
+// A formula is a flat run of operands and operators, as in grammar/formula.pest; only brackets nest.
+
+// Ranges keep the parser small. They take in the usual letters but λ, and no operator.
+const LETTER = "A-Za-z_$\u00C0-\u00D6\u00D8-\u00F6\u00F8-\u03BA\u03BC-\u1FFF\u2080-\u218F\u3040-\uD7FF\u{10000}-\u{EFFFF}";
+const PART = `[${LETTER}0-9]`;
+
+const INFIX = `
+  ∈ ∉ ∧ ∨ ⇒ ⇔ = ≠ < ≤ > ≥ ⊆ ⊈ ⊂ ⊄ ↦ ∣ ⦂ · → ↔ ⇸ ⤔ ↣ ⤀ ↠ ⤖ \uE100 \uE101 \uE102 \uE103 ∪ ∩ ∖ × ◁ ⩤ ▷ ⩥ ∘ ⊗ ∥ ‥ + ∗ ÷ ^
+  • ⋅ ∙ ⟹ ⟺ ⟶ ⟼ ⩽ ⩾ ≦ ≧ ∊ ⧵
+  : /: & => <=> /= <= =< >= <: /<: <<: /<<: |-> ,, | . --> <-> +-> >+> >-> +>> +->> ->> -->> >->> <<-> <->> <<->> <+
+  \\/ /\\ \\ ** <| <<| |> |>> >< || .. * /`;
+
+/** The other spellings of a keyword. Most are CamilleX's. */
+const SYNONYMS = {
+  extends: ["extend", "ext"],
+  sets: ["set"],
+  constants: ["constant", "cst"],
+  axioms: ["axiom", "axm"],
+  theorem: ["thm"],
+  variables: ["variable", "vars", "var"],
+  invariants: ["invariant", "invs"],
+  variant: ["variants"],
+  where: [/when/i],
+  then: [/begin/i],
+};
+
+/** The keywords that can follow a list of names. Each is a name where nothing else would parse. */
+const AFTER_A_LIST = `
+  context machine continuous grid proofs end extends sets constants axioms theorems theorem refines sees references
+  variables invariants operational notifications variant claims matches incorporates events event procedure handler
+  ordinary convergent anticipated status any where requires with witness rate then returns call exception timeout
+  notification`;
+
+const words = (text) => text.trim().split(/\s+/);
+const oneOf = (text) => token(choice(...words(text)));
+const spelling = (word) => (word in SYNONYMS ? token(choice(RegExp(word, "i"), ...SYNONYMS[word])) : RegExp(word, "i"));
+const keyword = (word) => alias(spelling(word), word);
+const anyOf = (text) => choice(...words(text).map(keyword));
+const phrase = (text) => seq(...words(text).map(keyword));
+const separated = (item, separator) => seq(item, repeat(seq(separator, item)));
+/** A clause that takes every item that it can. */
+const clause = (text, item) => prec.right(seq(anyOf(text), repeat(item)));
+
+module.exports = grammar({
+  name: "eventb",
+  word: ($) => $.identifier,
+  extras: ($) => [/[\s\u00A0\u2000-\u200B\u202F\u3000\uFEFF]/, $.comment, $.string],
+  conflicts: ($) => [[$.links], [$.sets], [$.constants], [$.variables], [$.refined_events], [$.parameters]],
+
+  rules: {
+    source_file: ($) => repeat(choice($.context, $.machine, $.proofs)),
+
+    // CamilleX may leave out the last `end`.
+    context: ($) => seq(keyword("context"), field("name", $._name), repeat($._context_clause), optional(keyword("end"))),
+    _context_clause: ($) => choice($.links, $.sets, $.constants, $.statements),
+
+    machine: ($) =>
+      seq(
+        choice(seq(optional(anyOf("continuous grid")), keyword("machine")), phrase("grid service")),
+        field("name", $._name),
+        repeat($._machine_clause),
+        optional(keyword("end")),
+      ),
+    _machine_clause: ($) =>
+      choice($.links, $.variables, $.statements, $.variant, $.claims, $.pattern_use, keyword("events"), $.event),
+
+    links: ($) => seq(anyOf("extends refines sees references"), repeat($._listed_name)),
+    sets: ($) => seq(keyword("sets"), repeat($._declared)),
+    constants: ($) => seq(keyword("constants"), choice(repeat($._declared), $._typed)),
+    variables: ($) => seq(keyword("variables"), choice(repeat($._declared), $._typed)),
+    // CamilleX may write `c : T = E`.
+    _typed: ($) => seq($._declared, alias($._infix, $.operator), choice($.formula, $.assignment)),
+
+    statements: ($) =>
+      prec.right(
+        seq(
+          choice(anyOf("axioms invariants theorems operational notifications"), $.theorem),
+          repeat(choice($.statement, $.theorem)),
+        ),
+      ),
+    statement: ($) => seq($.label, optional(keyword("theorem")), $.formula),
+    theorem: ($) => seq(keyword("theorem"), $.label, $.formula),
+    variant: ($) => seq(keyword("variant"), choice($.formula, $.statement), repeat($.statement)),
+
+    event: ($) =>
+      seq(
+        optional($._convergence),
+        anyOf("event procedure handler"),
+        field("name", $._name),
+        repeat($._event_clause),
+        keyword("end"),
+      ),
+    _convergence: () => anyOf("ordinary convergent anticipated"),
+    _event_clause: ($) =>
+      choice(
+        seq(keyword("status"), $._convergence),
+        $.refined_events,
+        $.parameters,
+        $.guards,
+        $.witnesses,
+        $.actions,
+        seq(anyOf("rate returns"), $.formula),
+        $.call,
+        $.trigger,
+      ),
+    refined_events: ($) => seq(anyOf("refines extends"), repeat($._listed_name)),
+    parameters: ($) => seq(keyword("any"), repeat($._declared)),
+    guards: ($) => clause("where requires", choice($.statement, $.theorem)),
+    witnesses: ($) => clause("with witness", $.statement),
+    actions: ($) => clause("then exception timeout", choice($.action, keyword("skip"))),
+    call: ($) => seq(keyword("call"), $.formula, optional(seq(alias(oneOf("← <--"), $.operator), $.formula))),
+    trigger: ($) =>
+      seq(choice(seq(keyword("notification"), $._name, keyword("from")), alias(/is[-−–]alive/i, "is-alive")), $.formula),
+
+    action: ($) => seq($.label, choice($.assignment, keyword("skip"))),
+    assignment: ($) =>
+      seq(
+        $.formula,
+        choice(
+          seq(alias(oneOf("≔ := :∈ :: :∣ :|"), $.becomes), $.formula),
+          seq(alias(oneOf("⊕| ⊕∣ (+)| (+)∣"), $.becomes), separated($.outcome, ";")),
+        ),
+      ),
+    outcome: ($) => seq($.formula, "@", $.weight),
+    weight: ($) => separated($._operand, $._connective),
+
+    claims: ($) => seq(keyword("claims"), repeat($.claim)),
+    claim: ($) =>
+      seq(
+        $.label,
+        choice(
+          alias(/deadlock[-−–]free/i, "deadlock-free"),
+          phrase("no new deadlocks"),
+          seq(keyword("cycle"), $._groups),
+          seq(keyword("service"), $._groups, phrase("directed by"), $.group),
+          seq(keyword("improves"), anyOf("reliability responsiveness"), optional(seq(phrase("up to"), $.formula))),
+          seq(phrase("probability reach"), $.formula, optional(seq(keyword("within"), $.formula))),
+        ),
+      ),
+    _groups: ($) => separated($.group, alias(oneOf("→ --> ->"), $.operator)),
+    group: ($) => choice($._name, seq("{", separated($._name, ","), "}")),
+
+    pattern_use: ($) => seq(anyOf("matches incorporates"), $.label, $._name, optional(seq(keyword("with"), $._renamings))),
+    _renamings: ($) => repeat1(seq($.renaming, optional(","))),
+    renaming: ($) =>
+      seq($._name, keyword("as"), choice($.parentheses, seq($._name, optional(seq("(", $._renamings, ")"))))),
+
+    proofs: ($) => seq(keyword("proofs"), field("name", $._name), repeat($.hint), optional(keyword("end"))),
+    hint: ($) => seq($.label, repeat($.step)),
+    step: ($) =>
+      choice(
+        seq(keyword("use"), repeat($.hypothesis)),
+        seq(keyword("lemma"), $.formula, optional(seq(keyword("by"), repeat($.step), keyword("end")))),
+        seq(anyOf("cases witness induct"), $.formula),
+        seq(keyword("instantiate"), $.hypothesis, keyword("with"), $.formula),
+        seq(keyword("assume"), $.string),
+      ),
+    hypothesis: ($) => $._name,
+
+    formula: ($) => separated($._operand, choice($._connective, ";")),
+    _connective: ($) => choice(alias(choice($._infix, $._minus), $.operator), ",", "mod", "or", "circ", "oftype"),
+    _operand: ($) => seq(repeat($._prefix), $._atom, repeat($._postfix)),
+    _prefix: ($) => choice(alias(choice(oneOf("¬ ∀ ∃ λ ⋃ ⋂ ! # %"), $._minus), $.operator), "not", "UNION", "INTER"),
+    _atom: ($) => choice($.identifier, alias($._quoted, $.identifier), $.number, $.symbol, $.parentheses, $.braces),
+    _postfix: ($) => choice($.parentheses, $.brackets, $.braces, alias(oneOf("∼ ~ ⁻¹"), $.operator)),
+    parentheses: ($) => seq("(", optional($.formula), ")"),
+    brackets: ($) => seq("[", $.formula, "]"),
+    braces: ($) => seq("{", optional($.formula), "}"),
+
+    _name: ($) => alias(choice($.identifier, $._compound, $._quoted), $.name),
+    _listed_name: ($) => choice($._name, alias($._keyword_as_name, $.name)),
+    _declared: ($) => choice($.identifier, alias(choice($._quoted, $._keyword_as_name), $.identifier)),
+    _keyword_as_name: () => prec.dynamic(-1, choice(...words(AFTER_A_LIST).map(spelling))),
+
+    identifier: () => new RegExp(`[${LETTER}]${PART}*['’′]?`, "u"),
+    _compound: () => new RegExp(`${PART}+([-./]${PART}+)+|[0-9]${PART}*`, "u"),
+    _quoted: () => /`[^`\r\n]+`['’′]?/,
+    // CamilleX's labels may hold spaces. One of two words cannot be told from `@g x: S`, and is read as that.
+    label: () => token(seq("@", choice(/`[^`\r\n]+`/, /[^\s:]+([ \t]*:)?/, /[^\s:]+( +[\w-]+){2,}: /))),
+    number: () => /\d+(\.\d+)?([eE][-+−]?\d+)?/,
+    symbol: () => oneOf("⊤ ⊥ ∅ ⌀"),
+    _infix: () => oneOf(INFIX),
+    _minus: () => oneOf("− - –"),
+    string: () => /"([^"\\]|\\(.|\n))*"/,
+    comment: () => token(choice(/\/\/[^\r\n]*/, /\/\*[^*]*\*+([^/*][^*]*\*+)*\//)),
+  },
+});
