@@ -140,6 +140,8 @@ pub(super) const SIGNS: Table = &[
     ("+= -= *= ++", "Event-B has no short assignment; write `x ≔ x + 1`"),
     ("[]", "Event-B has no `[]`; the empty sequence is `∅` (ASCII `{}`)"),
     ("[ <<", "Event-B has no sequence, tuple or record in brackets; write `{1 ↦ a, 2 ↦ b}`, `a ↦ b` or `λx·x ∈ S ∣ E`"),
+    ("(*", "a comment is `// …` or `/* … */`"),
+    ("|", "the size of a set is `card(S)`, and disjunction is `∨` (ASCII `or`)"),
     ("%", "the remainder is `a mod b`"),
     ("#", "inequality is `≠` (ASCII `/=`), and a comment starts with `//`"),
     ("~", "negation is `¬` (ASCII `not`)"),

@@ -7,6 +7,7 @@ use pest::Parser;
 use pest::iterators::{Pair, Pairs, PairsBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::layout::has_targets;
 use super::{Dialect, Grammar, Rule, child, words};
 
 const CONTEXT: &str = "context extends sets constants axioms theorem end";
@@ -137,17 +138,19 @@ impl Doubt {
     }
 }
 
-/// How many clauses of a block are empty, start with a word that is also a name, or repeat a keyword in another case.
+/// How many clauses of a block start with a word that seems meant as a name.
 fn odd_clauses(block: &Pair<Rule>, names: &FxHashSet<&str>, is_continuous: bool) -> usize {
-    let mut spellings = FxHashMap::default();
+    let (mut spellings, mut previous) = (FxHashMap::default(), block.as_rule());
     let is_odd = |clause: &Pair<Rule>| {
+        let follows_sets = std::mem::replace(&mut previous, clause.as_rule()) == Rule::sets;
         let mut parts = clause.clone().into_inner();
         let Some(keyword) = parts.next().filter(|first| first.as_rule() != Rule::statement) else { return false };
         let keyword = keyword.as_str();
-        let first_spelling = *spellings.entry(keyword.to_ascii_lowercase()).or_insert(keyword.to_owned()) == keyword;
-        // Only a `continuous machine` has rates.
+        let changes_case = *spellings.entry(keyword.to_ascii_lowercase()).or_insert(keyword.to_owned()) != keyword;
+        // A set, a component or an event is a name that need be in no formula.
+        let is_empty = parts.next().is_none() && (follows_sets || has_targets(clause));
         let is_out_of_place = clause.as_rule() == Rule::rate && !is_continuous;
-        parts.next().is_none() || names.contains(keyword) || !first_spelling || is_out_of_place
+        names.contains(keyword) || changes_case || is_empty || is_out_of_place
     };
     block.clone().into_inner().filter(is_odd).count()
 }

@@ -35,8 +35,18 @@ fn expected_in(holder: Rule) -> Vec<&'static str> {
     lists.iter().flat_map(|list| list.split(' ')).collect()
 }
 
+/// Where a clause belongs that stands in the wrong kind of component, as classical B would have it.
+fn home(word: &str, expected: &[&str]) -> Option<String> {
+    let place = match word.to_ascii_lowercase().as_str() {
+        "sets" | "constants" | "axioms" if expected.contains(&"sees") => "a context, which the machine `sees`",
+        "variables" | "invariants" | "events" | "sees" if expected.contains(&"sets") => "a machine",
+        _ => return None,
+    };
+    Some(format!("`{word}` belongs in {place}"))
+}
+
 /// Whether a clause names components or events.
-fn has_targets(clause: &Pair<Rule>) -> bool {
+pub(super) fn has_targets(clause: &Pair<Rule>) -> bool {
     use Rule::*;
     matches!(
         clause.as_rule(),
@@ -92,12 +102,14 @@ pub(super) struct Review<'r, 'a> {
     reader: &'r mut Reader<'a>,
     damage: Damage,
     behind: Behind,
+    /// How many times junk had an `if … else`, whose `end` was taken for that of an event or a component.
+    spare_ends: usize,
 }
 
 impl<'r, 'a> Review<'r, 'a> {
     /// Reviews a component and the stray text after it.
     pub(super) fn of(reader: &'r mut Reader<'a>, group: &[Pair<Rule>]) -> Damage {
-        let mut review = Review { reader, damage: Damage::default(), behind: Behind::Sound };
+        let mut review = Review { reader, damage: Damage::default(), behind: Behind::Sound, spare_ends: 0 };
         review.parts(Rule::text_document, group.iter().cloned());
         review.damage
     }
@@ -107,7 +119,7 @@ impl<'r, 'a> Review<'r, 'a> {
         for part in parts {
             match part.as_rule() {
                 Rule::stray => self.stray(&part, holder, previous.as_ref()),
-                Rule::junk | Rule::step_junk => self.junk(&part),
+                Rule::junk | Rule::step_junk => self.junk(&part, holder),
                 Rule::k_end if self.behind == Behind::Stray => {}
                 Rule::formula | Rule::assignment => self.behind = Behind::Sound,
                 rule => {
@@ -197,11 +209,13 @@ impl<'r, 'a> Review<'r, 'a> {
     }
 
     /// The error is reported with the item. What follows a misspelt keyword in it was meant as a clause.
-    fn junk(&mut self, junk: &Pair<Rule>) {
+    fn junk(&mut self, junk: &Pair<Rule>, holder: Rule) {
         let keywords = || AFTER_FORMULA.iter().copied().chain(["sets", "constants", "variables"]);
         let is_keyword = |word: &str| keywords::is_common(word) || nearest(word, keywords()).is_some();
-        let clause = words(junk.as_str()).skip_while(|(_, word)| !is_keyword(word));
+        let declares = matches!(holder, Rule::typed_constant | Rule::typed_variable);
+        let clause = words(junk.as_str()).skip_while(|(_, word)| !declares && !is_keyword(word));
         self.damage.lost.extend(clause.map(|(_, word)| Symbol::new(word)));
+        self.spare_ends += words(junk.as_str()).filter(|(_, word)| *word == "else").count();
         self.damage.hides_a_type |= junk.as_str().starts_with(['∈', ':', '⊆', '=']);
         self.behind = Behind::Junk;
     }
@@ -217,6 +231,10 @@ impl<'r, 'a> Review<'r, 'a> {
         if std::mem::replace(&mut self.behind, Behind::Stray) != Behind::Sound {
             return;
         }
+        if word == "end" && self.spare_ends > 0 {
+            self.spare_ends -= 1;
+            return;
+        }
         if let Some(keyword) = previous.filter(|part| part.as_rule() == name && keywords::is_common(part.as_str())) {
             self.damage.is_incomplete = true;
             self.damage.is_nameless |= is_in_component;
@@ -227,7 +245,9 @@ impl<'r, 'a> Review<'r, 'a> {
         let names = previous.map_or(Vec::new(), listed);
         let last = names.len().saturating_sub(1);
         let is_misspelt = |last: &Pair<Rule>| word == "@" && nearest(last.as_str(), expected.iter().copied()).is_some();
-        let keyword = names.iter().position(|listed| foreign::clause(listed.as_str()).is_some());
+        let keyword = names
+            .iter()
+            .position(|listed| foreign::clause(listed.as_str()).or(home(listed.as_str(), &expected)).is_some());
         let keyword = names.last().filter(|last| is_misspelt(last)).map(|_| last).or(keyword);
         self.damage.lost.extend(names[keyword.unwrap_or(last)..].iter().map(|listed| Symbol::new(listed.as_str())));
         let error = match keyword {
@@ -247,6 +267,9 @@ impl<'r, 'a> Review<'r, 'a> {
         let wants_label = expected.contains(&"@label");
         let is_formula = wants_label && !text.split_whitespace().nth(1).is_none_or(|next| next.starts_with('@'));
         let is_misspelt = nearest(word, expected.iter().copied()).is_some();
+        if let Some(help) = home(word, expected) {
+            return error.help(help);
+        }
         match foreign::layout(text, previous) {
             Some(help) if !is_formula || !word.starts_with(char::is_alphabetic) => {
                 if is_misspelt {

@@ -165,6 +165,15 @@ fn keywords_may_differ_in_case_within_a_file() {
 }
 
 #[test]
+fn an_empty_clause_is_no_name_but_a_last_set_is() {
+    let own = "context C sets S constants c axioms @a c ∈ S theorem @t S ≠ ∅ end";
+    reads_as(own, &[("C.eventb", &own.replace("axioms", "theorems axioms"))]);
+    let user = "context D extends C axioms theorem @t `AXIOMS` ≠ ∅ end";
+    let files = [("C.eventb", "context C sets S AXIOMS end"), ("D.eventb", &user.replace('`', ""))];
+    reads_as(&format!("context C sets S `AXIOMS` end {user}"), &files);
+}
+
+#[test]
 fn camillex_declares_with_a_type_and_a_value() {
     let own = "context C sets S constants k f c d axioms
           @k-typeof k ∈ ℕ @k-def k = 3 @f-typeof f ∈ S × ℕ ⇸ ℙ(S) theorem @t k > 2 @c-def c = k ↦ 1 @d d < k end
@@ -191,7 +200,7 @@ fn what_a_declaration_says_is_verified() {
         "var x : = 0",
         "var x : ℕ = ",
         "var x : ℕ = TRUE",
-        "var x : ℕ ℕ",
+        "variables x : ℕ y : ℕ invariants @i: x < y",
         "var x = 0 event INITIALISATION then @a: x ≔ 1 end",
     ] {
         let json =
