@@ -14,8 +14,8 @@ const isValid = ajv.compile(require("@microsoft/jest-sarif/lib/schemas/sarif-2.1
 
 /** @type {[string, string, string, number, number][]} */
 const CASES = [
-  ["verdicts", MODEL, "my model.ebm", 1, 1],
-  ["an absolute path", MODEL, join(folder, "my model.ebm"), 1, 1],
+  ["verdicts", MODEL, "my model.ebm", 1, 2],
+  ["an absolute path", MODEL, join(folder, "my model.ebm"), 1, 2],
   ["a zip", MODEL, "project.zip", 1, 1],
   ["nothing to report", "context C end", "my model.ebm", 0, 0],
   ["an error", "context C constants a a axioms @a a = 1 end", "my model.ebm", 2, 1],
@@ -31,10 +31,6 @@ for (const [name, model, path, status, results] of CASES) {
     const log = JSON.parse(output.stdout);
     assert.deepEqual([output.status, log.runs[0].results.length], [status, results]);
     assert.ok(isValid(log), JSON.stringify(isValid.errors));
-    // What is assumed has the form of a result too.
-    const waived = JSON.parse(output.stdout);
-    waived.runs[0].results = waived.runs[0].properties.assumed;
-    assert.ok(isValid(waived), JSON.stringify(isValid.errors));
     assert.ok(!isValid(JSON.parse(output.stdout.replace("unicodeCodePoints", "bytes"))));
   });
 }

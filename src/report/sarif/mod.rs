@@ -36,7 +36,7 @@ pub(super) fn write(run: &Run, out: &mut dyn Write) -> io::Result<()> {
             }],
             "columnKind": "unicodeCodePoints",
             "results": log.results,
-            "properties": { "summary": run.summary(), "settings": run.settings, "assumed": log.assumed },
+            "properties": { "summary": run.summary(), "settings": run.settings },
         }],
     });
     serde_json::to_writer_pretty(&mut *out, &document)?;
@@ -65,8 +65,6 @@ struct Log {
     /// Each rule that a result names.
     rules: IndexSet<String>,
     results: Vec<Value>,
-    /// The results that are waived. GitHub ignores a suppression, and among the others each would be an open alert.
-    assumed: Vec<Value>,
     notifications: Vec<Value>,
     /// How many results have had each hash.
     hashes: FxHashMap<blake3::Hash, usize>,
@@ -110,11 +108,8 @@ impl Log {
         }
         if outcome.verdict() == Verdict::Assumed {
             result["suppressions"] = json!([{ "kind": "inSource", "justification": message.title }]);
-            self.assumed.push(result);
-            self.notify(&kind, &message, &words);
-        } else {
-            self.results.push(result);
         }
+        self.results.push(result);
     }
 
     fn notify(&mut self, id: &str, message: &Message, words: &str) {

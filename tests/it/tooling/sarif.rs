@@ -92,15 +92,12 @@ fn so_does_each_diagnostic() {
 }
 
 #[test]
-fn what_is_assumed_is_recorded_and_is_no_alert() {
+fn what_is_assumed_is_suppressed_and_nothing_else_is() {
     let run = sarif(&Folder::of(&format!("{COUNTER}proofs Counter @up/inv1/INV assume \"plain\" end")), &["model.ebm"]);
-    assert_eq!(only_result(&run)["properties"]["verdict"], "disproved");
-    let assumed = &run["properties"]["assumed"][0];
+    let [assumed, disproved] = &run["results"].as_array().unwrap()[..] else { panic!("{run}") };
     assert_eq!(assumed["partialFingerprints"]["obligation/v1"], "Counter/up/inv1/INV");
     assert_eq!(assumed["suppressions"], json!([{ "kind": "inSource", "justification": "plain" }]));
-    assert_eq!(run["properties"]["summary"]["assumed"], 1);
-    let notification = &run["invocations"][0]["toolExecutionNotifications"][0];
-    assert_eq!((words(notification), &notification["level"]), ("Counter/up/inv1/INV assumed: plain", &json!("note")));
+    assert!(disproved["properties"]["verdict"] == "disproved" && disproved.get("suppressions").is_none());
 }
 
 #[test]
