@@ -11,8 +11,6 @@ use super::{Answer, Stop, faults};
 pub struct External {
     pub command: String,
     words: Vec<String>,
-    /// It may be a Z3 with known faults.
-    pub(super) is_suspect: bool,
 }
 
 impl External {
@@ -27,58 +25,62 @@ impl External {
                 _ => {}
             }
         }
-        let external = External { command: command.to_owned(), words, is_suspect: true };
+        let external = External { command: command.to_owned(), words };
         let end = Instant::now() + Duration::from_secs(20);
-        let is_late = || Instant::now() > end;
-        let ask = |text| external.check(text, &is_late);
+        let ask = |text| external.check(text, &|| Instant::now() > end);
         match (ask("(assert false)\n"), ask("(assert true)\n")) {
-            (Answer::Unsat, Answer::Sat(_)) => {
-                Ok(External { is_suspect: !external.shows_no_known_fault(&is_late), ..external })
-            }
+            (Answer::Unsat, Answer::Sat(_)) => Ok(external),
             (Answer::Unknown(Stop::Failed(why)), _) => Err(why),
             _ => Err("it does not answer SMT-LIB on its standard input".into()),
         }
     }
 
-    /// Whether it names itself, and as no solver with known faults. A wrapper or a link can hide an old Z3.
-    fn shows_no_known_fault(&self, must_stop: &dyn Fn() -> bool) -> bool {
-        let info = |key: &str| {
-            let line = self.first_line(format!("(get-info :{key})\n(exit)\n"), must_stop).ok()?;
-            let value = line.strip_prefix(&format!("(:{key}"))?.trim().strip_prefix('"')?;
-            Some(value.split('"').next()?.to_lowercase())
-        };
-        match info("name") {
-            Some(name) if name.contains("z3") => info("version").is_some_and(|version| !faults::is_faulty(&version)),
-            name => name.is_some(),
-        }
-    }
-
     pub(super) fn check(&self, text: &str, must_stop: &dyn Fn() -> bool) -> Answer {
         // Anything before the answer may mean that part of the query was skipped or misread.
-        match self.first_line(format!("(set-logic ALL)\n{text}(check-sat)\n(exit)\n"), must_stop).as_deref() {
-            Ok("unsat") => Answer::Unsat,
-            Ok("sat") => Answer::Sat(Default::default()),
-            Ok("unknown" | "timeout") | Err(Stop::Deadline) => Answer::Unknown(Stop::GaveUp),
-            Ok(other) => {
-                Answer::Unknown(self.failed(&format!("said: {}", other.chars().take(200).collect::<String>())))
-            }
-            Err(stop) => Answer::Unknown(stop.clone()),
+        let [answer] = match self.replies("", text, must_stop) {
+            Ok(replies) => replies,
+            Err(Stop::Deadline) => return Answer::Unknown(Stop::GaveUp),
+            Err(stop) => return Answer::Unknown(stop),
+        };
+        match answer.as_str() {
+            "unsat" => Answer::Unsat,
+            "sat" => Answer::Sat(Default::default()),
+            "unknown" | "timeout" => Answer::Unknown(Stop::GaveUp),
+            other => Answer::Unknown(self.failed(&format!("said: {}", other.chars().take(200).collect::<String>()))),
         }
     }
 
-    /// Runs the command on a script, up to the first line that is no comment or acknowledgement.
-    fn first_line(&self, script: String, must_stop: &dyn Fn() -> bool) -> Result<String, Stop> {
+    /// Whether `unsat` comes from a solver that names itself, and as none with known faults. A script may try several, so
+    /// the name is asked along with the query.
+    pub(super) fn vouches_for(&self, text: &str, must_stop: &dyn Fn() -> bool) -> bool {
+        let Ok([name, version, answer]) = self.replies("(get-info :name)\n(get-info :version)\n", text, must_stop)
+        else {
+            return false;
+        };
+        let value = |reply: &str, key: &str| Some(reply.strip_prefix(key)?.split('"').nth(1)?.to_lowercase());
+        let Some((name, version)) = value(&name, "(:name").zip(value(&version, "(:version")) else { return false };
+        answer == "unsat" && !(name.contains("z3") && faults::is_faulty(&version))
+    }
+
+    /// Runs the command on some questions and a query. Comments and acknowledgements are no replies.
+    fn replies<const N: usize>(
+        &self,
+        questions: &str,
+        text: &str,
+        must_stop: &dyn Fn() -> bool,
+    ) -> Result<[String; N], Stop> {
         let mut group = Group::start(Command::new(&self.words[0]).args(&self.words[1..]))
             .map_err(|error| self.failed(&format!("could not be started: {error}")))?;
-        group.process.send(script);
+        group.process.send(format!("{questions}(set-logic ALL)\n{text}(check-sat)\n(exit)\n"));
         group.process.close_input();
-        while let Some(line) = group.process.line(must_stop)? {
-            let line = line.split(';').next().unwrap_or_default().trim();
-            if !matches!(line, "" | "success") {
-                return Ok(line.to_owned());
+        let mut replies = std::array::from_fn(|_| String::new());
+        for reply in &mut replies {
+            while matches!(reply.as_str(), "" | "success") {
+                let line = group.process.line(must_stop)?.ok_or_else(|| self.failed("ended without an answer"))?;
+                *reply = line.split(';').next().unwrap_or_default().trim().to_owned();
             }
         }
-        Err(self.failed("ended without an answer"))
+        Ok(replies)
     }
 
     fn failed(&self, why: &str) -> Stop {

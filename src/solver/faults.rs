@@ -15,10 +15,11 @@ pub(super) fn is_faulty(version: &str) -> bool {
     }
 }
 
-/// Whether a query is of the kind on which a faulty solver goes wrong. Between integers no comparison is strict.
+/// Whether a query is of the kind on which a faulty solver goes wrong. Between integers no comparison is strict,
+/// and a quantifier can make a product equal to anything.
 pub(super) fn is_at_risk(text: &str) -> bool {
     let products = Products::of(text);
-    products.is_tight || (products.factors > 0 && text.contains(" Int"))
+    products.is_tight || (products.factors > 0 && [" Int", "(forall", "(exists"].iter().any(|word| text.contains(word)))
 }
 
 /// The random orders of the variables that must all agree.

@@ -174,9 +174,10 @@ impl Solver {
 
     /// Asks another SMT-LIB solver. Only its `unsat` is of use, and its limit is time.
     pub fn check_with(&mut self, external: &External, text: &str, limit: Duration) -> Answer {
-        let end = Instant::now() + limit;
-        let answer = external.check(text, &|| self.is_out_of_time() || Instant::now() >= end);
-        if answer.is_unsat() && external.is_suspect && faults::is_at_risk(text) {
+        let start = Instant::now();
+        let is_past = |limit: Duration| self.is_out_of_time() || start.elapsed() >= limit;
+        let answer = external.check(text, &|| is_past(limit));
+        if answer.is_unsat() && faults::is_at_risk(text) && !external.vouches_for(text, &|| is_past(2 * limit)) {
             self.has_doubted = true;
             return Answer::Unknown(Stop::GaveUp);
         }

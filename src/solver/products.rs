@@ -40,6 +40,10 @@ fn parse(text: &str) -> Vec<Node<'_>> {
     current
 }
 
+fn is_arithmetic(list: &[Node]) -> bool {
+    matches!(list.first(), Some(Node::Word("+" | "-" | "*" | "/" | "to_real")))
+}
+
 impl Node<'_> {
     /// `holds` is false under a negation.
     fn is_tight(&self, holds: bool) -> bool {
@@ -49,9 +53,17 @@ impl Node<'_> {
             ("assert" | "and" | "or", _) => operands.iter().any(|operand| operand.is_tight(holds)),
             ("not", [operand]) => operand.is_tight(!holds),
             ("=>", [premise, conclusion]) => premise.is_tight(!holds) || conclusion.is_tight(holds),
-            ("<" | ">", _) if holds => false,
-            ("<=" | ">=", _) if !holds => false,
+            ("<" | ">", _) if holds => !operands.iter().all(Node::is_open),
+            ("<=" | ">=", _) if !holds => !operands.iter().all(Node::is_open),
             _ => !self.is_linear(),
+        }
+    }
+
+    /// Whether only arithmetic leads to its products. Under a function or a condition, one may have to equal a value.
+    fn is_open(&self) -> bool {
+        match self {
+            Node::List(list) if is_arithmetic(list) => list.iter().all(Node::is_open),
+            _ => self.is_linear(),
         }
     }
 
@@ -71,7 +83,6 @@ impl Node<'_> {
     }
 
     fn gather_factors<'a>(&'a self, is_inside: bool, factors: &mut FxHashSet<&'a Node<'a>>) {
-        let is_arithmetic = |list: &[Node]| matches!(list.first(), Some(Node::Word("+" | "-" | "*" | "/" | "to_real")));
         match self {
             Node::List(list) if is_arithmetic(list) => {
                 let is_inside = is_inside || self.is_product();
@@ -114,6 +125,8 @@ mod tests {
             ("(not (>= (* x y) 2))", "(not (> (* x y) 2))"),
             ("(=> (<= (* x x) 2) (< x 2))", "(=> (< (* x x) 2) (< x 2))"),
             ("(= (* (/ 1.0 2.0) x) y)", "(= (* (/ 1.0 z) 2) y)"),
+            ("(< (* (f x) x) 2)", "(< (f (* x x)) 2)"),
+            ("(< (* (ite p x y) x) 2)", "(< (ite (= (* x x) 2) x y) 2)"),
             ("(or p (< (* x x) 2))", "(= p (< (* x x) 2))"),
             ("(= (* (- 2) (+ x y)) 1)", "(= (* (- x) (+ 1 y)) 1)"),
         ] {
