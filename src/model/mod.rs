@@ -110,7 +110,15 @@ pub fn build(project: &mut Project, settings: &[Setting]) -> Model {
     model.diagnostics.extend(convergence::never_convergent(&model));
     model.diagnostics.extend(unused_settings(project, settings));
     model.diagnostics.extend(needs_theories(project, &model.diagnostics));
+    model.diagnostics.extend(unexplained_fault(project, &model));
     model
+}
+
+/// A faulty component has no obligations. If its error was lost or dropped as a follow-on, the run must fail all the same.
+fn unexplained_fault(project: &Project, model: &Model) -> Option<Diagnostic> {
+    let name = model.components.iter().find(|component| component.is_faulty())?.name();
+    let error = Diagnostic::error("syntax", name.span, format!("`{}` could not be read in full", name.text));
+    (!has_errors(&project.diagnostics) && !has_errors(&model.diagnostics)).then_some(error)
 }
 
 /// Types a formula that stands outside the model, such as a hint or a measure, over the given variables and carriers.

@@ -40,6 +40,8 @@ pub(super) struct Inference<'a> {
     /// Each use of a name, with its declaration.
     uses: Vec<(Span, Span, Ty)>,
     failed: bool,
+    /// Whether it is a weight, a bound or the like, whose divisions are exact.
+    is_exact: bool,
     /// How many parts so far are in error.
     holes: usize,
 }
@@ -47,11 +49,12 @@ pub(super) struct Inference<'a> {
 impl<'a> Inference<'a> {
     pub fn new(scope: &'a mut Scope, place: Place<'a>, diagnostics: &'a mut Vec<Diagnostic>) -> Inference<'a> {
         let (types, bound, untyped, uses) = Default::default();
-        Inference { scope, place, diagnostics, types, bound, untyped, uses, failed: false, holes: 0 }
+        Inference { scope, place, diagnostics, types, bound, untyped, uses, failed: false, is_exact: false, holes: 0 }
     }
 
     /// Types a formula as `expected`, or as any expression. Where a real is expected, `÷` is exact.
     pub fn run(mut self, formula: &Formula, expected: Option<Type>) -> Option<Term> {
+        self.is_exact = expected == Some(Type::real());
         let draft = match expected {
             Some(ty) if ty.is_predicate() => self.predicate(formula),
             Some(ty) if ty == Type::real() => self.exact(formula),
@@ -149,9 +152,15 @@ impl<'a> Inference<'a> {
             return;
         }
         if let Some(division) = integer_division(draft) {
-            let warning =
-                Diagnostic::warning("integer-division", division, "this division is between integers, so it rounds");
-            self.diagnostics.push(warning.help("for the exact quotient, make one side a real: `1.0 ÷ 3`"));
+            let message = "this division is between integers, so it rounds";
+            let warning = Diagnostic::warning("integer-division", division.span, message)
+                .help("for the exact quotient, make one side a real: `1.0 ÷ 3`");
+            // In a weight or a bound `1 ÷ 3` is a third, so nobody means it to round inside a table there.
+            if self.is_exact && division.args.iter().all(|side| matches!(side.op, Op::Int(_))) {
+                self.report(Diagnostic { severity: Severity::Error, ..warning });
+            } else {
+                self.diagnostics.push(warning);
+            }
         }
         let inner = std::mem::replace(draft, Draft::leaf(Op::ToReal, Ty::Known(Type::real()), draft.span));
         draft.args.push(inner);
@@ -344,10 +353,15 @@ fn too_large(span: Span) -> Diagnostic {
 }
 
 /// A division in the arithmetic at the top of an expression.
-fn integer_division(draft: &Draft) -> Option<Span> {
+fn integer_division(draft: &Draft) -> Option<&Draft> {
     match draft.op {
-        Op::Div => Some(draft.span),
-        Op::Add | Op::Sub | Op::Neg | Op::Mul => draft.args.iter().find_map(integer_division),
+        Op::Div => Some(draft),
+        Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Min | Op::Max | Op::Enumeration | Op::Union | Op::Override => {
+            draft.args.iter().find_map(integer_division)
+        }
+        // Of a table, only the values are numbers to compute with.
+        Op::Apply | Op::Power | Op::Image | Op::Ran => integer_division(draft.args.first()?),
+        Op::Maplet | Op::Comprehension | Op::Product => integer_division(draft.args.last()?),
         _ => None,
     }
 }

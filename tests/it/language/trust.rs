@@ -249,6 +249,16 @@ fn a_wrong_answer_of_z3_proves_no_theorem() {
 }
 
 #[test]
+fn nor_does_one_whose_products_stand_under_a_function() {
+    // Both arguments can be 0, where the two curves meet.
+    let json = check(
+        "context C constants a b f axioms @types a ∈ ℝ ∧ b ∈ ℝ @f f ∈ ℝ → ℝ @z ∀z·z ∈ ℝ ∧ z ≠ 0 ⇒ f(z) > 1
+         @a 0 < a @b f(a∗a + b∗b − 1) < 1 theorem @t f(a∗(a + b) + b) ≥ 1 end",
+    );
+    assert_ne!(json.verdict("C/t/THM"), "proved");
+}
+
+#[test]
 fn nor_a_claim() {
     let model = "context K constants m x y p axioms @t m ∈ ℝ ∧ x ∈ ℝ ∧ y ∈ ℝ ∧ p ∈ ℝ @p p = 0.25 ∨ p = 0.75
           @q p = 0.75 ⇒ 0 < m ∧ x∗x = 2 ∧ y∗y = 2 ∧ m∗(x − y) = 1 end
@@ -264,8 +274,8 @@ fn nor_a_claim() {
 fn nor_does_the_same_answer_from_a_solver_that_may_be_an_old_z3() {
     let ask = |name: &str, version: &str| {
         let script = format!(
-            "case $(cat) in *:name*) echo '{name}';; *:version*) echo '(:version \"{version}\")';;
-             *'assert false'* | *Real*) echo unsat;; *) echo sat;; esac"
+            "case $(cat) in *:name*Real*) printf '%s\\n' '{name}' '(:version \"{version}\")' unsat;;
+             *:name*) echo '(:name \"the first of several\")';; *'assert false'* | *Real*) echo unsat;; *) echo sat;; esac"
         );
         let folder = Folder::with(&[("model.ebm", ROOTS), ("solver", &script)]);
         folder.run(&["check", "model.ebm", "--no-cache", "--format", "json", "--solver", "sh solver"]).json()
@@ -295,6 +305,10 @@ fn a_label_swallows_no_formula() {
     assert_eq!(status("M.bumx", "", "@a x ≔ −1 /* was: skip */"), 1);
     assert_eq!(status("M.ebm", "@i:x>5∧ x<9", "@a x ≔ 1"), 2);
     assert_eq!(status("M.ebm", "@i:x>5& x<9", "@a x ≔ 1"), 2);
+    for swallowing in ["@i:not x ≥ 0", "@i:x −1 < x", "@i:succ (x) = x", "@i:x=1∧x −1 < x"] {
+        assert_eq!(status("M.ebm", swallowing, "@a x ≔ 1"), 2, "{swallowing}");
+    }
+    assert_eq!(status("M.ebm", "@REQ:12 x ≥ 0 @i:safe ¬x < 0", "@a:set x ≔ 1"), 0);
     assert_eq!(status("M.ebm", "@`i:x>5∧` x<9", "@a x ≔ 1"), 0);
 }
 
@@ -308,4 +322,53 @@ fn an_event_has_one_status_and_a_witness_is_no_theorem() {
     assert_eq!(errors("convergent event e refines e status convergent with @p p = 1 end"), "");
     assert_eq!(errors("convergent event e refines e status ordinary with @p p = 1 end"), "syntax");
     assert_eq!(errors("event e refines e with theorem @p p = 1 end"), "syntax");
+}
+
+#[test]
+fn the_result_of_a_call_goes_to_a_name_or_is_an_error() {
+    let status = |target: &str| {
+        let model = format!(
+            "grid service S variables v invariants @v v ∈ BOOL notifications @idle ⊤
+             events event INITIALISATION then @v v ≔ TRUE end end
+             grid machine Client references S variables n got invariants @n n ∈ ℕ @got got ⊆ S theorem @absurd 1 = 2
+             events event INITIALISATION then @n n, got ≔ 0, ∅ end
+             event Open call {target} ← S.GetNew then @got got ≔ {{new}} exception skip end
+             handler Gone is-alive i ∈ S end end"
+        );
+        let (status, json) = check_with(&model, &[]);
+        (status, json.codes("error").join(" "))
+    };
+    assert_eq!(status("new"), (1, String::new()));
+    for target in ["id", "succ", "TRUE", "NAT", "card(got)", "got[n]"] {
+        assert!(matches!(status(target), (2, codes) if !codes.contains(' ')), "{target}");
+    }
+}
+
+#[test]
+fn text_after_an_early_end_counts_in_a_file_that_is_only_needed() {
+    let status = |needed: &str| {
+        let folder = Folder::with(&[("c.ebc", needed), ("d.ebc", "context D extends C axioms theorem @u k > 0 end")]);
+        folder.run(&["check", "d.ebc", "--no-cache"]).status
+    };
+    assert_eq!(status("context C constants k axioms @k k = 1 end theorem @t k = 7 end"), 2);
+    assert_eq!(status("context C constants k axioms @k k = 1 end"), 0);
+}
+
+#[test]
+fn a_fraction_never_rounds_unnoticed() {
+    let said = |rate: &str| {
+        let json = check(&format!(
+            "continuous machine M variables x invariants @x x ∈ 0‥1 events event INITIALISATION then @a x ≔ 0 end
+             event fail where @g x = 0 rate {rate} then @a x ≔ 1 end end"
+        ));
+        (json.codes("error").len(), json.codes("warning").len())
+    };
+    for rate in ["{0 ↦ 3 ÷ 2, 1 ↦ 2}(x)", "max({3 ÷ 2})", "(λi·i ∈ ℤ ∣ 3 ÷ 2)(x)"] {
+        assert_eq!(said(rate), (1, 0), "{rate}");
+    }
+    assert_eq!(said("max({x ÷ 2, 1})"), (0, 1));
+    for rate in ["3 ÷ 2", "{0 ↦ 3.0 ÷ 2, 1 ↦ 2.0}(x)", "{0 ↦ 3, 1 ÷ 2 + 1 ↦ 2}(x ÷ 2)", "card(0‥3 ÷ 2)"]
+    {
+        assert_eq!(said(rate), (0, 0), "{rate}");
+    }
 }

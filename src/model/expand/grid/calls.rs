@@ -290,11 +290,20 @@ impl Expander<'_> {
             self.report(error(format!("`{}` returns nothing", call.procedure.text)));
             return None;
         };
-        let (at, name) = (At(call.span), target.free_names().first().copied()?);
-        let assignment = match &target.kind {
-            FormulaKind::Node(_, parts) => Assignment::At { argument: parts.get(1)?.clone(), value },
-            _ if has(variables, name.text) => Assignment::Values(vec![value]),
-            _ => {
+        let (name, argument) = match &target.kind {
+            FormulaKind::Node(Op::Apply, parts) => (parts[0].as_name(), parts.get(1)),
+            _ => (target.as_name(), None),
+        };
+        let Some(name) = name else {
+            let error = error("a result goes to a name, or to `f(E)`".into());
+            self.report(error.help("words such as `id` and `succ` are operators, and cannot be names"));
+            return None;
+        };
+        let at = At(call.span);
+        let assignment = match argument {
+            Some(argument) => Assignment::At { argument: argument.clone(), value },
+            None if has(variables, name.text) => Assignment::Values(vec![value]),
+            None => {
                 let mut read = call.success.iter().flat_map(operands).flat_map(|formula| formula.free_names());
                 let is_assigned = call.success.iter().any(|action| has(&action.targets, name.text));
                 if has(taken, name.text) || is_assigned || !read.any(|used| used.text == name.text) {
