@@ -16,7 +16,7 @@ use super::{Options, Run};
 use crate::kernel::{Archive, Digest, Proof, Theorem};
 use crate::logic::Term;
 use crate::obligations::Obligation;
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Sources, Span};
 use crate::verdict::Outcome;
 
 /// Past so many files of proofs, a run merges them into one.
@@ -84,7 +84,10 @@ impl Cache {
         let obligations: Vec<_> =
             run.obligations.iter().map(|obligation| (&obligation.name, obligation.span)).collect();
         let diagnostics: Vec<&str> = run.diagnostics.iter().map(|diagnostic| diagnostic.message.as_str()).collect();
-        let key = Digest::of(&(sources, obligations, diagnostics, &effort, options.deadlocks));
+        // A file may have been read only to look a name up, and a context without obligations may be contradictory.
+        let checked = run.model.components.iter().filter(|component| run.is_checked(component));
+        let checked: Vec<Span> = checked.map(|component| component.name().span).collect();
+        let key = Digest::of(&(sources, checked, obligations, diagnostics, &effort, options.deadlocks));
         Cache { store: Some(store), effort, run: key, files, old, new }
     }
 
