@@ -26,6 +26,9 @@ pub(super) struct Request<'a> {
     places: Vec<PathBuf>,
     errors: Vec<Diagnostic>,
     strays: Vec<Stray>,
+    /// The zips under the path being searched that cannot be unpacked, and whether it has a model outside zips.
+    bad_zips: Vec<(PathBuf, Diagnostic)>,
+    has_loose_model: bool,
     /// What is checked is no stray, though the search from another path passed it over.
     taken: FxHashSet<PathBuf>,
     overlays: &'a Overlays,
@@ -41,8 +44,8 @@ fn identity(path: &Path) -> PathBuf {
 
 impl<'a> Request<'a> {
     pub fn new(overlays: &'a Overlays) -> Request<'a> {
-        let (folders, places, errors, strays, taken) = Default::default();
-        Request { folders, places, errors, strays, taken, overlays }
+        let (folders, places, errors, strays, bad_zips, has_loose_model, taken) = Default::default();
+        Request { folders, places, errors, strays, bad_zips, has_loose_model, taken, overlays }
     }
 
     pub fn add(&mut self, path: &Path) {
@@ -53,6 +56,15 @@ impl<'a> Request<'a> {
             _ if is_zip(path) => unpack(path).map(|unpacked| self.add_zip(path, unpacked)),
             _ => self.add_file(path).map(|()| true),
         };
+        // Where the models are zips, a bad one is a bad project. Among other models it is some other file.
+        let is_other_file = std::mem::take(&mut self.has_loose_model);
+        for (zip, error) in std::mem::take(&mut self.bad_zips) {
+            if is_other_file {
+                self.strays.push(Stray::new(&zip, "it cannot be unpacked", Some(&error.message)));
+            } else {
+                self.errors.push(error);
+            }
+        }
         match found {
             Err(error) => self.errors.push(*error),
             Ok(false) if self.errors.len() == errors => {
@@ -110,6 +122,7 @@ impl<'a> Request<'a> {
         let is_rodin_project = folder.entries.iter().any(|entry| entry.format == Format::Xml);
         let (mut found, mut zips) = (folder.has_model(), Vec::new());
         self.strays.extend(strays);
+        self.has_loose_model |= found;
         for inner in inside {
             let is_hidden = is_clutter(&file_name(&inner));
             if inner.is_dir() {
@@ -118,6 +131,8 @@ impl<'a> Request<'a> {
                 zips.push(inner);
             } else if inner.is_file() && (is_hidden || Format::of(&inner).is_none()) {
                 self.strays.extend(stray::unread(&inner, || std::fs::File::open(&inner).ok()));
+            } else if !inner.exists() && !is_hidden && Format::of(&inner).is_none() {
+                self.strays.push(Stray::new(&inner, "it is a link that leads nowhere", None));
             }
         }
         self.add_zips(&zips, found) || found
@@ -145,10 +160,7 @@ impl<'a> Request<'a> {
         let mut found = false;
         for path in zips {
             match unpack(path) {
-                Err(error) if is_beside_models => {
-                    self.strays.push(Stray::new(path, "it cannot be unpacked", Some(&error.message)));
-                }
-                Err(error) => self.errors.push(*error),
+                Err(error) => self.bad_zips.push((path.clone(), *error)),
                 Ok(unpacked) if is_beside_models && unpacked.has_model() => {
                     self.strays.push(Stray::new(path, "it is a zip beside other models", NAME_IT));
                 }

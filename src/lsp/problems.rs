@@ -13,10 +13,12 @@ use super::documents::{path_in, range};
 use super::symbols::bare;
 use crate::obligations::Obligation;
 use crate::report::{Level, Message, plain_text};
-use crate::source::{FileId, Label, Span};
+use crate::source::{self, FileId, Label, Severity, Span};
 use crate::verdict::{Outcome, Repair, Summary};
 
 pub(super) const APPLY_FIX: &str = "ebprove.applyFix";
+/// The errors in other files that a stopped component points to.
+const CAUSES: usize = 5;
 
 /// Each error, warning and failed obligation, with the changes that would mend it.
 fn all<'a>(view: &'a View) -> impl Iterator<Item = (Message, Vec<Repair>)> + 'a {
@@ -31,7 +33,25 @@ fn all<'a>(view: &'a View) -> impl Iterator<Item = (Message, Vec<Repair>)> + 'a 
     let failed = view
         .results()
         .filter_map(|(obligation, outcome)| Some((failure(view, obligation, outcome?)?, outcome?.repairs.clone())));
-    written.chain(failed)
+    written.chain(stopped(view).map(|message| (message, Vec::new()))).chain(failed)
+}
+
+/// A component that an error in another file stops has no error of its own, and would look correct.
+fn stopped<'a>(view: &'a View) -> impl Iterator<Item = Message> + 'a {
+    let errors = || view.run.diagnostics.iter().filter(|found| found.severity == Severity::Error);
+    let faulty = view.run.model.components.iter().filter(|component| component.is_faulty());
+    faulty.filter_map(move |component| {
+        let (name, first) = (component.name(), errors().next()?);
+        if errors().any(|error| error.span.is_none_or(|span| view.run.file_at(span) == view.run.file_at(name.span))) {
+            return None;
+        }
+        let message = format!("`{}` is not verified, because of an error in another file", name.text);
+        let related = errors().filter_map(|error| Some(Label::new(error.span?, &error.message))).take(CAUSES).collect();
+        Some(Message::of_diagnostic(&source::Diagnostic {
+            related,
+            ..source::Diagnostic::warning(first.code, name.span, message)
+        }))
+    })
 }
 
 fn failure(view: &View, obligation: &Obligation, outcome: &Outcome) -> Option<Message> {

@@ -45,8 +45,7 @@ pub(super) fn find(run: &Run) -> (Vec<FileId>, Vec<Diagnostic>) {
 
 /// All that checking a component depends on: its obligations, and what must not be contradictory.
 fn demands<'a>(run: &'a Run, component: &Component) -> FxHashSet<(&'a str, Digest)> {
-    let saved = run.saved.iter().map(|saved| &saved.obligation);
-    let own = run.obligations.iter().chain(saved).filter(|obligation| obligation.component.name() == component.name());
+    let own = run.obligations.iter().filter(|obligation| obligation.component.name() == component.name());
     let mut demands: FxHashSet<(&str, Digest)> = own
         .map(|one| (one.name.as_str(), Digest::of_sequent(&one.sequent.hypotheses.terms(), one.sequent.goal)))
         .collect();

@@ -101,7 +101,14 @@ pub struct Run {
 
 impl Run {
     /// Checks the project statically and generates its obligations.
-    pub fn prepare(mut project: Project, options: &Options) -> Run {
+    pub fn prepare(project: Project, options: &Options) -> Run {
+        let mut run = Run::unselected(project, options);
+        selection::select(&mut run, options);
+        run.sort_diagnostics();
+        run
+    }
+
+    fn unselected(mut project: Project, options: &Options) -> Run {
         let settings: Vec<Setting> =
             options.settings.iter().filter_map(|text| read_setting(text, &mut project)).collect();
         let model = model::build(&mut project, &settings);
@@ -112,18 +119,17 @@ impl Run {
         let plans = hinted::Plans::new(&project, &model, &obligations, &mut diagnostics);
         diagnostics.extend(namesakes::report(&obligations, |obligation| plans.waives(obligation)));
         let (settings, (outcomes, saved, left_out, unchecked)) = (options.settings.clone(), Default::default());
-        let mut run =
-            Run { project, model, obligations, outcomes, diagnostics, settings, plans, saved, left_out, unchecked };
-        selection::select(&mut run, options);
-        run.sort_diagnostics();
-        run
+        Run { project, model, obligations, outcomes, diagnostics, settings, plans, saved, left_out, unchecked }
     }
 
     /// Like [`Run::prepare`], without the obligations of a project that has an error, or of a file that repeats another.
     pub fn for_checking(project: Project, options: &Options) -> Run {
-        let mut run = Run::prepare(project, options);
+        let mut run = Run::unselected(project, options);
         run.unchecked = projects::stopped_files(&run);
         let (copies, warnings) = copies::find(&run);
+        selection::select(&mut run, options);
+        // Selecting can be an error too.
+        run.unchecked = projects::stopped_files(&run);
         let sources = &run.project.sources;
         let file_of = |span: Span| sources.stored(span).file;
         run.diagnostics.retain(|found| found.span.is_none_or(|span| !copies.contains(&file_of(span))));

@@ -1,6 +1,6 @@
 //! What to say of a name that stands for no component.
 
-use super::{File, Linker};
+use super::{File, Format, Linker};
 use crate::logic::Symbol;
 use crate::source::{Diagnostic, Sources, has_errors};
 use crate::syntax::ast::{Component, ComponentKind, Name};
@@ -43,7 +43,19 @@ impl Linker<'_> {
 
 impl File {
     fn was_to_define(&self, name: Symbol, sources: &Sources) -> bool {
-        let components = &self.document.components;
+        let has_nameless = self.document.components.iter().any(|component| component.damage().is_nameless);
+        (has_nameless && has_errors(&self.diagnostics)) || self.seems_to_define(name, sources)
+    }
+
+    /// Whether it is a model that would define this name, but for an error.
+    pub(super) fn lost_by_a_slip(&self, name: Symbol, sources: &Sources) -> bool {
+        let is_no_model = |error: &Diagnostic| matches!(error.code, "no-model" | "prob-export" | "pasted-from-rodin");
+        self.entry.format != Format::Hints
+            && !self.diagnostics.iter().any(is_no_model)
+            && self.seems_to_define(name, sources)
+    }
+
+    fn seems_to_define(&self, name: Symbol, sources: &Sources) -> bool {
         let is_in_text = |error: &Diagnostic| {
             let words = error.span.map_or("", |span| &sources.get(span.file).text).split_whitespace();
             let is_keyword =
@@ -51,8 +63,11 @@ impl File {
             words.clone().zip(words.skip(1)).any(|(before, word)| name == word && is_keyword(before))
         };
         has_errors(&self.diagnostics)
+            && [ComponentKind::Context, ComponentKind::Machine]
+                .iter()
+                .all(|kind| !self.index.contains_key(&(*kind, name)))
             && (self.document.lost.contains(&name)
-                || components.iter().any(|component| component.damage().is_nameless)
-                || (components.is_empty() && (self.entry.stem() == name.as_str() || is_in_text(&self.diagnostics[0]))))
+                || self.entry.stem() == name.as_str()
+                || is_in_text(&self.diagnostics[0]))
     }
 }

@@ -182,7 +182,8 @@ impl Linker<'_> {
         }
         // Camille and CamilleX keep a text beside each Rodin file, so a name keeps to its own side where it can.
         let is_xml = |file: usize| self.files[file].entry.format == Format::Xml;
-        let rank = |place: &Place| (is_xml(place.0) != is_xml(file), !is_namesake(&self.files[place.0]));
+        let file_rank = |other: usize| (is_xml(other) != is_xml(file), !is_namesake(&self.files[other]));
+        let rank = |place: &Place| file_rank(place.0);
         let mut found: Vec<Place> = (0..self.files.len()).filter_map(|other| lookup(&self.files, other)).collect();
         found.sort_by_key(rank);
         match found[..] {
@@ -192,7 +193,20 @@ impl Linker<'_> {
                 let place = |place| self.component(place).name().span;
                 Err(Box::new(error.related(place(first), "defined here").related(place(second), "and here")))
             }
-            _ => Ok(found.first().copied()),
+            [] => Ok(None),
+            [first, ..] => {
+                // A slip in the file that was meant must not hand the name to an older copy.
+                let is_meant = |other: &usize| {
+                    file_rank(*other) <= rank(&first)
+                        && self.files[*other].lost_by_a_slip(name.text, &self.project.sources)
+                };
+                if (0..self.files.len()).any(|other| is_meant(&other)) {
+                    return Ok(None);
+                }
+                let chosen = &mut self.files[first.0];
+                chosen.reported |= chosen.index[&(kind, name.text)].len() > 1;
+                Ok(Some(first))
+            }
         }
     }
 

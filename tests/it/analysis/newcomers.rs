@@ -56,7 +56,7 @@ fn a_value_that_contradicts_an_axiom_says_so() {
     assert!(only(&model("p = 0.99"), &["--set", "p=0.9"]).ends_with("loosen `rule`, or give one that it allows"));
     assert_eq!(said("p = 0.99", &["--set", "p=0.9"]), "`--set p=0.9` contradicts axiom `rule`");
     assert_eq!(said("p < 0.6", &["--sweep", "p=0.5,0.7"]), "`--sweep p=0.7` contradicts axiom `rule`");
-    assert_eq!(said("p > 0", &["--set", "p=0.9", "--set", "p=0.8"]), "`p` is given two different values");
+    assert_eq!(said("p > 0", &["--set", "p=0.9", "--set", "p=0.8"]), "`--set p=0.8` contradicts another `--set`");
     let both = ["--set", "p=0.5", "--set", "n=3"];
     assert_eq!(said("m > 9", &both), "`--set n=3` contradicts axiom `rule`, where m = 4");
     assert_eq!(values(&model("m > 3"), &[&both[..], &["--at", "1"]].concat()), [0.5]);
@@ -64,6 +64,8 @@ fn a_value_that_contradicts_an_axiom_says_so() {
     // No value is left for `k`, which the machine never reads.
     let unread = edited(&model("k ∈ 4‥n"), "constants p", "constants k p");
     assert!(only(&unread, &both).contains("`--set n=3` contradicts axiom `rule`"));
+    let hopeless = edited(&unread, "k ∈ 4‥n", "k ∈ ℕ1 ∧ k < 0 ∧ k < n");
+    assert!(only(&hopeless, &both).contains("axiom `rule` is false, or contradicts those before it"));
     assert_eq!(values(&unread, &["--set", "p=0.5", "--set", "n=5", "--at", "1"]), [0.5]);
 }
 

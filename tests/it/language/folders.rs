@@ -76,6 +76,12 @@ fn a_copy_is_checked_once_and_a_stale_one_for_itself() {
     let (status, json) = check(&folder, &["p"]);
     assert_eq!((status, json.obligations().len()), (1, 2));
     assert!(json.codes("warning").contains(&"shared-name"));
+    let (_, json) = check(&folder, &["p", "--shard", "1/99"]);
+    assert_eq!((json.obligations().len(), skipped(&json)), (0, vec!["p/a - Copy.ebm"]));
+    let namesake = Folder::with(&[("a.ebm", GOOD), ("Good.ebm", GOOD)]);
+    assert_eq!(skipped(&check(&namesake, &["."]).1), ["./a.ebm"]);
+    namesake.write("twice.zip", zipped(&[("./m.ebm", ""), ("m.ebm", FALSE)]));
+    assert_eq!(check(&namesake, &["twice.zip"]).0, 1);
     // The same obligations, which are none, but axioms that clash.
     let clashing = rodin("3 &lt; 2").replace("true", "false");
     assert_eq!(check(&Folder::with(&[("C.ebc", "context C end"), ("C.buc", &clashing)]), &["."]).0, 1);
@@ -93,8 +99,8 @@ fn a_zip_is_checked_if_it_is_all_that_a_folder_has_and_else_named() {
     std::fs::remove_file(folder.path("d/P.ebp")).unwrap();
 
     folder.write("other/a.ebm", GOOD);
-    assert_eq!(check(&folder, &["."]).0, 1);
     folder.write("d/cut.zip", "PK");
+    assert_eq!(check(&folder, &["."]).0, 1);
     assert_eq!(check(&folder, &["d"]).1.codes("error"), ["bad-zip"]);
     folder.write("d/inner/a.ebm", GOOD);
     let (status, json) = check(&folder, &["d"]);
@@ -110,11 +116,14 @@ fn nothing_that_could_hold_a_model_is_passed_over_in_silence() {
         (".draft.ebm", FALSE),
         (".old/w.ebm", FALSE),
         ("Old.buc.bak", &wrong),
+        ("b.ebm.gz", ""),
         ("inner/deep/w.ebm", FALSE),
         ("model.ebm.txt", "// Saved by Notepad\ncontinuous machine M /* a */ variables x end"),
         ("node_modules/w.ebm", FALSE),
         ("old.tar.gz", ""),
+        ("old.zip.bak", ""),
         ("sequences.tuf", ""),
+        ("sketch.txt", "machine M var x : ℕ"),
         ("target/w.ebm", FALSE),
     ];
     let silent = [
@@ -147,7 +156,8 @@ fn a_link_to_a_folder_is_named_unless_it_leads_to_what_is_checked() {
     let folder = Folder::with(&[("p/a.ebm", GOOD), ("elsewhere/w.ebm", FALSE)]);
     std::os::unix::fs::symlink("../elsewhere", folder.path("p/link")).unwrap();
     std::os::unix::fs::symlink(".", folder.path("p/loop")).unwrap();
-    assert_eq!(skipped(&check(&folder, &["p"]).1), ["p/link"]);
+    std::os::unix::fs::symlink("../gone", folder.path("p/models")).unwrap();
+    assert_eq!(skipped(&check(&folder, &["p"]).1), ["p/link", "p/models"]);
     assert_eq!(check(&folder, &["p/link"]).0, 1);
 }
 
@@ -158,7 +168,6 @@ fn an_error_stops_its_own_project_alone() {
         ("bad/Good.ebc", "context Good axioms theorem @u 1 < 2 @a ( end"),
         ("good/Cut.bum", "<org.eventb.core.machineFile"),
         ("good/binary.ebm", "\0\0"),
-        ("bad/P.zip", "PK"),
     ];
     for (name, text) in faults {
         let folder = Folder::with(&[("good/Good.buc", &rodin("2 > 1")), ("wrong/w.ebm", FALSE), (name, text)]);
@@ -204,4 +213,36 @@ fn fmt_and_convert_name_what_they_skip() {
         assert!(output.status == 0 && output.stderr.contains("skipped `p/a_ctx.eventb`"), "{output:?}");
     }
     assert_eq!(folder.run(&["fmt", "p/a_ctx.eventb"]).status, 2);
+}
+
+#[test]
+fn no_older_copy_stands_in_for_a_file_with_a_slip() {
+    let (context, old) = ("context C constants n axioms @n n = 2 end", "context C constants n axioms @n n = 5 end");
+    let status = |name: &str, text: &str| {
+        let folder = Folder::with(&[
+            (name, text),
+            ("C_old.ebc", old),
+            ("D.ebc", "context D extends C axioms theorem @t n = 5 end"),
+        ]);
+        check(&folder, &["D.ebc"]).0
+    };
+    assert_eq!([status("C.ebc", context), status("C.ebc", ""), status("draft.ebm", "machine")], [1, 0, 0]);
+    let slips = [
+        ("context", "/* context"),
+        ("context", "contxt"),
+        ("context C", "context"),
+        ("context", "<<<<<<< HEAD\ncontext"),
+        ("2", "\0"),
+    ];
+    for (right, wrong) in slips {
+        assert_eq!(status("C.ebc", &context.replace(right, wrong)), 2, "{wrong}");
+    }
+    assert_eq!(status("C.ebc", &format!("{old}\n{context}")), 2);
+}
+
+#[test]
+fn the_cache_tells_a_file_that_was_checked_from_one_that_was_only_read() {
+    let clash = "context Z constants k axioms @a k = 1 @b k = 2 end";
+    let folder = Folder::with(&[("c/a.ebm", "context A extends Good end"), ("c/base.ebm", GOOD), ("c/z.ebm", clash)]);
+    assert_eq!(["c/a.ebm", "c", "c/a.ebm"].map(|path| folder.run(&["check", path]).status), [0, 1, 0]);
 }

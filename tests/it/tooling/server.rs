@@ -167,6 +167,17 @@ fn an_unsaved_buffer_reaches_the_files_that_depend_on_it() {
 }
 
 #[test]
+fn a_file_that_an_error_elsewhere_stops_does_not_look_correct() {
+    let (folder, mut editor) =
+        editing(&[("m.ebm", &COUNTER.replace("Counter", "Counter sees C")), ("C.ebc", "context")]);
+    assert_eq!(editor.own_marks("m.ebm"), ["syntax: Counter"]);
+    folder.write("C.ebc", "context C end");
+    editor.notify("workspace/didChangeWatchedFiles", json!({ "changes": [{ "uri": editor.uri("C.ebc"), "type": 2 }] }));
+    editor.settle();
+    assert_eq!(editor.own_marks("m.ebm"), ["Counter/up/inv2/INV: n ≤ 3"]);
+}
+
+#[test]
 fn a_failed_refinement_is_marked_in_its_own_file() {
     let concrete = "machine R refines Counter variables n events event INITIALISATION extends INITIALISATION end
         event go refines up where @g n < 5 then @act1 n ≔ n + 1 end end";

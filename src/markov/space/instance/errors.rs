@@ -63,15 +63,21 @@ impl Instance {
         let tied = self.tied_to(self.settings().map(|(name, _)| name));
         let (settings, written): (Vec<_>, Vec<_>) =
             self.facts.iter().filter(|(part, _)| part.mentions_any(&tied)).partition(|(_, fact)| fact.is_setting());
-        let clash = |count: usize| {
+        let clash_with = |settings: &[&(Term, Arc<Fact>)], count: usize| {
             let facts: Vec<Term> = settings.iter().chain(&written[..count]).map(|(part, _)| *part).collect();
             // The prover chooses its hypotheses by the goal's names, and `⊥` has none.
             facts.split_last().is_some_and(|(last, others)| budget.proves(others, last.negated()))
         };
+        let clash = |count: usize| clash_with(&settings, count);
         if !written.iter().any(|(part, _)| part.mentions_any(&open)) || !clash(written.len()) {
             return Ok(());
         }
-        let (part, fact) = written[(1..written.len()).find(|count| clash(*count)).unwrap_or(written.len()) - 1];
+        let count = (1..written.len()).find(|count| clash(*count)).unwrap_or(written.len());
+        let (part, fact) = written[count - 1];
+        if clash_with(&[], count) {
+            let message = format!("axiom `{}` is false, or contradicts those before it", fact.label.text);
+            return Err(problem("false-axiom", fact.span, message));
+        }
         Err(self.false_axiom(*part, fact))
     }
 
@@ -89,7 +95,12 @@ impl Instance {
                 format!("axiom `{label}` is false for the values of the constants"),
                 values.map(|values| format!("the other axioms give {values}")),
             ),
-            [(name, _), ..] if fact.is_setting() => (format!("`{name}` is given two different values"), None),
+            _ if fact.is_setting() => {
+                let (name, value) = (part.arg(0), part.arg(1));
+                let is_twice = self.settings().filter(|(other, _)| *other == name).count() > 1;
+                let others = if is_twice { "another `--set`" } else { "the axioms" };
+                (format!("`{label}={value}` contradicts {others}"), None)
+            }
             _ => {
                 let given =
                     causes.iter().map(|(_, setting)| format!("`{}={}`", setting.label.text, setting.term.arg(1)));
