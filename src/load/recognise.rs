@@ -53,15 +53,17 @@ pub(super) fn is_prob_export(text: &str) -> bool {
     text.trim_start().starts_with("package(") && text.contains("load_event_b_project")
 }
 
-/// Some editors start a line at U+2028 and some do not, so what follows one in a `//` comment may be meant as a formula.
+/// Some editors start a line at U+2028, a form feed and the like, and some do not, so what follows one in a `//`
+/// comment may be meant as a formula.
 fn unclear_comment(text: &str, file: FileId) -> Option<Diagnostic> {
     let rest = text.split(['\n', '\r']).find_map(|line| {
         let comment = line.split_once("//")?.1.trim_end();
-        Some(&comment[comment.find(['\u{2028}', '\u{2029}'])?..])
+        Some(&comment[comment.find(['\u{b}', '\u{c}', '\u{85}', '\u{2028}', '\u{2029}'])?..])
     })?;
     let start = rest.as_ptr().addr() - text.as_ptr().addr();
-    let span = Span::new(file, start..start + '\u{2028}'.len_utf8());
-    let error = Diagnostic::error("syntax", span, "it is unclear whether this Unicode line separator ends the comment");
+    let separator = rest.chars().next()?;
+    let message = format!("it is unclear whether this line separator (U+{:04X}) ends the comment", separator as u32);
+    let error = Diagnostic::error("syntax", Span::new(file, start..start + separator.len_utf8()), message);
     Some(error.help("replace it with an ordinary line break or a space"))
 }
 

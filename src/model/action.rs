@@ -34,8 +34,9 @@ impl Checker {
     fn target(&mut self, name: Name, assigned: &mut FxHashMap<Term, Span>) -> Option<Term> {
         let place = Place::concrete("an action");
         let Some(entry) = self.scope.entries.get(&name.text).copied() else {
-            self.diagnostics
-                .extend((!self.scope.is_incomplete).then(|| self.scope.undeclared(name, place, std::iter::empty())));
+            self.diagnostics.extend(
+                (!self.scope.is_incomplete).then(|| self.scope.undeclared(name, false, place, std::iter::empty())),
+            );
             return None;
         };
         self.scope.refer(name.span, entry.span, entry.ty);

@@ -19,10 +19,12 @@ impl Checker {
         let mut labels = Labels::default();
         let axiom = |axiom| self.fact(axiom, Role::Axiom, Place::stateless("an axiom"), &mut labels);
         let written: Vec<Arc<Fact>> = context.axioms.iter().filter_map(axiom).collect();
+        self.blame_false_sets(context, &sets);
         let is_own = |setting: &&Setting| sets.iter().chain(&constants).any(|name| name.text == setting.name.text);
         let own_settings: Vec<&Setting> = settings.iter().filter(is_own).collect();
-        let (sets, _) = self.scope.close(&sets, "an axiom", &mut self.diagnostics);
+        let (sets, false_sets) = self.scope.close(&sets, "an axiom", &mut self.diagnostics);
         let (constants, spoiled) = self.scope.close(&constants, "an axiom", &mut self.diagnostics);
+        let spoiled = [false_sets, spoiled].concat();
         let axioms = own_settings.into_iter().filter_map(|setting| self.setting(setting)).chain(written).collect();
         Context { name: context.name, ancestors, sets, constants, axioms, health: self.health(), spoiled }
     }

@@ -2,6 +2,8 @@
 //!
 //! A component is marked faulty before anything is dropped, so nothing here can let it be verified.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::load::Unit;
@@ -30,23 +32,32 @@ const LATER_USES: usize = 3;
 #[derive(Default)]
 pub(super) struct Blame {
     /// The names that have had their error, or stood in text that could not be read.
-    names: FxHashSet<Symbol>,
+    names: Arc<FxHashSet<Symbol>>,
+    /// Those of the units above, which many units may share.
+    above: Vec<Arc<FxHashSet<Symbol>>>,
     hides_a_type: bool,
 }
 
 impl Blame {
     /// What stands against a unit before it is checked. `earlier` has the blame of each unit before it.
     pub fn inherited(unit: &Unit, earlier: &[Blame]) -> Blame {
-        let above = unit.links.values().flat_map(|index| &earlier[*index].names);
+        let linked = unit.links.values().map(|index| &earlier[*index]);
+        let all = linked.flat_map(|blame| blame.above.iter().chain([&blame.names]));
+        let mut seen = FxHashSet::default();
+        let above = all.filter(|names| !names.is_empty() && seen.insert(Arc::as_ptr(names))).cloned().collect();
         let dependencies = unit.component.dependencies().into_iter().map(|(kind, name)| (kind, name.text));
         let unlinked = dependencies.filter(|key| !unit.links.contains_key(key)).map(|(_, name)| name);
         let Damage { lost, hides_a_type, .. } = unit.component.damage();
-        Blame { names: above.chain(lost).copied().chain(unlinked).collect(), hides_a_type: *hides_a_type }
+        Blame { names: Arc::new(lost.iter().copied().chain(unlinked).collect()), above, hides_a_type: *hides_a_type }
+    }
+
+    fn has(&self, name: Symbol) -> bool {
+        self.above.iter().chain([&self.names]).any(|names| names.contains(&name))
     }
 
     /// Whether an error may be why a name gets no type.
     pub fn excuses(&self, name: Symbol) -> bool {
-        self.hides_a_type || self.names.contains(&name)
+        self.hides_a_type || self.has(name)
     }
 
     /// Thins out the diagnostics of a unit, and takes in the names that they are about.
@@ -70,7 +81,7 @@ impl Blame {
             }
             if ABOUT_A_NAME.contains(&found.code) {
                 let name = subject(&found, span, sources);
-                follows |= !self.names.insert(name);
+                follows |= self.has(name) || !Arc::make_mut(&mut self.names).insert(name);
                 match first_about.get(&name) {
                     Some(first) => add_use(&mut all[*first], &found, span),
                     None if !follows => drop(first_about.insert(name, all.len())),

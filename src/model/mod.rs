@@ -6,6 +6,7 @@ mod context;
 mod convergence;
 mod event;
 mod expand;
+mod false_sets;
 mod follow_on;
 mod infer;
 mod machine;

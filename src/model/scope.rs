@@ -201,7 +201,13 @@ impl Scope {
         }
     }
 
-    pub fn undeclared(&self, name: Name, place: Place, bound: impl Iterator<Item = Symbol>) -> Diagnostic {
+    pub fn undeclared(
+        &self,
+        name: Name,
+        is_applied: bool,
+        place: Place,
+        bound: impl Iterator<Item = Symbol>,
+    ) -> Diagnostic {
         let text = name.text;
         if let Some(base) = text.unprimed().filter(|base| self.entries.contains_key(base)) {
             let error = Diagnostic::error("primed-name", name.span, format!("{} cannot use `{text}`", place.what));
@@ -214,7 +220,7 @@ impl Scope {
         }
         let declared = self.entries.iter().filter(|(_, entry)| entry.sort != Sort::Gone).map(|(name, _)| *name);
         let known = declared.chain(bound).chain(place.extra.iter().filter_map(|term| term.name())).map(Symbol::as_str);
-        if let Some(help) = foreign::name(text.as_str()) {
+        if let Some(help) = foreign::name(text.as_str(), is_applied) {
             let near = nearest(text.as_str(), known).map(|near| format!(". Or did you mean `{near}`?"));
             return error.help(help + &near.unwrap_or_default());
         }

@@ -94,6 +94,10 @@ impl Reader<'_> {
     pub(super) fn refused_by_camillex(&mut self, group: &[Pair<Rule>], span: Span) -> Option<Component> {
         let pair = group.first().filter(|pair| matches!(pair.as_rule(), Rule::context | Rule::machine))?;
         let found = if self.dialect == Dialect::CamilleX { features(group) } else { return None };
+        if found.is_empty() {
+            self.features_among_sets(pair);
+            return None;
+        }
         let mut said = FxHashSet::default();
         for (what, start, length) in found.iter().filter(|(what, ..)| said.insert(*what)) {
             let message = format!("ebprove does not read CamilleX's {what}");
@@ -101,11 +105,29 @@ impl Reader<'_> {
             self.diagnostics.push(error.help("check the `.bum` or `.buc` that CamilleX generates from this file"));
         }
         let (name, damage) = (self.title(pair), Damage { is_incomplete: true, ..Damage::default() });
-        (!found.is_empty()).then(|| match pair.as_rule() {
+        Some(match pair.as_rule() {
             Rule::context => Component::Context(Context { damage, ..Context::new(name, span) }),
             _ => Component::Machine(Machine { damage, ..Machine::new(name, span) }),
         })
     }
+
+    /// `sets S record R` may be three sets, or a set and a record.
+    fn features_among_sets(&mut self, context: &Pair<Rule>) {
+        let before_last = |clause| listed(&clause).into_iter().rev().skip(1);
+        let names = children(context, Rule::sets).flat_map(before_last);
+        let doubtful: Vec<Pair<Rule>> = names.filter(|name| feature(name.as_str()).is_some()).collect();
+        if !doubtful.is_empty() {
+            let used = operands(context.clone().into_inner().flatten());
+            let unused = doubtful.iter().filter(|name| !used.contains(name.as_str()));
+            unused.for_each(|name| self.keyword_as_name(name.as_span()));
+        }
+    }
+}
+
+/// The names that the formulas among some pairs use.
+fn operands<'i>(pairs: impl Iterator<Item = Pair<'i, Rule>>) -> FxHashSet<&'i str> {
+    let formulas = pairs.filter(|pair| pair.as_rule() == Rule::formula);
+    formulas.flat_map(|pair| children(&pair, Rule::identifier)).map(|pair| pair.as_str()).collect()
 }
 
 fn relating(name: Name, op: Op, label: Name, right: Formula) -> Statement {
@@ -117,8 +139,7 @@ fn relating(name: Name, op: Op, label: Name, right: Formula) -> Statement {
 fn features(pairs: &[Pair<Rule>]) -> Vec<(&'static str, usize, usize)> {
     use Rule::*;
     let all = || pairs.iter().flat_map(|pair| [pair.clone()].into_iter().chain(pair.clone().into_inner().flatten()));
-    let in_formulas = all().filter(|pair| pair.as_rule() == formula).flat_map(|pair| children(&pair, identifier));
-    let operands: FxHashSet<&str> = in_formulas.map(|pair| pair.as_str()).collect();
+    let operands = operands(all());
     let is_broken = all().any(|pair| pair.as_rule() == stray);
     let mut found = Vec::new();
     for pair in all() {

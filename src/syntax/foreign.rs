@@ -2,8 +2,8 @@
 //!
 //! These tables only word an error that has been found, so a name that a model declares is never affected.
 
-use super::Rule;
 use super::malformed::first_token;
+use super::{Rule, words};
 use crate::logic::Op;
 
 /// Words, separated by spaces, and what to do instead.
@@ -56,8 +56,8 @@ const JOINING: Table = &[
     ("EXCEPT", "write `f <+ {x ↦ y}`, or the action `f(x) ≔ y`"),
 ];
 
-/// Functions and sets that other notations have built in.
-const NAMES: Table = &[
+/// Functions that other notations have built in.
+const FUNCTIONS: Table = &[
     ("seq seq1 Seq", "write `1‥n → S` for the sequences of length `n`"),
     ("iseq iseq1 perm", "write `1‥n ↣ S` for the sequences of length `n` without repetition"),
     ("size len Len length count Cardinality CARD Card", "write `card(s)`"),
@@ -71,14 +71,18 @@ const NAMES: Table = &[
     ("iterate", "write `r ; r`, or define a constant by recursion in axioms"),
     ("SIGMA PI sum Sum SUM", "declare a function, and define it by recursion in axioms"),
     ("abs", "write `max({x, −x})`"),
+    ("FIN FIN1", "write `s ⊆ S ∧ finite(s)`"),
+    ("IsFiniteSet", "write `finite(S)`"),
+];
+
+/// Sets and values that other notations have built in.
+const NAMES: Table = &[
     ("NATURAL Nat nat Naturals", "write `ℕ` (ASCII `NAT`)"),
     ("NATURAL1 Nat1 nat1", "write `ℕ1` (ASCII `NAT1`)"),
     ("INTEGER Int int Integer Integers integer", "write `ℤ` (ASCII `INT`)"),
     ("BOOLEAN Bool Boolean boolean", "write `BOOL`"),
     ("True False", "write `TRUE` and `FALSE` for the values, and `⊤` and `⊥` for the predicates"),
     ("MAXINT MININT", "declare a constant: integers have no bound"),
-    ("FIN FIN1", "write `s ⊆ S ∧ finite(s)`"),
-    ("IsFiniteSet", "write `finite(S)`"),
     ("STRING String string", "declare a carrier set, with a constant for each text"),
     ("null NULL nil None", "declare a constant for it, or use a partial function"),
 ];
@@ -117,7 +121,6 @@ const CLAUSES: Table = &[
     ("properties axiom assume constraints", "write `axioms`, in a context that the machine `sees`"),
     ("assertions", "write `theorem @label P` among the invariants or axioms"),
     ("definitions", "declare a constant, and define it in an axiom"),
-    ("initialisation initialization", "write `event INITIALISATION then @label x ≔ E end`, after `events`"),
     ("operations", "write `events`, and `event name … end` for each"),
     ("includes imports uses promotes instance", "a machine `sees` contexts and `refines` one machine"),
     ("refinement implementation", "write `machine Name refines Abstract`"),
@@ -179,8 +182,10 @@ pub(super) fn is_keyword(word: &str) -> bool {
 }
 
 /// Help for a name that is not declared.
-pub fn name(word: &str) -> Option<String> {
-    [NAMES, OPENING, JOINING].into_iter().find_map(|table| advice(table, word)).map(|advice| has_no(word, advice))
+pub fn name(word: &str, is_applied: bool) -> Option<String> {
+    let functions = if is_applied { FUNCTIONS } else { &[] };
+    let found = [functions, NAMES, OPENING, JOINING].into_iter().find_map(|table| advice(table, word));
+    found.map(|advice| has_no(word, advice))
 }
 
 pub(super) fn command(word: &str) -> Option<String> {
@@ -189,7 +194,12 @@ pub(super) fn command(word: &str) -> Option<String> {
 
 /// Help for a word that starts a clause elsewhere.
 pub fn clause(word: &str) -> Option<String> {
-    advice(CLAUSES, &word.to_ascii_lowercase()).map(|advice| has_no(word, advice))
+    match word.to_ascii_lowercase().as_str() {
+        "initialisation" | "initialization" => {
+            Some("it is an event: write `event INITIALISATION then @label x ≔ E end`, after `events`".into())
+        }
+        small => advice(CLAUSES, small).map(|advice| has_no(word, advice)),
+    }
 }
 
 /// Help for text that stands where a clause or an item should start, after a part of the `previous` kind.
@@ -230,7 +240,16 @@ pub(super) fn claim(text: &str) -> Option<String> {
         ),
         ("always never [] □", "write an invariant"),
     ];
-    text.split_whitespace().find_map(|word| advice(TEMPORAL, word).map(|advice| has_no(word, advice)))
+    let found = text.split_whitespace().filter_map(|word| Some((word, advice(TEMPORAL, word)?)));
+    let found: Vec<(&str, &str)> = found.collect();
+    let &(word, first) = found.first()?;
+    Some(if words(text).any(|(_, word)| matches!(word, "deadlock" | "deadlocks")) {
+        "write `deadlock-free`".into()
+    } else if found.iter().any(|(_, other)| *other != first) {
+        "ebprove does not verify claims that nest temporal operators".into()
+    } else {
+        has_no(word, first)
+    })
 }
 
 /// Help for an operator, in ASCII, that joins predicates elsewhere and sets or relations here.

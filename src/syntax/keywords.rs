@@ -7,8 +7,9 @@ use pest::Parser;
 use pest::iterators::{Pair, Pairs, PairsBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::layout::has_targets;
-use super::{Dialect, Grammar, Rule, child, words};
+use super::comments::without_open_quotes;
+use super::layout::{has_no_target, has_targets, listed};
+use super::{Dialect, Grammar, Rule, child, children, words};
 
 const CONTEXT: &str = "context extends sets constants axioms theorem end";
 const MACHINE: &str = "machine refines sees variables invariants theorem events end event ordinary convergent \
@@ -81,23 +82,104 @@ pub(super) fn is_common(word: &str) -> bool {
     !is_mixed && any_case(&[CONTEXT, MACHINE, VARIANT]).has(word)
 }
 
+/// A whole file, parsed.
+pub(super) struct Reading<'i> {
+    pub pairs: Pairs<'i, Rule>,
+    /// The keywords that were taken for names although no formula uses them.
+    pub unused: Vec<pest::Span<'i>>,
+}
+
 /// The reading of a whole file that leaves least in doubt. Nothing if the parser's stack runs low.
-pub(super) fn parse(text: &str, dialect: Dialect) -> Option<Pairs<'_, Rule>> {
+pub(super) fn parse(text: &str, dialect: Dialect) -> Option<Reading<'_>> {
     let rule = if dialect == Dialect::CamilleX { Rule::camillex_document } else { Rule::text_document };
-    let mut best = Grammar::parse(rule, text).ok()?;
-    let mut least = Doubt::of(&best);
-    for tool in tools(dialect, best.peek().is_some_and(|first| first.as_rule() == Rule::context)) {
+    let restored = |pairs: Pairs<Rule>| copy(pairs, PairsBuilder::new(text)).build();
+    let plain = if dialect == Dialect::CamilleX { without_open_quotes(text) } else { None };
+    let first = match &plain {
+        Some(plain) => restored(Grammar::parse(rule, plain).ok()?),
+        None => Grammar::parse(rule, text).ok()?,
+    };
+    let (mut least, mut best) = (Doubt::of(&first), Reading { pairs: first.clone(), unused: Vec::new() });
+    for tool in tools(dialect, first.peek().is_some_and(|first| first.as_rule() == Rule::context)) {
         if least == Doubt::default() {
             break;
         }
-        let Some(disguised) = tool.disguise(text, dialect) else { continue };
+        let Some(disguised) = tool.disguise(plain.as_deref().unwrap_or(text), dialect) else { continue };
         let other = Grammar::parse(rule, &disguised).ok()?;
         let doubt = Doubt::of(&other);
         if doubt < least {
-            (best, least) = (copy(other, PairsBuilder::new(text)).build(), doubt);
+            let pairs = restored(other);
+            let unused = unused_names(&first, &pairs, &disguised, dialect);
+            if may_be_names(&unused, &first, dialect) {
+                (best, least) = (Reading { pairs, unused }, doubt);
+            }
         }
     }
     Some(best)
+}
+
+/// The words that only the `other` reading takes for names, and that no formula shows to be names.
+fn unused_names<'i>(
+    first: &Pairs<'i, Rule>,
+    other: &Pairs<'i, Rule>,
+    disguised: &str,
+    dialect: Dialect,
+) -> Vec<pest::Span<'i>> {
+    let is_name = |pair: &Pair<Rule>| matches!(pair.as_rule(), Rule::identifier | Rule::name);
+    let mut used = FxHashSet::default();
+    for pair in other.clone().flatten() {
+        match pair.as_rule() {
+            Rule::formula | Rule::declared_type => {
+                used.extend(children(&pair, Rule::identifier).map(|name| name.as_str()))
+            }
+            Rule::junk => used.extend(words(pair.as_str()).map(|(_, word)| word)),
+            _ => {}
+        }
+    }
+    let names: FxHashSet<usize> = first.clone().flatten().filter(is_name).map(|pair| pair.as_span().start()).collect();
+    // A use shows nothing if a sound first reading declares the word too, and is right to take it for a keyword elsewhere.
+    if !is_refused(first, dialect) {
+        let declares = |pair: &Pair<Rule>| {
+            matches!(pair.as_rule(), Rule::sets | Rule::constants | Rule::variables | Rule::parameters)
+        };
+        for name in first.clone().flatten().filter(declares).flat_map(|clause| listed(&clause)) {
+            used.remove(name.as_str().trim_matches('`'));
+        }
+    }
+    let is_demoted = |word: &pest::Span| {
+        !names.contains(&word.start())
+            && disguised.as_bytes()[word.start()] != word.get_input().as_bytes()[word.start()]
+    };
+    let all = other.clone().flatten().filter(is_name).map(|pair| pair.as_span());
+    all.filter(|word| is_demoted(word) && !used.contains(word.as_str())).collect()
+}
+
+/// Whether keywords may be names that no formula uses. If that were free, a list of sets could swallow any clause.
+fn may_be_names(unused: &[pest::Span], first: &Pairs<Rule>, dialect: Dialect) -> bool {
+    if unused.is_empty() || (dialect != Dialect::Ebprove && is_refused(first, dialect)) {
+        return true;
+    }
+    // Nothing is lost with a clause that is empty.
+    let mut last_sets = FxHashSet::default();
+    for block in first.clone() {
+        let clauses = block.into_inner();
+        let after_sets = clauses.clone().zip(clauses.skip(1)).filter(|(before, _)| before.as_rule() == Rule::sets);
+        let empty = after_sets.filter(|(_, clause)| clause.clone().into_inner().len() == 1);
+        last_sets.extend(empty.map(|(_, clause)| clause.as_span().start()));
+    }
+    dialect == Dialect::Camille && unused.iter().all(|word| last_sets.contains(&word.start()))
+}
+
+/// Whether a reading is sure to give an error.
+fn is_refused(pairs: &Pairs<Rule>, dialect: Dialect) -> bool {
+    use Rule::*;
+    let is_continuous = pairs.clone().any(|block| child(&block, k_continuous).is_some());
+    pairs.clone().flatten().any(|pair| match pair.as_rule() {
+        stray | junk | separator | headless_event => true,
+        context | machine if dialect == Dialect::CamilleX => false,
+        context | machine | event => child(&pair, k_end).is_none(),
+        rate => !is_continuous,
+        _ => has_no_target(&pair),
+    })
 }
 
 /// The same pairs over the builder's text.

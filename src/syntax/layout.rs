@@ -63,7 +63,7 @@ pub(super) fn has_targets(clause: &Pair<Rule>) -> bool {
     )
 }
 
-fn has_no_target(clause: &Pair<Rule>) -> bool {
+pub(super) fn has_no_target(clause: &Pair<Rule>) -> bool {
     has_targets(clause) && child(clause, Rule::name).is_none()
 }
 

@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use pest::iterators::Pair;
 
-use super::nesting::is_escaped;
 use super::tokens::{self, Sign};
-use super::{Dialect, Rule, child, keywords};
+use super::{Dialect, Rule, child, comments, keywords};
 use crate::logic::Op;
 
 #[derive(Clone, Debug)]
@@ -83,7 +82,8 @@ impl Spellings {
 /// The lexemes of a text in which [`super::read_text`] finds no error.
 pub fn lexemes(text: &str, dialect: Dialect) -> Vec<Lexeme> {
     let mut lexer = Lexer { text, dialect, at: 0, start: None, found: Vec::new() };
-    for pair in keywords::parse(text, dialect).into_iter().flatten().filter(|pair| pair.as_rule() != Rule::EOI) {
+    let pairs = keywords::parse(text, dialect).into_iter().flat_map(|reading| reading.pairs);
+    for pair in pairs.filter(|pair| pair.as_rule() != Rule::EOI) {
         lexer.begin(&pair, Start::Paragraph(0));
         lexer.walk(&pair, 0, false);
     }
@@ -198,7 +198,7 @@ impl Lexer<'_> {
             let rest = self.text[self.at..end].trim_start_matches(is_blank);
             self.at = end - rest.len();
             let Some(first) = rest.chars().next() else { return };
-            if let Some(length) = self.comment(rest) {
+            if let Some(length) = comments::length(rest, self.dialect) {
                 self.push(length, Kind::Comment, in_formula, None);
                 continue;
             }
@@ -213,21 +213,6 @@ impl Lexer<'_> {
             };
             let arrow = ["→", "-->", "->"].contains(&&rest[..length]).then(|| Spellings::of("→")).flatten();
             self.push(length, kind, in_formula, arrow);
-        }
-    }
-
-    /// The length of the comment that starts the text.
-    fn comment(&self, text: &str) -> Option<usize> {
-        let closed_by =
-            |skip: usize, close: &str| text[skip..].find(close).map_or(text.len(), |at| skip + at + close.len());
-        match text.as_bytes() {
-            [b'/', b'/', ..] => text.split(['\n', '\r']).next().map(|line| line.trim_end().len()),
-            [b'/', b'*', ..] => Some(closed_by(2, "*/")),
-            [b'"', ..] if self.dialect == Dialect::CamilleX => {
-                let mut quotes = text.match_indices('"').skip(1).map(|(at, _)| at);
-                Some(quotes.find(|at| !is_escaped(&text.as_bytes()[..*at])).map_or(text.len(), |at| at + 1))
-            }
-            _ => None,
         }
     }
 }

@@ -38,8 +38,18 @@ const LOOK_ALIKES: &[(&str, &str)] = &[
 ];
 
 /// The sign at an offset, or one that began a character before it, with its offset and what was meant by it.
-fn meant(text: &str, at: usize) -> Option<(usize, &str, &'static str)> {
+fn meant(text: &str, at: usize, dialect: Dialect) -> Option<(usize, &str, &'static str)> {
     let token = first_token(&text[at..]);
+    let is_interval = |inside: &str| inside.contains("..") || inside.contains('‥');
+    match token {
+        "\"" if dialect == Dialect::CamilleX => {
+            return Some((at, token, "a comment in quotes needs a `\"` at each end"));
+        }
+        "[" if text[at..].split(']').next().is_some_and(is_interval) => {
+            return Some((at, token, "an interval has no brackets: write `0‥5` (ASCII `0..5`)"));
+        }
+        _ => {}
+    }
     let earlier = text[..at].char_indices().next_back().map_or(at, |(start, _)| start);
     let place = |sign: &str| {
         [earlier, at].into_iter().find(|start| text[*start..].starts_with(sign) && start + sign.len() > at)
@@ -82,9 +92,11 @@ impl Reader<'_> {
     /// Applies a rule to the whole of `text`, which starts at the reader's offset.
     pub(super) fn parse_alone<'i>(&self, rule: Rule, text: &'i str) -> Parsed<Pair<'i, Rule>> {
         self.check_nesting(text)?;
-        let failed_at = match Grammar::parse(rule, text).map(|mut pairs| pairs.next()) {
-            Ok(Some(pair)) => return Ok(pair),
-            Ok(None) => 0,
+        let failed_at = match Grammar::parse(rule, text) {
+            Ok(pairs) => match pairs.peek() {
+                Some(pair) => return self.check_last_comment(text, &pairs).map(|()| pair),
+                None => 0,
+            },
             Err(error) => match error.location {
                 InputLocation::Pos(at) | InputLocation::Span((at, _)) => at,
             },
@@ -196,7 +208,7 @@ impl Reader<'_> {
             }
             _ => {
                 let error = Diagnostic::error("syntax", here, format!("unexpected {}", shown(word)));
-                match meant(text, start) {
+                match meant(text, start, self.dialect) {
                     Some((at, sign, help)) => Diagnostic::error(
                         "syntax",
                         self.range(at, at + sign.len()),

@@ -4,6 +4,7 @@ mod action;
 pub mod ast;
 mod camillex;
 mod claims;
+mod comments;
 pub mod foreign;
 mod formula;
 mod grid;

@@ -1,34 +1,26 @@
 //! A scan of the text before it is parsed.
 
+use super::comments::is_escaped;
 use super::formula::{Parsed, too_deep};
 use super::{Dialect, Reader};
-use crate::source::Diagnostic;
 use crate::source::limits::NESTING;
 
 impl Reader<'_> {
-    /// Refuses what would exhaust the parser's stack, and a comment that never ends.
+    /// Refuses what would exhaust the parser's stack.
     pub(super) fn check_nesting(&self, text: &str) -> Parsed<()> {
         // Brackets count even in labels and, more loosely, in comments, which this scan cannot tell exactly. What still
         // gets past it is stopped by pest's own watch on the stack, with a vaguer message.
         let (mut depth, mut in_comments) = (0_usize, 0_usize);
         let mut comment: Option<(usize, &[u8])> = None;
-        // A `/*` in a label, as in the hint `@enter/*`, needs no end. It still counts as a comment, in case it is one.
-        let (mut in_label, mut needs_end) = (false, true);
         let bytes = text.as_bytes();
         for (at, byte) in bytes.iter().enumerate() {
-            in_label = *byte == b'@' || in_label && !byte.is_ascii_whitespace();
             match (byte, comment) {
                 (b'(' | b'[' | b'{', None) => depth += 1,
                 (b'(' | b'[' | b'{', Some(_)) => in_comments += 1,
                 (b')' | b']' | b'}', None) => depth = depth.saturating_sub(1),
                 (b')' | b']' | b'}', Some(_)) => in_comments = in_comments.saturating_sub(1),
                 (b'/', None) if bytes.get(at + 1) == Some(&b'/') => comment = Some((at, b"\n")),
-                (b'/', None | Some((_, b"*/")))
-                    if bytes.get(at + 1) == Some(&b'*') && (comment.is_none() || !needs_end) =>
-                {
-                    comment = Some((at, b"*/"));
-                    needs_end = !in_label;
-                }
+                (b'/', None) if bytes.get(at + 1) == Some(&b'*') => comment = Some((at, b"*/")),
                 (b'"', None) if self.dialect == Dialect::CamilleX => comment = Some((at, b"\"")),
                 (b'"', Some((_, b"\""))) if is_escaped(&bytes[..at]) => {}
                 (b'\r', Some((_, b"\n"))) => comment = None,
@@ -39,16 +31,6 @@ impl Reader<'_> {
                 return Err(Box::new(too_deep(self.range(at, at + 1))));
             }
         }
-        match comment {
-            Some((start, b"*/")) if needs_end && self.dialect != Dialect::Rodin => {
-                Err(Box::new(Diagnostic::error("syntax", self.range(start, start + 2), "this comment has no `*/`")))
-            }
-            _ => Ok(()),
-        }
+        Ok(())
     }
-}
-
-/// Whether the character after these bytes is escaped by a backslash.
-pub(super) fn is_escaped(before: &[u8]) -> bool {
-    before.iter().rev().take_while(|byte| **byte == b'\\').count() % 2 == 1
 }

@@ -7,6 +7,7 @@ use super::ast::{
     Action, Component, Context, Convergence, DEFAULT_VARIANT, Damage, Document, Event, Formula, Machine, Name,
     Statement,
 };
+use super::keywords::Reading;
 use super::layout::{self, Review};
 use super::{Dialect, Grammar, Reader, Rule, child, children, foreign, keywords, tokens};
 use crate::logic::Symbol;
@@ -21,10 +22,15 @@ pub fn read_text(text: &str, file: FileId, dialect: Dialect, diagnostics: &mut V
         return Document::default();
     }
     // Every text matches, so the parser fails only when its stack runs low.
-    let Some(pairs) = keywords::parse(text, dialect) else {
+    let Some(Reading { pairs, unused }) = keywords::parse(text, dialect) else {
         reader.error("too-deep", Span::new(file, 0..0), "this file is nested too deeply to be read");
         return Document::default();
     };
+    if let Err(error) = reader.check_last_comment(text, &pairs) {
+        reader.diagnostics.push(*error);
+        return Document::default();
+    }
+    unused.into_iter().for_each(|word| reader.keyword_as_name(word));
     let document = Reader { own_words: &own_words(&pairs), ..reader }.document(pairs);
     diagnostics[first_new..].sort_by_key(|found| found.span);
     document
@@ -64,6 +70,13 @@ impl Reader<'_> {
             }
         }
         document
+    }
+
+    pub(super) fn keyword_as_name(&mut self, word: pest::Span) {
+        let message = format!("`{}` is read as a name here, not as a keyword", word.as_str());
+        let warning = Diagnostic::warning("keyword-as-name", self.range(word.start(), word.end()), message);
+        self.diagnostics
+            .push(warning.help("no formula in this file uses it; if it is a name, another would be clearer"));
     }
 
     /// The name of a component or an event.

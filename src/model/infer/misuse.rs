@@ -10,6 +10,14 @@ fn is_predicate(formula: &Formula) -> bool {
     matches!(formula.kind, FormulaKind::Node(op, _) | FormulaKind::Binder { op, .. } if op.is_predicate())
 }
 
+/// The first or the last operand of a chain of `∧` and `∨`.
+fn outermost(formula: &Formula, pick: fn(&[Formula]) -> Option<&Formula>) -> &Formula {
+    match &formula.kind {
+        FormulaKind::Node(Op::And | Op::Or, operands) => pick(operands).map_or(formula, |inner| outermost(inner, pick)),
+        _ => formula,
+    }
+}
+
 impl Inference<'_> {
     /// Whether the model tried to declare this operator's word, which has been reported.
     pub(super) fn is_meant_as_name(&self, op: Op) -> bool {
@@ -28,8 +36,33 @@ impl Inference<'_> {
         true
     }
 
-    /// The error for an operator on numbers between sets, or for `**` between numbers.
+    /// Reports `=>` between numbers, and says whether this is one.
+    pub(super) fn compares_numbers(&mut self, op: Op, operands: &[Formula]) -> bool {
+        let (Op::Implies, [left, right]) = (op, operands) else { return false };
+        let sides = [outermost(left, <[_]>::last), outermost(right, <[_]>::first)];
+        let is_number = |side: &Formula| match &side.kind {
+            FormulaKind::Node(op, _) => matches!(op, Op::Int(_) | Op::Add | Op::Sub | Op::Neg | Op::Mul | Op::Card),
+            FormulaKind::Name(name) => self.scope.entries.get(name).is_some_and(|entry| entry.ty == Some(Type::int())),
+            _ => false,
+        };
+        if sides.into_iter().any(is_predicate) || !sides.into_iter().any(is_number) {
+            return false;
+        }
+        let error =
+            Diagnostic::error("type-mismatch", sides[0].span.to(sides[1].span), "`⇒` takes predicates, not numbers");
+        self.report(error.help("`=>` is implication; `≥` is `>=` in ASCII"));
+        true
+    }
+
+    /// The error for an operator on numbers between sets, for `**` between numbers, or for a number in `{a‥b}`.
     pub(super) fn confusion(&self, op: Op, args: &[Draft], span: Span) -> Option<Diagnostic> {
+        if let (Op::In | Op::NotIn, [member, set]) = (op, args)
+            && matches!((set.op, &set.args[..]), (Op::Enumeration, [Draft { op: Op::Interval, .. }]))
+            && self.types.is(member.ty, Type::int())
+        {
+            let error = Diagnostic::error("type-mismatch", set.span, "the one member of this set is an interval");
+            return Some(error.help("an interval is a set already: drop the braces"));
+        }
         let is_set = |arg: &Draft| self.types.element(arg.ty).is_some();
         let (takes, found, help) = match foreign::on_sets(op) {
             Some(help) if args.iter().any(is_set) => ("numbers", "sets", help),

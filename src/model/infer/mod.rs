@@ -44,12 +44,26 @@ pub(super) struct Inference<'a> {
     is_exact: bool,
     /// How many parts so far are in error.
     holes: usize,
+    /// The function of the latest application.
+    applied: Option<Span>,
 }
 
 impl<'a> Inference<'a> {
     pub fn new(scope: &'a mut Scope, place: Place<'a>, diagnostics: &'a mut Vec<Diagnostic>) -> Inference<'a> {
-        let (types, bound, untyped, uses) = Default::default();
-        Inference { scope, place, diagnostics, types, bound, untyped, uses, failed: false, is_exact: false, holes: 0 }
+        let (types, bound, untyped, uses, applied) = Default::default();
+        Inference {
+            scope,
+            place,
+            diagnostics,
+            types,
+            bound,
+            untyped,
+            uses,
+            failed: false,
+            is_exact: false,
+            holes: 0,
+            applied,
+        }
     }
 
     /// Types a formula as `expected`, or as any expression. Where a real is expected, `÷` is exact.
@@ -212,9 +226,11 @@ impl<'a> Inference<'a> {
 
     /// An operator gets one error at most, and then fits anywhere.
     fn node(&mut self, op: Op, operands: &[Formula], span: Span) -> Draft {
-        if self.is_meant_as_name(op) || self.joins_predicates(op, operands, span) {
+        if self.is_meant_as_name(op) || self.joins_predicates(op, operands, span) || self.compares_numbers(op, operands)
+        {
             return self.hole(span);
         }
+        self.applied = operands.first().filter(|_| op == Op::Apply).map(|function| function.span);
         let holes_before = self.holes;
         let of_predicates = matches!(op, Op::Not | Op::And | Op::Or | Op::Implies | Op::Iff | Op::Bool);
         let operand = |arg| if of_predicates { self.predicate(arg) } else { self.expression(arg) };
@@ -294,7 +310,8 @@ impl<'a> Inference<'a> {
             let base_is_spoiled =
                 text.unprimed().and_then(|base| self.scope.entries.get(&base)).is_some_and(|base| base.ty.is_none());
             if !self.scope.is_incomplete && !base_is_spoiled {
-                self.report(self.scope.undeclared(name, self.place, self.bound.iter().map(|(bound, _)| bound.text)));
+                let bound = self.bound.iter().map(|(bound, _)| bound.text);
+                self.report(self.scope.undeclared(name, self.applied == Some(span), self.place, bound));
             }
             return self.hole(span);
         };

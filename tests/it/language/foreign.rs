@@ -75,6 +75,11 @@ fn in_a_formula() {
         ("A <= B", "⊆"),
         ("bool(a = b) = true", "TRUE"),
         ("a = \"one\"", "no strings"),
+        ("a : {1..5}", "drop the braces"),
+        ("a : [0..5]", "`0‥5`"),
+        ("a => 1", "`>=`"),
+        ("b > 0 & a => b & a < 9", "`>=`"),
+        ("count(A) = 1", "no `count`"),
     ];
     assert_helps(&cases, |formula| format!("{NAMES} context D extends C axioms @f {formula}\n@g a = a end"));
 }
@@ -113,6 +118,10 @@ fn in_the_layout() {
         ("machine M variables x : NAT invariants @i x > 0 end", "an invariant gives the type"),
         ("machine M events event e any p : NAT where @g p > 0 end end", "in a guard"),
         ("machine M claims @live eventually 1 = 3 end", "convergent"),
+        ("machine M claims @live always eventually 1 = 3 end", "does not verify"),
+        ("machine M claims @live never deadlock end", "`deadlock-free`"),
+        ("machine M claims @safe always 1 = 3 end", "an invariant"),
+        ("machine M variables x invariants @i x : NAT events INITIALISATION @a x := 1 end end", "it is an event"),
         ("# A counter\nmachine M end", "`// …`"),
         ("MODULE M\nEXTENDS Naturals\nVARIABLE x", "`machine Name`"),
     ];
@@ -166,4 +175,22 @@ events
 end",
         ),
     );
+}
+
+#[test]
+fn a_name_that_is_not_applied_is_no_foreign_function() {
+    let json = pos("context C axioms @a count > succ(head) end");
+    assert_eq!(json.codes("error"), ["undeclared-name"; 2]);
+    assert!(!format!("{json:?}").contains("Event-B has no"), "{json:?}");
+}
+
+#[test]
+fn constants_among_the_sets_are_one_error() {
+    assert_helps(&[("", "`constants` missing before `a`"), ("constnts", "did you mean `constants`")], |keyword| {
+        format!(
+            "context C sets S {keyword} a b n axioms @a partition(S, {{a}}, {{b}}) @n n ∈ ℕ @m n > 0 end
+            machine M sees C variables x s invariants @i x ∈ 0‥n @s s ∈ S events event e then @a x, s ≔ n, a end end"
+        )
+    });
+    assert_eq!(pos("context C sets S n axioms @n n ∈ ℕ @other 1 = TRUE end").codes("error"), ["type-mismatch"; 2]);
 }

@@ -114,3 +114,13 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn the_end_of_a_comment_is_not_sought_from_each_escaped_quote() {
+    let padding = " ".repeat(200);
+    let lines: String = (0..5_000).map(|n| format!("@a{n}: 1 = 1 \\\"\n//{padding}\n")).collect();
+    assert_eq!(
+        Folder::with(&[("C.bucx", &format!("context C axioms {lines}"))]).run(&["pos", ".", "--format", "json"]).status,
+        2
+    );
+}

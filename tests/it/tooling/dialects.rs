@@ -86,7 +86,7 @@ fn are_names(extensions: [&str; 2], in_contexts: &str, in_machines: &str) {
     let colon = if extensions[0] == "bucx" { ":" } else { "" };
     let contexts = [
         "context C# sets A WORD B constants c axioms @a: c ∈ A ↔ WORD theorem @t: c ▷ ∅ = ∅ end",
-        "context D# sets WORD\nconstants k axioms theorem @t: k = 1 end",
+        "context D# sets WORD\nconstants k axioms @k: k ∈ WORD theorem @t: WORD ≠ ∅ end",
         "context E# constants a WORD b axioms @a: a < WORD\n@b: WORD < b theorem @t: a < WORD end",
     ];
     let machines = [
@@ -248,4 +248,97 @@ fn what_camillex_adds_is_one_error_and_none_in_what_depends_on_it() {
             );
         }
     }
+}
+
+/// The codes of the errors and of the warnings about keywords.
+fn complaints(name: &str, text: &str) -> Vec<String> {
+    let json = Folder::with(&[(name, text)]).run(&["pos", name, "--format", "json"]).json();
+    let warnings = json.codes("warning").into_iter().filter(|code| *code == "keyword-as-name");
+    json.codes("error").into_iter().chain(warnings).map(String::from).collect()
+}
+
+#[test]
+fn a_list_of_names_swallows_no_clause() {
+    for (text, code) in [
+        ("context A end context C extends A sets S Extends B end", "missing-component"),
+        ("context C constants n sets S CONSTANTS a axioms @n n ∈ ℕ theorem @t a ≠ ∅ end", "unknown-type"),
+        ("context C sets COLOUR Constants red Axioms end", "untyped-name"),
+        ("context C sets S END CONTEXT D EXTENDS C Nope AXIOMS end", "missing-component"),
+    ] {
+        for name in ["a.ebm", "a.eventb"] {
+            assert_eq!(complaints(name, text), [code], "{name}: {text}");
+        }
+    }
+    for end in ["", "end"] {
+        assert_eq!(complaints("C.bucx", &format!("context C sets S constant a axiom {end}")), ["untyped-name"]);
+    }
+}
+
+#[test]
+fn a_sound_reading_with_all_keywords_stands() {
+    let top = "machine A variables x invariants @i x ∈ ℕ events event e end end";
+    for text in [
+        "machine M refines A variables x theorems events event e extends e end end",
+        "machine M refines A variables x events event e extends e witness end end",
+        "machine M refines A Invariants events event e refines e end end",
+        "machine M variables x VARIABLES y invariants @i x < y end",
+    ] {
+        for name in ["a.ebm", "a.eventb"] {
+            assert_eq!(complaints(name, &format!("{top} {text}")), [""; 0], "{name}: {text}");
+        }
+    }
+}
+
+#[test]
+fn a_keyword_that_becomes_an_unused_name_gets_a_warning() {
+    for word in ["CONSTANTS", "SETS", "AXIOMS", "EXTENDS"] {
+        let text = format!("context C sets S {word}\nconstants k axioms @k k ∈ S end");
+        assert_eq!(complaints("C.eventb", &text), ["keyword-as-name"], "{word}");
+        assert_eq!(complaints("C.eventb", &text.replace("∈ S", &format!("∈ {word}"))), [""; 0], "{word}");
+    }
+    assert_eq!(complaints("C.eventb", "context C sets USER CONTEXT PLACE end"), ["keyword-as-name"]);
+    assert_eq!(complaints("C.ebm", "context C sets USER CONTEXT PLACE end"), ["syntax"]);
+    for feature in ["record R", "agents A B"] {
+        assert_eq!(complaints("C.bucx", &format!("context C sets S {feature} end")), ["keyword-as-name"]);
+    }
+    assert_eq!(complaints("C.bucx", "context C sets record R axioms @a: record ≠ ∅ end"), [""; 0]);
+}
+
+#[test]
+fn a_comment_may_end_a_label_of_camillex() {
+    assert_eq!(verdicts("C.bucx", "context C axioms theorem @t /* why */: 1 = 1 end").0, 0);
+    assert_eq!(verdicts("C.bucx", "context C axioms theorem @t /* why */: 1 = 2 end").0, 1);
+}
+
+#[test]
+fn no_comment_is_left_open() {
+    for (name, text) in [
+        ("C.bucx", "context C constants n axioms @a:n∈ℕ/* the size\ntheorem @t: n > 0"),
+        ("C.bucx", "context C constants n axioms @a:\u{a0}n∈ℕ\u{a0}/* the size\ntheorem @t: n > 0"),
+        ("C.bucx", "context C axioms @5\": 1 = 1 /* old\ntheorem @t: 1 = 2"),
+        ("C.ebm", "context C axioms theorem @t 1 = 1 end proofs C @t/THM assume \"http://x\" end /* old"),
+        ("C.ebm", "context C end /*@me*//* old\ncontext D end"),
+        ("C.ebm", "context C end /*/"),
+    ] {
+        assert_eq!(complaints(name, text), ["syntax"], "{text}");
+        assert_eq!(complaints(name, &format!("{text} */ // /*")), [""; 0], "{text}");
+    }
+}
+
+#[test]
+fn a_doubtful_line_break_hides_nothing_in_a_comment() {
+    for separator in ['\u{b}', '\u{c}', '\u{85}'] {
+        assert_eq!(complaints("C.ebm", &format!("context C axioms // a{separator}theorem @t 1 = 2\nend")), ["syntax"]);
+        assert_eq!(complaints("C.ebm", &format!("context C // a{separator} \nend")), [""; 0]);
+    }
+    let folder = Folder::with(&[]);
+    folder.write("C.ebm", b"context C // and so on\x85 in Windows-1252\nend");
+    assert_eq!(folder.run(&["pos", "C.ebm"]).status, 0);
+}
+
+#[test]
+fn a_lone_quote_in_camillex_is_an_open_comment() {
+    let output =
+        Folder::with(&[("C.bucx", "context C axioms @a: 1 = 1 \" why\nend")]).run(&["pos", ".", "--format", "short"]);
+    assert!(output.stdout.contains("a comment in quotes"), "{output:?}");
 }
