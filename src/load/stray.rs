@@ -15,6 +15,8 @@ pub const SKIPPED: &str = "skipped-file";
 
 /// So much of a file shows whether it starts as a model.
 const HEAD_BYTES: u64 = 65_536;
+/// What follows one of these in a `//` comment may be meant as text.
+const MAY_END_A_LINE: [char; 7] = ['\n', '\r', '\u{b}', '\u{c}', '\u{85}', '\u{2028}', '\u{2029}'];
 const PRINT: &str = "it is a print from Rodin, which cannot be read; the Rodin file of its name is checked";
 
 /// A file or folder that is passed over.
@@ -49,7 +51,7 @@ fn after_comments(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
         let rest = match text.split_at_checked(2) {
-            Some(("//", rest)) => Some(rest.find(['\n', '\r', '\u{2028}', '\u{2029}']).map_or("", |end| &rest[end..])),
+            Some(("//", rest)) => Some(rest.find(MAY_END_A_LINE).map_or("", |end| &rest[end..])),
             Some(("/*", rest)) => rest.split_once("*/").map(|(_, rest)| rest),
             _ => None,
         };

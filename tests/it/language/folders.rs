@@ -55,7 +55,14 @@ fn what_holds_no_model_is_skipped_in_a_folder_and_refused_by_name() {
 
 #[test]
 fn a_damaged_model_is_never_skipped() {
-    for text in ["/* context C end", "// a\u{2028}context C end", "<<<<<<< HEAD", "AXIOMS\n t : 1 = 2", "\0\0\0"] {
+    for text in [
+        "/* context C end",
+        "// a\u{2028}context C end",
+        "// a\u{c}context C end",
+        "<<<<<<< HEAD",
+        "AXIOMS\n t : 1 = 2",
+        "\0\0\0",
+    ] {
         assert_eq!(check(&Folder::with(&[("a.ebm", GOOD), ("b.ebm", text)]), &["."]).0, 2, "{text}");
     }
     let emptied = Folder::with(&[("C.ebc", ""), ("D.ebc", "context D extends C end")]);
