@@ -152,7 +152,8 @@ module.exports = grammar({
       choice(
         seq(keyword("use"), repeat($.hypothesis)),
         seq(keyword("lemma"), $.formula, optional(seq(keyword("by"), repeat($.step), keyword("end")))),
-        seq(anyOf("cases witness induct"), $.formula),
+        seq(anyOf("cases induct"), $.formula),
+        seq(keyword("witness"), $.formula, optional(seq(keyword("of"), $.hypothesis))),
         seq(keyword("instantiate"), $.hypothesis, keyword("with"), $.formula),
         seq(keyword("assume"), $.string),
       ),

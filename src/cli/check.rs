@@ -12,8 +12,10 @@ use super::options::{Selection, Solving, options};
 use super::{explain, output};
 use crate::load::{self, Overlays, Project, load};
 use crate::report::{self, Format, Style};
+use crate::solver::External;
 use crate::source::write_atomically;
-use crate::verify::{Options, Run};
+use crate::verdict::Verdict;
+use crate::verify::{Memory, Options, Run};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,6 +43,9 @@ pub(super) struct Check {
     /// Check again whenever a file changes
     #[arg(long)]
     watch: bool,
+    /// Give each query behind a proof to a second solver that reads SMT-LIB on its standard input, such as `cvc5`
+    #[arg(long, value_name = "COMMAND", value_parser = External::for_confirming)]
+    confirm: Option<External>,
     #[command(flatten)]
     selection: Selection,
     #[command(flatten)]
@@ -49,7 +54,8 @@ pub(super) struct Check {
 
 impl Check {
     pub fn run(&self) -> u8 {
-        let options = options(&self.selection, &self.solving);
+        let memory = self.watch.then(Memory::default);
+        let options = Options { confirm: self.confirm.clone(), memory, ..options(&self.selection, &self.solving) };
         if self.watch {
             return watch::watch(self, &options);
         }
@@ -83,8 +89,12 @@ impl Check {
             let style = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}")
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
             let bar = ProgressBar::new(run.obligations.len() as u64).with_style(style);
-            run.decide(options, &|run, index, _| {
-                bar.set_message(run.obligations[index].full_name().replace(char::is_control, " "));
+            run.decide(options, &|run, index, outcome| {
+                let name = run.obligations[index].full_name().replace(char::is_control, " ");
+                if matches!(outcome.verdict(), Verdict::Disproved | Verdict::Unknown) {
+                    bar.println(format!("{}: {name}", outcome.verdict()));
+                }
+                bar.set_message(name);
                 bar.inc(1);
             });
             bar.finish_and_clear();

@@ -62,6 +62,10 @@ impl Universe {
     /// Whether a value is known to have only members that the carrier sets have.
     pub fn admits(&self, value: &Value, ty: Type) -> bool {
         const STEPS: u64 = 10_000_000;
+        // A comprehension ranges over the carrier sets as they are now.
+        if let Some(Symbolic::Closure(term, values)) = value.symbolic() {
+            return term.free().iter().zip(values).all(|(name, value)| self.admits(value, name.ty()));
+        }
         let is_bounded = |kind| matches!(kind, TypeKind::Carrier(name) if self.sizes.get(&name) != Some(&None));
         !ty.any(&mut |kind| is_bounded(kind))
             || self.all_of(ty).and_then(|all| Evaluator::new(Universe::default(), STEPS).contains(&all, value))

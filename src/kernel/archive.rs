@@ -16,6 +16,7 @@ type Records = FxHashMap<Digest, IndexSet<Vec<Digest>, FxBuildHasher>>;
 
 /// Only proofs go in, and only sealed text is read. The seal stops damage and slips; whoever sets out to compute one can
 /// forge a record, so a cache must come from a place that is trusted.
+#[derive(Clone)]
 pub struct Archive {
     /// Of all that the proofs trusted: this build and the solvers.
     version: Digest,

@@ -1,5 +1,6 @@
 //! The laws that proofs start from. Each is a theorem without hypotheses.
 
+use super::encode::unfolded;
 use super::theorem::Theorem;
 use crate::logic::{Arrow, Op, Term, Type};
 
@@ -31,6 +32,25 @@ impl Theorem {
         Some(Theorem::new([], formula.join(Op::Iff, meaning(formula)?)))
     }
 
+    /// `x ∈ S ⇔ …`, in terms of the operands of S.
+    pub fn membership(x: Term, set: Term) -> Option<Theorem> {
+        Some(Theorem::new([], x.is_in(set).join(Op::Iff, unfolded(x, set)?)))
+    }
+
+    /// `P ⇔ ∀…·Q` or `P ⇔ ∃…·Q`, as `op` says, with each quantifier of P that acts as such moved to the front.
+    pub fn prenex(formula: Term, op: Op) -> Option<Theorem> {
+        let mut taken = vec![formula];
+        let body = without_quantifiers(formula, op == Op::Forall, &mut taken);
+        let applies = taken.len() > 1 && matches!(op, Op::Forall | Op::Exists);
+        applies.then(|| Theorem::new([], formula.join(Op::Iff, Term::quantify(op, &taken[1..], body))))
+    }
+
+    /// `P ⇒ (∀x·…) ∧ …`: what an equation between sets, an inclusion, an arrow or membership in `inter` says
+    /// of each member or argument.
+    pub fn pointwise(formula: Term) -> Option<Theorem> {
+        Some(Theorem::new([], formula.implies(Term::and(of_each(formula)?))))
+    }
+
     /// `partition(S, …, {a}, …, {b}, …) ⇒ ¬(a = b)`, for the parts at two different positions.
     pub fn apart(partition: Term, one: usize, other: usize) -> Option<Theorem> {
         let (Op::Partition, [_, parts @ ..]) = partition.view() else { return None };
@@ -39,6 +59,15 @@ impl Theorem {
             return None;
         };
         (one != other).then(|| Theorem::new([], partition.implies(a.equals(b).negated())))
+    }
+
+    /// Cantor's theorem: `¬(f ∈ ℙ(A) ↣ A)` and `¬(f ∈ A ⤀ ℙ(A))`, and so for the arrows that ask more.
+    pub fn cantor(typing: Term) -> Option<Theorem> {
+        let (Op::In, &[_, set]) = typing.view() else { return None };
+        let (Op::Arrow(arrow), &[domain, range]) = set.view() else { return None };
+        let goes_into = arrow.total && arrow.injective && domain == range.under(Op::Pow);
+        let goes_onto = arrow.functional && arrow.surjective && range == domain.under(Op::Pow);
+        (goes_into || goes_onto).then(|| Theorem::new([], typing.negated()))
     }
 
     /// A subset of a finite set is no larger, and is smaller if it lacks a member.
@@ -72,6 +101,58 @@ fn meaning(formula: Term) -> Option<Term> {
             (Op::Arrow(arrow), &[domain, range]) => Some(demands(x, arrow, domain, range)),
             _ => None,
         },
+        _ => None,
+    }
+}
+
+/// The formula without its outer `∀`s, or else `∃`s, a negation swapping the two. Their variables get names that are
+/// new, and join those `taken`.
+fn without_quantifiers(formula: Term, universal: bool, taken: &mut Vec<Term>) -> Term {
+    let mut strip = |part: Term, universal: bool| without_quantifiers(part, universal, taken);
+    match formula.view() {
+        _ if !formula.has_binder() => formula,
+        (Op::Not, &[inner]) => strip(inner, !universal).negated(),
+        (Op::And | Op::Or, _) => formula.map_args(|part| strip(part, universal)),
+        (Op::Implies, &[premise, conclusion]) => strip(premise, !universal).implies(strip(conclusion, universal)),
+        (op @ (Op::Forall | Op::Exists), &[body]) if universal == (op == Op::Forall) => {
+            let first = taken.len();
+            formula.bound().iter().for_each(|var| taken.push(var.fresh_among(taken)));
+            let opened = body.instantiate(formula.bound(), &taken[first..]);
+            without_quantifiers(opened, universal, taken)
+        }
+        _ => formula,
+    }
+}
+
+fn of_each(formula: Term) -> Option<Vec<Term>> {
+    let any = |set: Term| Some(Term::fresh("x", set.ty().element()?, &[formula]));
+    let includes = |whole: Term, part: Term| meaning(part.join(Op::Subset, whole));
+    match formula.view() {
+        (Op::Subset | Op::StrictSubset, &[part, whole]) => Some(vec![includes(whole, part)?]),
+        (Op::Eq, &[a, b]) if a.ty().is_set() => {
+            let mut all = vec![includes(a, b)?, includes(b, a)?];
+            if let Some((argument, value)) = b.as_lambda().filter(|_| !a.mentions_any(b.bound())) {
+                all.push(Term::forall(b.bound(), b.arg(0).implies(a.join(Op::Apply, argument).equals(value))));
+            }
+            Some(all)
+        }
+        (Op::In, &[x, set]) if set.op() == Op::BigInter => {
+            let one = any(set.arg(0))?;
+            Some(vec![Term::forall(&[one], one.is_in(set.arg(0)).implies(x.is_in(one)))])
+        }
+        (Op::In, &[f, set]) => {
+            let (Op::Arrow(arrow), &[domain, range]) = set.view() else { return None };
+            let (x, own) = (any(domain)?, f.under(Op::Dom));
+            let is_defined = x.is_in(if arrow.total { domain } else { own });
+            let demands = [
+                (true, includes(domain.join(Op::Product, range), f)?),
+                (true, includes(domain, own)?),
+                (arrow.total, includes(own, domain)?),
+                (arrow.surjective, includes(f.under(Op::Ran), range)?),
+                (arrow.functional, Term::forall(&[x], is_defined.implies(f.join(Op::Apply, x).is_in(range)))),
+            ];
+            Some(demands.into_iter().filter(|(is_demanded, _)| *is_demanded).map(|(_, demand)| demand).collect())
+        }
         _ => None,
     }
 }

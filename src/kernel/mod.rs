@@ -7,6 +7,7 @@
 //! The fields of both are private, so all other code can only propose. A slip there may lose a proof, but makes none.
 
 mod archive;
+mod covers;
 mod digest;
 mod encode;
 mod induction;

@@ -11,7 +11,7 @@ use super::structural;
 use super::theorem::Theorem;
 use crate::eval::{Evaluator, Universe};
 use crate::logic::Term;
-use crate::solver::{Answer, External, Query, Solver, Stop};
+use crate::solver::{External, Query, Setting, Solver};
 
 /// The steps that the evaluator may take.
 const STEPS: u64 = 200_000;
@@ -21,6 +21,8 @@ const STEPS: u64 = 200_000;
 pub struct Method {
     pub style: Style,
     pub engine: Engine,
+    /// Whether to cut chains of instances short, and to use Z3's older arithmetic, which gives up sooner.
+    pub is_narrow: bool,
     pub budget: u32,
 }
 
@@ -30,8 +32,6 @@ pub enum Engine {
     Matching,
     /// Matching, then instantiation from candidate models.
     Models,
-    /// Instantiation from candidate models alone, which no matching loop can drown.
-    OnlyModels,
     /// Z3's own choice of method, which is the best for non-linear arithmetic.
     Arithmetic,
 }
@@ -40,11 +40,20 @@ impl Method {
     fn query(self, text: String) -> Query {
         // Reading and preparing a query is work too, in step with its length.
         let budget = self.budget.saturating_add(2 * text.len() as u32);
-        let query = Query::new(text, budget);
+        let mut query = Query::new(text, budget);
+        // On a long search with products, the newer arithmetic can spend seconds on huge numbers without counting them.
+        if self.is_narrow || (self.engine == Engine::Models && self.budget > 50_000 && query.is_nonlinear()) {
+            query = query
+                .set("qi.eager_threshold", Setting::Real(3.0))
+                .set("qi.lazy_threshold", Setting::Real(6.0))
+                .set("qi.max_instances", Setting::Count(budget / 25))
+                .set("arith.solver", Setting::Count(2));
+        }
+        // Z3 counts little of the work of `nlsat`, so that no budget would end it.
+        let counted = |query: Query| query.flag("auto_config", false).flag("arith.nl.nra", false);
         match self.engine {
-            Engine::Matching => query.flag("auto_config", false).flag("mbqi", false),
-            Engine::Models => query.flag("auto_config", false),
-            Engine::OnlyModels => query.flag("auto_config", false).flag("ematching", false),
+            Engine::Matching => counted(query).flag("mbqi", false),
+            Engine::Models => counted(query),
             Engine::Arithmetic => query.tactics(&["default"]),
         }
     }
@@ -74,14 +83,10 @@ impl Theorem {
         holds.then(|| Theorem::new([], goal))
     }
 
-    /// A sequent whose encoding Z3 finds unsatisfiable. Otherwise, why Z3 stopped.
-    pub fn by_z3(hypotheses: &[Term], goal: Term, method: Method, solver: &mut Solver) -> Result<Theorem, Stop> {
-        let text = encode(hypotheses, goal, method.style).ok_or(Stop::GaveUp)?;
-        match solver.check(&method.query(text)) {
-            Answer::Unsat => Ok(Theorem::new(hypotheses.iter().copied(), goal)),
-            Answer::Sat(_) => Err(Stop::GaveUp),
-            Answer::Unknown(stop) => Err(stop),
-        }
+    /// A sequent whose encoding Z3 finds unsatisfiable.
+    pub fn by_z3(hypotheses: &[Term], goal: Term, method: Method, solver: &mut Solver) -> Option<Theorem> {
+        let text = encode(hypotheses, goal, method.style)?;
+        solver.check(&method.query(text)).is_unsat().then(|| Theorem::new(hypotheses.iter().copied(), goal))
     }
 
     /// A sequent whose encoding a solver of the user's choice finds unsatisfiable in time.

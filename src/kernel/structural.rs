@@ -1,16 +1,17 @@
 //! Goals that follow from the form of their terms and the typing hypotheses, with no solver.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::covers::{Reason, reasons};
 use super::simplify::{direct_supersets, simplify};
-use crate::logic::{Arrow, Op, Term, TypeKind};
+use crate::logic::{Arrow, Op, Term};
 
 /// Those of the hypotheses that a goal follows from.
 pub(super) fn prove<T>(hypotheses: &IndexMap<Term, T, FxBuildHasher>, goal: Term) -> Option<Used> {
-    Rules { hypotheses, fuel: Cell::new(300) }.holds(goal, 8)
+    Rules { hypotheses, fuel: Cell::new(300), pending: RefCell::default() }.holds(goal, 8)
 }
 
 /// The hypotheses of a derivation.
@@ -19,6 +20,8 @@ type Used = Vec<Term>;
 struct Rules<'a, T> {
     hypotheses: &'a IndexMap<Term, T, FxBuildHasher>,
     fuel: Cell<usize>,
+    /// The sets whose finiteness is being derived.
+    pending: RefCell<Vec<Term>>,
 }
 
 impl<T> Rules<'_, T> {
@@ -109,46 +112,20 @@ impl<T> Rules<'_, T> {
     }
 
     fn finite(&self, set: Term, depth: usize) -> Option<Used> {
-        let finite = |set: Term| set.under(Op::Finite);
-        let each = |sets: &[Term]| Term::and(sets.iter().copied().map(finite));
-        let mut by_form: Vec<Term> = direct_supersets(set).iter().copied().map(finite).collect();
-        let element = set.ty().element()?;
-        if !set.is_type() && !element.any(&mut |kind| matches!(kind, TypeKind::Int | TypeKind::Real)) {
-            by_form.insert(0, finite(Term::of_type(element)));
+        // A reason often leads back to the set that it is for.
+        if self.pending.borrow().contains(&set) {
+            return None;
         }
-        match set.view() {
-            (Op::Product | Op::Override | Op::Compose | Op::Direct | Op::Parallel | Op::Arrow(_), parts) => {
-                by_form.push(each(parts))
-            }
-            (Op::Dom, &[r]) => by_form.push(finite(r)),
-            (Op::Ran, &[r]) if r.op() == Op::Override => {
-                by_form.push(Term::and(r.args().iter().map(|part| finite(part.under(Op::Ran)))))
-            }
-            (Op::Ran, &[r]) => {
-                by_form.extend(direct_supersets(r).iter().map(|larger| larger.under(Op::Ran)).chain([r]).map(finite))
-            }
-            (Op::Image, &[r, sources]) => {
-                by_form.extend([finite(r.under(Op::Ran)), Term::and([finite(sources), r.is_a(Arrow::FUNCTION)])])
-            }
-            _ => {}
-        }
-        let by_fact = |fact: Term| match fact.view() {
-            (Op::Subset | Op::StrictSubset | Op::Eq, &[part, whole]) if part == set => Some(finite(whole)),
-            (Op::Partition, [whole, parts @ ..]) if *whole == set => Some(each(parts)),
-            (Op::Partition, [whole, parts @ ..]) if parts.contains(&set) => Some(finite(*whole)),
-            (Op::In, &[f, arrows]) => match (arrows.view(), set.view()) {
-                ((Op::Arrow(arrow), &[domain, _]), _) if f == set && arrow.functional => Some(finite(domain)),
-                ((Op::Arrow(_), sides), _) if f == set => Some(each(sides)),
-                ((Op::Arrow(_), &[side, _]), (Op::Dom, &[r])) | ((Op::Arrow(_), &[_, side]), (Op::Ran, &[r]))
-                    if r == f =>
-                {
-                    Some(finite(side))
-                }
-                _ => None,
-            },
-            _ => None,
-        };
-        let by_facts = || self.facts().find_map(|fact| self.after(fact, by_fact(fact)?, depth));
-        by_form.into_iter().find_map(|goal| self.holds(goal, depth)).or_else(by_facts)
+        self.pending.borrow_mut().push(set);
+        let mentions_it = |fact: &Term| set.free().first().is_none_or(|name| fact.mentions(*name));
+        let facts: Vec<Term> = self.facts().filter(mentions_it).collect();
+        let is_stated =
+            |reason: &Reason| reason.condition.conjuncts().iter().any(|part| self.hypotheses.contains_key(part));
+        let mut all = reasons(set, &facts);
+        all.sort_by_key(|reason| (!is_stated(reason), reason.fact.is_none()));
+        let follows = |Reason { condition, fact }| Some([self.holds(condition, depth)?, Vec::from_iter(fact)].concat());
+        let used = all.into_iter().find_map(follows);
+        self.pending.borrow_mut().pop();
+        used
     }
 }

@@ -167,6 +167,11 @@ impl Term {
         test(self) || self.args().iter().any(|arg| arg.any(test))
     }
 
+    /// Whether it binds a variable that holds a set.
+    pub fn quantifies_sets(self) -> bool {
+        self.has_binder() && self.any(&mut |term| term.bound().iter().any(|var| var.ty().holds_a_set()))
+    }
+
     /// The carrier sets that the term or its types mention, in order of first occurrence.
     pub fn carriers(self) -> Vec<Symbol> {
         let mut found = Vec::new();

@@ -115,6 +115,16 @@ impl Type {
             }
     }
 
+    /// Whether it is a set, or a pair that holds one.
+    pub fn holds_a_set(self) -> bool {
+        self.any(&mut |kind| matches!(kind, TypeKind::Set(_)))
+    }
+
+    /// Whether it is a set whose members hold sets.
+    pub fn is_nested(self) -> bool {
+        self.element().is_some_and(Type::holds_a_set)
+    }
+
     /// Whether the type is built from BOOL alone, and so has finitely many values in every model.
     pub fn is_finite(self) -> bool {
         !self.any(&mut |kind| matches!(kind, TypeKind::Int | TypeKind::Real | TypeKind::Carrier(_)))

@@ -11,7 +11,7 @@ use lsp_types::{Diagnostic, PublishDiagnosticsNotification, PublishDiagnosticsPa
 
 use super::client::Client;
 use super::documents::{Documents, path_in};
-use super::memory::Memory;
+use super::order::Order;
 use super::{View, problems};
 use crate::load::{Format, Project, listing, load};
 use crate::obligations::Obligation;
@@ -23,8 +23,8 @@ use crate::verify::{Options, Run};
 
 /// Edits that are already on their way are taken together.
 const BEFORE_CHECKING: Duration = Duration::from_millis(2);
-/// The prover waits for a pause in the typing.
-const BEFORE_PROVING: Duration = Duration::from_millis(100);
+/// So are those that come while the errors are found. The prover waits no longer, since the next edit cancels its work.
+const BEFORE_PROVING: Duration = Duration::from_millis(5);
 /// Verdicts that are found close together are sent together.
 const BEFORE_PUBLISHING: Duration = Duration::from_millis(30);
 
@@ -63,7 +63,7 @@ pub(super) struct Folder {
     run: Option<Run>,
     /// One for each obligation of the run.
     outcomes: Vec<Option<Outcome>>,
-    memory: Memory,
+    order: Order,
     job: Option<Job>,
     published: BTreeMap<PathBuf, (Uri, Option<i32>, Vec<Diagnostic>)>,
     check_at: Option<Instant>,
@@ -80,7 +80,7 @@ impl Folder {
             needs_survey: true,
             run: None,
             outcomes: Vec::new(),
-            memory: Memory::default(),
+            order: Order::default(),
             job: None,
             published: BTreeMap::new(),
             check_at: None,
@@ -146,7 +146,6 @@ impl Folder {
         let Some(run) = &mut self.run else { return };
         match news {
             News::Decided(index, outcome) => {
-                self.memory.keep(run, &run.obligations[index], (*outcome).clone());
                 self.outcomes[index] = Some(*outcome);
                 self.publish_at.get_or_insert(Instant::now() + BEFORE_PUBLISHING);
             }
@@ -182,8 +181,7 @@ impl Folder {
         if self.run.is_none() {
             shared.client.alert(format!("ebprove failed, which is a bug: {} is not checked.", self.path.display()));
         }
-        let recalled = self.run.iter().flat_map(|run| run.obligations.iter().map(|one| self.memory.recall(run, one)));
-        self.outcomes = recalled.collect();
+        self.outcomes = self.run.iter().flat_map(|run| run.recall(&shared.options)).collect();
         self.publish(shared);
         self.prove_at = Some(Instant::now() + BEFORE_PROVING);
     }
@@ -206,9 +204,8 @@ impl Folder {
         // A counterexample is on show already, but its places, its trace and its repairs depend on the whole machine.
         let settled = |outcome: &Option<Outcome>| outcome.clone().filter(|known| known.verdict() != Verdict::Disproved);
         let is_open = |path: &Path| shared.documents.0.contains_key(path);
-        let order = self
-            .memory
-            .urgency(&run, |one| path_in(&run.project.sources, one.component.name().span).is_some_and(is_open));
+        let order =
+            self.order.of(&run, |one| path_in(&run.project.sources, one.component.name().span).is_some_and(is_open));
         let known: Vec<Option<Outcome>> = order.iter().map(|index| settled(&self.outcomes[*index])).collect();
         run.obligations = order.iter().map(|index| run.obligations[*index].clone()).collect();
         let job = Job { number: JOBS.fetch_add(1, Ordering::Relaxed), cancel: Cancel::default() };

@@ -7,7 +7,7 @@ mod completion;
 mod documents;
 mod folder;
 mod hover;
-mod memory;
+mod order;
 mod outline;
 mod problems;
 mod rename;
@@ -30,7 +30,7 @@ use lsp_types::{
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use crate::verify::Options;
+use crate::verify::{Memory, Options};
 use buffer::{Changed, Document, Opened};
 use capabilities::Abilities;
 use client::{Answer, Client, respond};
@@ -48,6 +48,7 @@ pub fn serve(options: Options) -> io::Result<bool> {
     let messages = transport::listen();
     let Some(client) = greet(&messages)? else { return Ok(false) };
     let (news, heard) = unbounded();
+    let options = Options { memory: Some(Memory::default()), ..options };
     let shared = Shared { client, documents: Documents::default(), options, news };
     let mut server = Server { shared, folders: BTreeMap::new(), is_shut_down: false };
     server.run(&messages, &heard)?;

@@ -9,13 +9,14 @@ mod neighbours;
 mod portfolio;
 mod propagate;
 mod relevance;
+mod saturation;
 mod search;
 mod subgoal;
 mod tactics;
 #[cfg(test)]
 mod tests;
 
-use self::search::{Memory, Search};
+use self::search::{Depth, Search};
 use self::subgoal::{Origin, Subgoal};
 use self::tactics::Tactic;
 use crate::kernel::Theorem;
@@ -25,13 +26,19 @@ use crate::solver::{External, Solver};
 pub use derived::{leaves, truth};
 pub use hints::{Plan, plan};
 pub use neighbours::Neighbours;
+pub use search::Attempts;
+
+/// The work that all the pieces of a goal share beyond their quick rounds, in Z3's units.
+const WORK: u64 = 2_600_000;
 
 /// How much work to spend.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effort {
     /// Some hundredths of a second at most: enough for most obligations.
     Quick,
-    /// Seconds.
+    /// A few more attempts, which leave little but the hard goals and the false ones.
+    Medium,
+    /// About a second.
     Full,
 }
 
@@ -45,7 +52,7 @@ pub struct Prover {
     hypotheses: Vec<Term>,
     goal: Term,
     root: Subgoal,
-    memory: Memory,
+    memory: Attempts,
     patience: u32,
     solvers: Vec<External>,
     tactics: &'static [Tactic],
@@ -65,7 +72,7 @@ impl Prover {
             root: Subgoal::new(&hypotheses, local, goal),
             hypotheses,
             goal,
-            memory: Memory::default(),
+            memory: Attempts::default(),
             patience: 1,
             solvers: Vec::new(),
             tactics: tactics::ALL,
@@ -77,10 +84,25 @@ impl Prover {
         Prover { patience, solvers: solvers.to_vec(), ..self }
     }
 
+    /// Goes on from the attempts that another prover made on the same sequent.
+    pub fn after(self, memory: Attempts) -> Prover {
+        Prover { memory, ..self }
+    }
+
+    pub fn into_attempts(self) -> Attempts {
+        self.memory
+    }
+
     /// A theorem of the sequent, or else the sub-goal that is left.
     pub fn attempt(&mut self, effort: Effort, solver: &mut Solver) -> Result<Theorem, Remainder> {
         let Prover { memory, patience, solvers, tactics, .. } = self;
-        let mut search = Search { solver, memory, effort, patience: *patience, solvers, tactics };
+        let depth = match effort {
+            Effort::Quick => Depth::Quick,
+            Effort::Medium => Depth::Second,
+            Effort::Full => Depth::Full,
+        };
+        let limit = solver.work().saturating_add(WORK.saturating_mul(u64::from(*patience).pow(2)));
+        let mut search = Search { solver, memory, depth, limit, patience: *patience, solvers, tactics };
         match search.prove(self.root.clone()) {
             Ok(theorem) if theorem.proves(self.hypotheses.iter().copied(), self.goal) => Ok(theorem),
             Ok(_) => Err(self.remainder(&self.root)),

@@ -1,86 +1,113 @@
-//! The attempts that a goal gets from the solver: how many hypotheses, in which encoding, for how long.
+//! The attempts that a goal gets from the solver: which hypotheses, in which encoding, for how long.
+//!
+//! Each is here because it proves what the ones before it do not, on public models or in the tests.
 
 use super::relevance::{ALL, Ranking};
+use super::saturation::Taste;
 use crate::kernel::{Engine, Method, Style, Triggers};
+
+/// The hypotheses that the solver gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Choice {
+    /// So many of the nearest, counted in quantified formulas.
+    Nearest(Ranking, usize),
+    /// Instances of them, with so many nodes in all.
+    Instances(Taste, usize),
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Attempt {
-    pub ranking: Ranking,
-    /// How many of the nearest hypotheses to use, counted in quantified formulas.
-    pub reach: usize,
-    pub style: Style,
+    pub choice: Choice,
     /// Whether a name that an equation defines as a set or a number is replaced by its definition.
     pub inlines: bool,
-    pub engine: Engine,
-    pub budget: u32,
+    pub method: Method,
 }
 
 impl Attempt {
-    pub fn method(self) -> Method {
-        Method { style: self.style, engine: self.engine, budget: self.budget }
+    const fn new(choice: Choice, style: Style, engine: Engine, thousands: u32) -> Attempt {
+        let method = Method { style, engine, is_narrow: true, budget: 1_000 * thousands };
+        Attempt { choice, inlines: false, method }
+    }
+
+    const fn inlining(self) -> Attempt {
+        Attempt { inlines: true, ..self }
+    }
+
+    const fn wide(self) -> Attempt {
+        Attempt { method: Method { is_narrow: false, ..self.method }, ..self }
+    }
+
+    pub fn times(self, factor: u32) -> Attempt {
+        let method = Method { budget: self.method.budget.saturating_mul(factor), ..self.method };
+        let choice = match self.choice {
+            Choice::Instances(taste, nodes) => Choice::Instances(taste, nodes * factor.isqrt().min(4) as usize),
+            nearest => nearest,
+        };
+        Attempt { choice, method, ..self }
     }
 }
 
-const NEAR: Attempt = Attempt {
-    ranking: Ranking::Guards,
-    reach: 8,
-    style: Style::PLAIN,
-    inlines: false,
-    engine: Engine::Models,
-    budget: 15_000,
-};
+const fn near(reach: usize) -> Choice {
+    Choice::Nearest(Ranking::Guards, reach)
+}
+
 /// For goals about types, where what is deep inside a set seldom matters.
-const SHALLOW: Style = Style { shallow: true, depth: 0, ..Style::PLAIN };
+const SHALLOW: Style = Style { shallow: true, ..Style::PLAIN };
+const SHALLOWEST: Style = Style { depth: 0, ..SHALLOW };
 /// For goals about sizes and sets of sets.
 const DEEP: Style = Style { depth: 2, ..Style::PLAIN };
+const RELATIONAL: Style = Style { functions: false, depth: 0, ..Style::PLAIN };
 
 const fn guarded(style: Style) -> Style {
     Style { triggers: Triggers::Applications, ..style }
 }
 
 /// The quick round, which settles nine in ten of the goals that reach the solver.
-pub(super) const FIRST: [Attempt; 2] = [
-    Attempt { style: Style { depth: 1, ..SHALLOW }, ..NEAR },
-    Attempt { ranking: Ranking::Definitions, reach: 24, style: SHALLOW, inlines: true, budget: 25_000, ..NEAR },
+pub(super) const FIRST: &[Attempt] = &[
+    Attempt::new(near(8), SHALLOW, Engine::Models, 15).wide(),
+    Attempt::new(Choice::Nearest(Ranking::Definitions, 24), SHALLOWEST, Engine::Models, 25).inlining().wide(),
 ];
+
+/// For each of the many guesses of the tactics.
+pub(super) const GLANCE: &[Attempt] = &[Attempt::new(near(8), SHALLOW, Engine::Models, 10)];
+
+const FEW_INSTANCES: Attempt = Attempt::new(Choice::Instances(Taste::Near, 300), SHALLOW, Engine::Matching, 25);
+const EVERYTHING: Attempt = Attempt::new(near(ALL), SHALLOWEST, Engine::Matching, 250).inlining();
+
+/// For a long conjunction as a whole.
+pub(super) const TOGETHER: &[Attempt] = &[Attempt::new(near(ALL), SHALLOWEST, Engine::Models, 250).inlining().wide()];
+
+/// For a part of a goal that a tactic guessed, once the quick round has failed.
+pub(super) const GUESSED: &[Attempt] = &[FIRST[1], FEW_INSTANCES];
 
 /// Before the tactics.
-pub(super) const SECOND: [Attempt; 3] = [
-    Attempt {
-        ranking: Ranking::Goal,
-        reach: 24,
-        style: guarded(Style::PLAIN),
-        engine: Engine::Matching,
-        budget: 60_000,
-        ..NEAR
-    },
-    Attempt { reach: 60, style: guarded(SHALLOW), engine: Engine::Matching, budget: 100_000, ..NEAR },
-    Attempt { reach: 20, style: DEEP, inlines: true, budget: 100_000, ..NEAR },
+pub(super) const SECOND: &[Attempt] = &[
+    Attempt::new(Choice::Nearest(Ranking::Goal, 24), guarded(Style::PLAIN), Engine::Matching, 60),
+    Attempt::new(near(60), guarded(SHALLOWEST), Engine::Matching, 100),
+    FEW_INSTANCES,
 ];
 
-/// After them.
-pub(super) const LAST: [Attempt; 6] = [
-    Attempt { reach: ALL, style: SHALLOW, inlines: true, budget: 250_000, ..NEAR },
-    Attempt {
-        reach: ALL,
-        style: guarded(Style { functions: false, depth: 0, ..Style::PLAIN }),
-        budget: 250_000,
-        ..NEAR
-    },
-    Attempt { reach: 12, style: guarded(DEEP), budget: 250_000, ..NEAR },
-    Attempt {
-        reach: 16,
-        style: Style { functions: false, existential_domains: true, ..DEEP },
-        budget: 100_000,
-        ..NEAR
-    },
-    Attempt {
-        ranking: Ranking::Goal,
-        reach: 10,
-        style: DEEP,
-        inlines: true,
-        engine: Engine::OnlyModels,
-        budget: 100_000,
-    },
-    Attempt { inlines: true, engine: Engine::Arithmetic, budget: 200_000, ..NEAR },
+/// After them, once the goal is split as far as it can be.
+pub(super) const THIRD: &[Attempt] = &[
+    Attempt::new(Choice::Instances(Taste::Near, 700), SHALLOW, Engine::Models, 60),
+    Attempt::new(Choice::Instances(Taste::Varied, 1_500), guarded(SHALLOW), Engine::Matching, 40),
+    Attempt::new(near(60), guarded(SHALLOWEST), Engine::Matching, 100).wide(),
+    Attempt::new(near(20), DEEP, Engine::Models, 60).inlining(),
+    Attempt::new(near(16), Style { existential_domains: true, depth: 2, ..RELATIONAL }, Engine::Models, 60),
+    Attempt::new(near(8), Style::PLAIN, Engine::Arithmetic, 80).inlining().wide(),
+];
+
+/// After the tactics' second turn.
+pub(super) const LAST: &[Attempt] = &[
+    Attempt::new(Choice::Instances(Taste::Enumerating, 700), Style { depth: 2, ..SHALLOW }, Engine::Matching, 20)
+        .inlining()
+        .wide(),
+    Attempt::new(Choice::Nearest(Ranking::Goal, 24), guarded(Style::PLAIN), Engine::Matching, 60).wide(),
+    Attempt::new(Choice::Instances(Taste::Beside, 700), SHALLOW, Engine::Models, 80),
+    Attempt::new(near(ALL), guarded(RELATIONAL), Engine::Models, 250),
+    EVERYTHING,
+    Attempt::new(near(12), guarded(DEEP), Engine::Models, 250).wide(),
+    Attempt::new(near(16), Style { existential_domains: true, depth: 2, ..RELATIONAL }, Engine::Models, 100).wide(),
+    Attempt::new(near(20), DEEP, Engine::Models, 100).inlining().wide(),
+    TOGETHER[0],
 ];

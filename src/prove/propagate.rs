@@ -15,10 +15,6 @@ pub(super) fn propagate(subgoal: &mut Subgoal) {
         let known = Glance::new(&subgoal.hypotheses);
         let goal = known.reduce(subgoal.goal);
         let is_done = goal.as_ref().map_or(subgoal.goal, |goal| goal.after).op() == Op::True;
-        let is_reducible = |formula: Term| match formula.view() {
-            (Op::Not, &[inner]) => is_compound(inner),
-            (op, _) => matches!(op, Op::Implies | Op::Or | Op::Iff),
-        };
         let reducible = subgoal.hypotheses.iter().filter(|(formula, _)| !is_done && is_reducible(**formula));
         let changed: Vec<(Reduction, Origin)> =
             reducible.filter_map(|(formula, origin)| Some((known.reduce(*formula)?, *origin))).collect();
@@ -39,6 +35,20 @@ pub(super) fn propagate(subgoal: &mut Subgoal) {
             }
             subgoal.assume(after, origin);
         }
+    }
+}
+
+/// From a compound hypothesis: what is left of it once the atoms that other hypotheses state or deny are settled.
+pub(super) fn by_literals(formula: Term, subgoal: &Subgoal) -> Option<Theorem> {
+    let (distinct, values) = Default::default();
+    let reduction = Glance { hypotheses: &subgoal.hypotheses, distinct, values }.reduce(formula);
+    rewritten(formula, &reduction.filter(|_| is_reducible(formula))?.equations()?)
+}
+
+fn is_reducible(formula: Term) -> bool {
+    match formula.view() {
+        (Op::Not, &[inner]) => is_compound(inner),
+        (op, _) => matches!(op, Op::Implies | Op::Or | Op::Iff),
     }
 }
 

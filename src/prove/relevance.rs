@@ -79,6 +79,15 @@ pub(super) struct Ranked {
     connected: usize,
 }
 
+impl Ranked {
+    /// Those that pass a test, and the rest in their order.
+    pub fn partition(self, test: impl Fn(Term) -> bool) -> (Vec<Term>, Ranked) {
+        let connected = self.all[..self.connected].iter().filter(|term| !test(**term)).count();
+        let (passed, all) = self.all.into_iter().partition(|term| test(*term));
+        (passed, Ranked { all, connected })
+    }
+}
+
 /// The reach that takes in every hypothesis.
 pub(super) const ALL: usize = 999;
 

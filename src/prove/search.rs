@@ -4,41 +4,60 @@ use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Effort;
 use super::definitions::{by_evaluation, inline};
-use super::derived::leaves;
-use super::portfolio::{self, Attempt};
+use super::derived::{contradiction, leaves};
+use super::portfolio::{self, Attempt, Choice};
 use super::propagate::propagate;
 use super::relevance::{self, Ranked, Ranking};
+use super::saturation::{Saturation, Taste};
 use super::subgoal::{Origin, Subgoal, WayBack};
 use super::tactics::{self, Tactic};
-use crate::kernel::{Engine, Theorem};
+use crate::kernel::{Method, Theorem};
 use crate::logic::{Op, Term};
-use crate::solver::{External, Solver, Stop};
+use crate::solver::{External, Solver};
 
 /// The parts of a long conjunction go to the solver so many at a time.
 pub(super) const BATCH: usize = 50;
-/// The tactics look at so many of the nearest hypotheses.
+/// The tactics look at so many of the nearest hypotheses, and instances are made of so many.
 const NEAREST: usize = 40;
+const INSTANTIATED: usize = 120;
+/// The guesses of tactics that get more than the quick round.
+const SECOND_GUESSES: usize = 4;
 
 /// A theorem, or the sub-goal at which the search is stuck.
 pub(super) type Found = Result<Theorem, Box<Subgoal>>;
 
 /// What is remembered of one obligation from one effort to the next.
 #[derive(Default)]
-pub(super) struct Memory {
+pub struct Attempts {
     /// The solver's theorems, by their conclusions.
     proved: FxHashMap<Term, Theorem>,
     /// The attempts that have failed, by what they were given, so that none is made twice.
-    failed: FxHashSet<(Attempt, Vec<Term>, Term)>,
-    /// The queries on which Z3 had to be ended. Non-linear arithmetic does that, and then to most attempts alike.
-    overruns: u32,
+    failed: FxHashSet<(Method, bool, Vec<Term>, Term)>,
+}
+
+/// How far the search goes on each piece of a goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Depth {
+    /// One small attempt.
+    Glance,
+    /// The quick round alone.
+    Quick,
+    /// Also a few instances, and the goal's parts.
+    Guess,
+    /// The first two rounds.
+    Second,
+    /// Every round but the last, and no tactic that guesses.
+    Rounds,
+    Full,
 }
 
 pub(super) struct Search<'a> {
     pub solver: &'a mut Solver,
-    pub memory: &'a mut Memory,
-    pub effort: Effort,
+    pub memory: &'a mut Attempts,
+    pub depth: Depth,
+    /// The solver's count of work at which only the quick round is still made.
+    pub limit: u64,
     pub patience: u32,
     pub solvers: &'a [External],
     pub tactics: &'a [Tactic],
@@ -89,15 +108,27 @@ impl Search<'_> {
     }
 
     fn one_by_one(&mut self, subgoal: &Subgoal, parts: &[Term]) -> Result<Vec<Theorem>, Box<Subgoal>> {
-        parts.iter().map(|part| self.prove(subgoal.with_goal(*part))).collect()
+        parts.iter().map(|part| self.piece(subgoal.with_goal(*part))).collect()
+    }
+
+    /// A piece that is proved gives back what it took of the budget.
+    fn piece(&mut self, subgoal: Subgoal) -> Found {
+        let left = self.limit.saturating_sub(self.solver.work());
+        let theorem = self.prove(subgoal)?;
+        self.limit = self.solver.work() + left;
+        Ok(theorem)
     }
 
     /// A query for each of very many parts would cost more than their proofs.
     fn in_batches(&mut self, subgoal: &Subgoal, parts: &[Term]) -> Result<Vec<Theorem>, Box<Subgoal>> {
-        if let Some(all) = self.together(subgoal, parts, &portfolio::LAST[..1]) {
+        if let Some(all) = self.together(subgoal, parts, portfolio::TOGETHER) {
             return Ok(all);
         }
-        let attempts = portfolio::FIRST.map(|attempt| Attempt { reach: attempt.reach + BATCH, ..attempt });
+        let further = |attempt: &Attempt| match attempt.choice {
+            Choice::Nearest(ranking, reach) => Attempt { choice: Choice::Nearest(ranking, reach + BATCH), ..*attempt },
+            Choice::Instances(..) => *attempt,
+        };
+        let attempts: Vec<Attempt> = portfolio::FIRST.iter().map(further).collect();
         let mut proved = Vec::new();
         for batch in parts.chunks(BATCH) {
             match self.together(subgoal, batch, &attempts) {
@@ -110,48 +141,106 @@ impl Search<'_> {
 
     fn together(&mut self, subgoal: &Subgoal, parts: &[Term], attempts: &[Attempt]) -> Option<Vec<Theorem>> {
         let all = subgoal.with_goal(Term::and(parts.iter().copied()));
-        let theorem = self.round(&mut Rankings::new(&all), attempts)?;
+        let theorem = self.round(&mut Choices::new(&all), attempts)?;
         all.way_back.follow(theorem).map(leaves)
     }
 
     fn solve(&mut self, subgoal: &Subgoal) -> Found {
-        let mut rankings = Rankings::new(subgoal);
-        if let Some(theorem) = self.round(&mut rankings, &portfolio::FIRST) {
+        let choices = &mut Choices::new(subgoal);
+        let first =
+            if matches!(self.depth, Depth::Glance | Depth::Guess) { portfolio::GLANCE } else { portfolio::FIRST };
+        if let Some(theorem) = self.round(choices, first) {
             return Ok(theorem);
         }
-        if self.effort == Effort::Quick {
-            return Err(stuck(subgoal));
+        if let Some(theorem) = by_cantor(subgoal) {
+            return Ok(theorem);
         }
-        let before_splitting = by_evaluation(subgoal)
-            .or_else(|| self.round(&mut rankings, &portfolio::SECOND))
+        match self.depth {
+            Depth::Glance | Depth::Quick => Err(stuck(subgoal)),
+            _ if self.is_spent() && self.solvers.is_empty() => Err(stuck(subgoal)),
+            Depth::Guess => match self.within_budget(choices, portfolio::GUESSED) {
+                Some(theorem) => Ok(theorem),
+                None => self.prove(tactics::parts(subgoal).ok_or_else(|| stuck(subgoal))?),
+            },
+            Depth::Second => self.within_budget(choices, portfolio::SECOND).ok_or_else(|| stuck(subgoal)),
+            Depth::Rounds | Depth::Full => self.solve_fully(choices),
+        }
+    }
+
+    /// The goal's pieces come before the last rounds, which see it whole.
+    fn solve_fully(&mut self, choices: &mut Choices) -> Found {
+        let subgoal = choices.subgoal;
+        let early = by_evaluation(subgoal)
+            .or_else(|| self.within_budget(choices, portfolio::SECOND))
             .or_else(|| self.compare_sizes(subgoal))
-            .or_else(|| self.guess(subgoal, &rankings.get(Ranking::Guards).all));
-        if let Some(theorem) = before_splitting {
+            .or_else(|| self.guess(choices, Depth::Glance, usize::MAX));
+        if let Some(theorem) = early {
             return Ok(theorem);
         }
+        let left = match self.in_pieces(subgoal) {
+            Some(Ok(theorem)) => return Ok(theorem),
+            Some(Err(left)) => left,
+            None => stuck(subgoal),
+        };
+        self.within_budget(choices, portfolio::THIRD)
+            .or_else(|| self.backwards(choices))
+            .or_else(|| self.guess(choices, Depth::Guess, SECOND_GUESSES))
+            .or_else(|| (self.depth == Depth::Full).then(|| self.within_budget(choices, portfolio::LAST))?)
+            .or_else(|| self.guess(choices, Depth::Guess, usize::MAX))
+            .or_else(|| self.with_patience(choices))
+            .or_else(|| self.ask_others(choices))
+            .ok_or(left)
+    }
+
+    /// `None` if the goal has neither parts nor cases.
+    fn in_pieces(&mut self, subgoal: &Subgoal) -> Option<Found> {
         if let Some(parts) = tactics::parts(subgoal) {
-            return self.prove(parts);
+            return Some(self.prove(parts));
         }
-        if let Some((covering, cases)) = tactics::cases(subgoal) {
-            let proved: Option<Vec<Theorem>> = cases.into_iter().map(|case| self.prove(case).ok()).collect();
-            return proved.and_then(|proved| covering.cases(&proved)).ok_or_else(|| stuck(subgoal));
-        }
-        self.round(&mut rankings, &portfolio::LAST)
-            .or_else(|| self.with_patience(&mut rankings))
-            .or_else(|| self.ask_others(&mut rankings))
-            .ok_or_else(|| stuck(subgoal))
+        let (covering, cases) = tactics::cases(subgoal)?;
+        let proved: Option<Vec<Theorem>> = cases.into_iter().map(|case| self.piece(case).ok()).collect();
+        Some(proved.and_then(|proved| covering.cases(&proved)).ok_or_else(|| stuck(subgoal)))
     }
 
-    /// The first guess of a tactic that is quickly proved, and that the kernel accepts as a proof of the sub-goal.
-    fn guess(&mut self, subgoal: &Subgoal, ranked: &[Term]) -> Option<Theorem> {
+    /// Proves the premises of an instance that concludes the goal.
+    fn backwards(&mut self, choices: &mut Choices) -> Option<Theorem> {
+        if self.depth < Depth::Full || self.is_spent() {
+            return None;
+        }
+        let subgoal = choices.subgoal;
+        let premises = choices.saturation(Taste::Near, 700, self.solver).alternative(subgoal)?;
+        self.at(Depth::Rounds, premises)
+    }
+
+    /// The first of so many guesses of the tactics that is proved, and that the kernel accepts as a proof of the sub-goal.
+    fn guess(&mut self, choices: &mut Choices, depth: Depth, count: usize) -> Option<Theorem> {
+        if self.depth < Depth::Full {
+            return None;
+        }
+        let (subgoal, ranked) = (choices.subgoal, &choices.ranked(Ranking::Guards).all);
         let nearest = &ranked[..ranked.len().min(NEAREST)];
-        let guesses = self.tactics.iter().flat_map(|tactic| tactic(subgoal, nearest));
-        let mut theorems = guesses.filter_map(|guess| self.quickly(guess));
-        theorems.find(|theorem| theorem.conclusion() == subgoal.goal && subgoal.supports(theorem))
+        for tactic in self.tactics {
+            for guess in tactic(subgoal, nearest).into_iter().take(count) {
+                if self.is_spent() {
+                    return None;
+                }
+                let theorem = self.at(depth, guess);
+                if theorem.as_ref().is_some_and(|found| found.conclusion() == subgoal.goal && subgoal.supports(found)) {
+                    return theorem;
+                }
+            }
+        }
+        None
     }
 
-    fn quickly(&mut self, subgoal: Subgoal) -> Option<Theorem> {
-        Search { solver: self.solver, memory: self.memory, effort: Effort::Quick, ..*self }.prove(subgoal).ok()
+    fn at(&mut self, depth: Depth, subgoal: Subgoal) -> Option<Theorem> {
+        Search { solver: self.solver, memory: self.memory, depth, solvers: &[], patience: 1, ..*self }
+            .prove(subgoal)
+            .ok()
+    }
+
+    fn is_spent(&self) -> bool {
+        self.solver.work() >= self.limit
     }
 
     /// Orders the sizes on the two sides of a comparison pair by pair, each by a small proof of its own.
@@ -160,63 +249,69 @@ impl Search<'_> {
         ordered.hypotheses.clear();
         for (part, whole) in tactics::compared_sets(subgoal.goal) {
             let is_within = Term::and([whole.under(Op::Finite), part.join(Op::Subset, whole)]);
-            let mut premises = vec![self.quickly(subgoal.with_goal(is_within))?];
-            premises.extend(self.quickly(subgoal.with_goal(whole.join(Op::Subset, part).negated())));
+            let mut premises = vec![self.at(Depth::Quick, subgoal.with_goal(is_within))?];
+            premises.extend(self.at(Depth::Quick, subgoal.with_goal(whole.join(Op::Subset, part).negated())));
             let law = Theorem::smaller(part, whole, premises.len() > 1);
             ordered.add(law.modus_ponens(&Theorem::conjunction(&premises))?, Origin::LOCAL);
         }
-        if ordered.hypotheses.is_empty() { None } else { self.quickly(ordered) }
+        if ordered.hypotheses.is_empty() { None } else { self.at(Depth::Quick, ordered) }
     }
 
     /// The later rounds again, with the larger budgets that a longer time limit allows.
-    fn with_patience(&mut self, rankings: &mut Rankings) -> Option<Theorem> {
+    fn with_patience(&mut self, choices: &mut Choices) -> Option<Theorem> {
         if self.patience <= 1 {
             return None;
         }
-        let factor = self.patience.saturating_mul(4);
-        let longer = |attempt: Attempt| Attempt { budget: attempt.budget.saturating_mul(factor), ..attempt };
-        self.round(rankings, &Vec::from_iter(portfolio::SECOND.into_iter().chain(portfolio::LAST).map(longer)))
+        let all = [portfolio::SECOND, portfolio::THIRD, portfolio::LAST].concat();
+        let longer: Vec<Attempt> =
+            all.into_iter().map(|attempt| attempt.times(self.patience.saturating_mul(4))).collect();
+        self.round(choices, &longer)
     }
 
-    fn round(&mut self, rankings: &mut Rankings, attempts: &[Attempt]) -> Option<Theorem> {
-        let subgoal = rankings.subgoal;
+    fn within_budget(&mut self, choices: &mut Choices, attempts: &[Attempt]) -> Option<Theorem> {
+        attempts.chunks(1).find_map(|attempt| if self.is_spent() { None } else { self.round(choices, attempt) })
+    }
+
+    fn round(&mut self, choices: &mut Choices, attempts: &[Attempt]) -> Option<Theorem> {
+        let subgoal = choices.subgoal;
         if let Some(known) = self.memory.proved.get(&subgoal.goal).filter(|known| subgoal.supports(known)) {
             return Some(known.clone());
         }
-        let theorem = attempts.iter().find_map(|attempt| {
-            let chosen = relevance::nearest(rankings.get(attempt.ranking), attempt.reach);
-            self.attempt(*attempt, chosen, subgoal.goal)
-        })?;
+        let theorem = attempts.iter().find_map(|attempt| self.attempt(*attempt, choices))?;
         self.memory.proved.insert(subgoal.goal, theorem.clone());
         Some(theorem)
     }
 
-    fn attempt(&mut self, attempt: Attempt, hypotheses: &[Term], goal: Term) -> Option<Theorem> {
-        let key = (Attempt { reach: 0, ranking: Ranking::Guards, ..attempt }, hypotheses.to_vec(), goal);
-        let is_hopeless = self.memory.overruns >= 6 * self.patience.max(1) && attempt.engine != Engine::Arithmetic;
-        if is_hopeless || self.solver.is_out_of_time() || self.memory.failed.contains(&key) {
+    fn attempt(&mut self, attempt: Attempt, choices: &mut Choices) -> Option<Theorem> {
+        if self.solver.is_out_of_time() {
             return None;
         }
-        let (hypotheses, goal, way_back) = match attempt.inlines {
-            true => inline(hypotheses.to_vec(), goal),
-            false => (hypotheses.to_vec(), goal, WayBack::default()),
-        };
-        match Theorem::by_z3(&hypotheses, goal, attempt.method(), self.solver) {
-            Ok(theorem) => way_back.follow(theorem),
-            Err(stop) => {
-                self.memory.overruns += u32::from(stop == Stop::Overran);
-                self.memory.failed.insert(key);
-                None
+        let goal = choices.subgoal.goal;
+        let (hypotheses, from_choice) = match attempt.choice {
+            Choice::Nearest(ranking, reach) => {
+                (relevance::nearest(choices.ranked(ranking), reach).to_vec(), WayBack::default())
             }
+            Choice::Instances(taste, nodes) => choices.saturation(taste, nodes, self.solver).hypotheses(),
+        };
+        if !self.memory.failed.insert((attempt.method, attempt.inlines, hypotheses.clone(), goal)) {
+            return None;
         }
+        let key = (attempt.method, attempt.inlines, hypotheses.clone(), goal);
+        let (hypotheses, goal, from_inlining) = match attempt.inlines {
+            true => inline(hypotheses, goal),
+            false => (hypotheses, goal, WayBack::default()),
+        };
+        let theorem = Theorem::by_z3(&hypotheses, goal, attempt.method, self.solver)?;
+        self.memory.failed.remove(&key);
+        from_choice.then(from_inlining).follow(theorem)
     }
 
-    fn ask_others(&mut self, rankings: &mut Rankings) -> Option<Theorem> {
-        let (goal, limit) = (rankings.subgoal.goal, Duration::from_secs(2) * self.patience.max(1));
-        let ranked = self.solvers.first().map(|_| rankings.get(Ranking::Guards))?;
-        let mut choices = vec![relevance::nearest(ranked, 20), &ranked.all];
-        choices.dedup();
-        choices.into_iter().find_map(|chosen| {
+    fn ask_others(&mut self, choices: &mut Choices) -> Option<Theorem> {
+        let (goal, limit) = (choices.subgoal.goal, Duration::from_secs(2) * self.patience.max(1));
+        let ranked = self.solvers.first().map(|_| choices.ranked(Ranking::Guards))?;
+        let mut lists = vec![relevance::nearest(ranked, 20), &ranked.all];
+        lists.dedup();
+        lists.into_iter().find_map(|chosen| {
             self.solvers.iter().find_map(|other| Theorem::by_external(chosen, goal, other, limit, self.solver))
         })
     }
@@ -226,20 +321,36 @@ fn stuck(subgoal: &Subgoal) -> Box<Subgoal> {
     Box::new(subgoal.branch())
 }
 
-/// The hypotheses of one goal in each order that has been asked for.
-struct Rankings<'a> {
+/// The hypotheses of one goal in each order that has been asked for, and their instances so far.
+struct Choices<'a> {
     subgoal: &'a Subgoal,
-    done: FxHashMap<Ranking, Ranked>,
+    rankings: FxHashMap<Ranking, Ranked>,
+    saturations: FxHashMap<Taste, Saturation>,
 }
 
-impl<'a> Rankings<'a> {
-    fn new(subgoal: &'a Subgoal) -> Rankings<'a> {
-        Rankings { subgoal, done: FxHashMap::default() }
+impl<'a> Choices<'a> {
+    fn new(subgoal: &'a Subgoal) -> Choices<'a> {
+        Choices { subgoal, rankings: FxHashMap::default(), saturations: FxHashMap::default() }
     }
 
-    fn get(&mut self, ranking: Ranking) -> &Ranked {
-        self.done.entry(ranking).or_insert_with(|| relevance::rank(self.subgoal, ranking))
+    fn ranked(&mut self, ranking: Ranking) -> &Ranked {
+        self.rankings.entry(ranking).or_insert_with(|| relevance::rank(self.subgoal, ranking))
     }
+
+    fn saturation(&mut self, taste: Taste, nodes: usize, solver: &mut Solver) -> &Saturation {
+        let nearest: Vec<Term> = self.ranked(Ranking::Guards).all.iter().copied().take(INSTANTIATED).collect();
+        let saturation =
+            self.saturations.entry(taste).or_insert_with(|| Saturation::new(self.subgoal, &nearest, taste));
+        solver.charge(saturation.grow(nodes));
+        saturation
+    }
+}
+
+/// Any goal, from a hypothesis that makes a set as large as its power set.
+fn by_cantor(subgoal: &Subgoal) -> Option<Theorem> {
+    let refuted =
+        |typing: &Term| contradiction(&Theorem::assumption(*typing), &Theorem::cantor(*typing)?, subgoal.goal);
+    subgoal.hypotheses.keys().find_map(refuted)
 }
 
 /// States of each set that the goal counts that it is finite, where that is plain. The solver then needs none of the

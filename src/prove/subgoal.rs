@@ -43,6 +43,12 @@ impl WayBack {
         );
     }
 
+    /// These steps, and then those that were taken from where they lead.
+    pub fn then(mut self, later: WayBack) -> WayBack {
+        self.0.extend(later.0);
+        self
+    }
+
     pub fn follow(&self, theorem: Theorem) -> Option<Theorem> {
         self.0.iter().rev().try_fold(theorem, |theorem, step| step(theorem))
     }
@@ -143,8 +149,8 @@ impl Subgoal {
         self.add(Theorem::assumption(formula), origin);
     }
 
-    /// Adds a theorem's conclusion as hypotheses: simplified, split at `∧`, and with names for what exists.
-    pub fn add(&mut self, theorem: Theorem, origin: Origin) {
+    /// Adds a theorem's conclusion as hypotheses, and returns them: simplified, split at `∧`, and with names for what exists.
+    pub fn add(&mut self, theorem: Theorem, origin: Origin) -> Vec<Term> {
         let theorem = theorem.simplified();
         let formula = theorem.conclusion();
         if let Some(inside) = Theorem::de_morgan(formula).and_then(|law| law.modus_ponens(&theorem)) {
@@ -153,24 +159,25 @@ impl Subgoal {
             return if exists { self.choose(inside, origin) } else { self.add(inside, origin) };
         }
         match formula.op() {
-            Op::True => {}
-            Op::And => theorem.conjuncts().into_iter().for_each(|part| self.add(part, origin)),
+            Op::True => Vec::new(),
+            Op::And => theorem.conjuncts().into_iter().flat_map(|part| self.add(part, origin)).collect(),
             Op::Exists => self.choose(theorem, origin),
             _ => {
                 if !self.hypotheses.contains_key(&formula) && theorem.hypotheses() != [formula] {
                     self.way_back.push(move |rest| Some(rest.cut(&theorem)));
                 }
                 self.hypotheses.entry(formula).or_insert(origin).is_local |= origin.is_local;
+                vec![formula]
             }
         }
     }
 
-    fn choose(&mut self, existence: Theorem, origin: Origin) {
+    fn choose(&mut self, existence: Theorem, origin: Origin) -> Vec<Term> {
         let (values, body) = self.open(existence.conclusion());
         self.way_back.push(move |rest| {
             if rest.hypotheses().contains(&body) { existence.choose(&values, &rest) } else { Some(rest) }
         });
-        self.assume(body, origin);
+        self.add(Theorem::assumption(body), origin)
     }
 
     /// A variable like this one that occurs nowhere. A pair becomes a maplet of such.

@@ -2,7 +2,7 @@
 
 use super::problem::Problem;
 use crate::eval::{Evaluator, Stuck, Universe, Value};
-use crate::logic::{Op, Substitution, Term, Type};
+use crate::logic::{Op, Substitution, Term, Type, well_definedness};
 use crate::prove::{self, Effort};
 use crate::solver::Solver;
 
@@ -11,8 +11,16 @@ const STEPS: u64 = 2_000_000;
 /// The most members of a carrier set that the prover is told by name.
 const NAMED_MEMBERS: usize = 64;
 
+/// What took more than a short evaluation to show.
+#[derive(Clone, Default)]
+pub struct Settled {
+    pub facts: Vec<usize>,
+    /// The comprehensions that were shown to be well-defined.
+    pub values: Vec<Value>,
+}
+
 /// Whether each name has a value of its type, and the evaluator finds each fact true, but for those already `settled`.
-pub fn satisfies(problem: &Problem, valuation: &Evaluator, settled: &[usize]) -> bool {
+pub fn satisfies(problem: &Problem, valuation: &Evaluator, settled: &Settled) -> bool {
     let mut evaluator = valuation.clone();
     let is_typed = problem.names.iter().all(|(name, about)| {
         let Some(value) = valuation.get(*name) else { return false };
@@ -20,16 +28,32 @@ pub fn satisfies(problem: &Problem, valuation: &Evaluator, settled: &[usize]) ->
         // That a definition is well-defined is among the facts.
         let is_defined =
             about.shape.definition.is_some_and(|definition| evaluator.expression(definition).as_ref() == Ok(value));
-        valuation.universe.admits(value, name.ty()) && (is_defined || evaluator.is_meaningful(value) == Ok(true))
+        let is_meaningful =
+            is_defined || evaluator.is_meaningful(value).unwrap_or_else(|_| settled.values.contains(value));
+        is_meaningful && valuation.universe.admits(value, name.ty())
     });
     is_typed
         && problem.facts.iter().enumerate().all(|(index, fact)| {
             evaluator.fuel = STEPS;
             match evaluator.holds(*fact) {
                 Ok(holds) => holds,
-                Err(stuck) => settled.contains(&index) && !matches!(stuck, Stuck::Undefined(_) | Stuck::Unbound(_)),
+                Err(stuck) => {
+                    settled.facts.contains(&index) && !matches!(stuck, Stuck::Undefined(_) | Stuck::Unbound(_))
+                }
             }
         })
+}
+
+/// The values that are comprehensions, and that the prover shows to be well-defined.
+pub fn vouched(problem: &Problem, valuation: &Evaluator, effort: Effort, solver: &mut Solver) -> Vec<Value> {
+    let undefined = problem.names.iter().filter(|(_, about)| about.shape.definition.is_none());
+    let values =
+        undefined.filter_map(|(name, _)| Some((valuation.get(*name).filter(|value| !value.is_plain())?, name.ty())));
+    let is_defined = |(value, ty): &(&Value, Type)| {
+        let condition = well_definedness(valuation.universe.term(value, *ty));
+        prove::prove(&describe(&valuation.universe, condition), condition, effort, solver).is_some()
+    };
+    values.filter(is_defined).map(|(value, _)| value.clone()).collect()
 }
 
 /// Whether a fact that was too much for the search holds: by longer evaluation, or else by a proof of that instance.

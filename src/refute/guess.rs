@@ -3,9 +3,9 @@
 //! A value that still fits is kept, so the search also completes and mends a valuation that came from elsewhere.
 
 use super::problem::{Name, Problem};
-use super::shape::Extent;
+use super::shape::{Extent, Shape};
 use crate::eval::{Dice, Eval, Evaluator, Stuck, Universe, Value};
-use crate::logic::{Op, Symbol, Term};
+use crate::logic::{Op, Symbol, Term, Type};
 
 /// The values tried for a name before an earlier one is blamed.
 const TRIES: usize = 6;
@@ -294,6 +294,9 @@ impl<'a> Guesser<'a> {
     fn invent(&mut self, index: usize, domain: &Value) -> Eval<Value> {
         let ((term, Name { shape, .. }), dice) = (self.problem.name(index), &mut self.dice);
         self.evaluator.within(self.steps_each, |evaluator| {
+            if let Some(sum) = sum(shape, evaluator).filter(|_| dice.size == 0) {
+                return Ok(sum);
+            }
             let formula = dice
                 .one_in(4)
                 .then(|| shape.formula(dice))
@@ -314,4 +317,15 @@ impl<'a> Guesser<'a> {
             options.find(|value| evaluator.is_meaningful(value) == Ok(true)).ok_or(Stuck::Undefined(term))
         })
     }
+}
+
+/// The function that adds up a table, where the shape suits that and the table has only a few keys.
+fn sum(shape: &Shape, evaluator: &mut Evaluator) -> Option<Value> {
+    let carrier = shape.summed_over()?;
+    let numbers = 0..evaluator.universe.size(carrier).filter(|size| *size <= 4)?;
+    let key = |number: usize| Term::var(Symbol::new(&format!("#key{number}")), Type::carrier(carrier));
+    let (keys, values): (Vec<Term>, Vec<Value>) =
+        numbers.map(|number| (key(number), Value::Int(number.into()))).unzip();
+    let formula = shape.sum(&keys)?;
+    evaluator.with(&keys, &values, |evaluator| evaluator.expression(formula).ok())
 }

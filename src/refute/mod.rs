@@ -45,6 +45,8 @@ pub fn is_plainly_satisfiable(predicates: &[Term], effort: Effort, solver: &mut 
     let problem = Problem::satisfying(predicates);
     match effort {
         Effort::Quick => find::guess(&problem, None, 5_000).is_some(),
-        Effort::Full => find::find(&problem, Effort::Quick, solver).is_some(),
+        Effort::Medium | Effort::Full => {
+            [Effort::Quick, Effort::Medium].iter().any(|effort| find::find(&problem, *effort, solver).is_some())
+        }
     }
 }

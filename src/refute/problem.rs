@@ -13,6 +13,8 @@ use crate::logic::{Op, Symbol, Term, TypeKind, well_definedness};
 pub struct Problem {
     /// Each is well-defined once those before it hold.
     pub facts: Vec<Term>,
+    /// Those of them that only say that a hypothesis is well-defined.
+    pub conditions: FxHashSet<Term>,
     /// The goal, with witnesses in place of its outer quantifiers.
     pub goal: Term,
     /// The facts that deny the goal.
@@ -42,8 +44,11 @@ impl Problem {
     /// Every hypothesis true, the goal false, and all of them well-defined.
     pub fn new(hypotheses: &[Term], goal: Term) -> Problem {
         let mut facts: IndexSet<Term, FxBuildHasher> = IndexSet::default();
+        let mut conditions = FxHashSet::default();
         for hypothesis in hypotheses {
-            facts.extend(parts(well_definedness(*hypothesis)).into_iter().chain(parts(*hypothesis)));
+            let needed = parts(well_definedness(*hypothesis));
+            conditions.extend(needed.iter().filter(|condition| !facts.contains(*condition)));
+            facts.extend(needed.into_iter().chain(parts(*hypothesis)));
         }
         facts.extend(parts(well_definedness(goal)));
         let mut witnesses = Witnesses { taken: [hypotheses, &[goal]].concat(), found: Vec::new() };
@@ -60,6 +65,7 @@ impl Problem {
             landmarks,
             carriers_of_facts: vec![OnceCell::new(); facts.len()],
             facts,
+            conditions,
             goal,
             aims,
         }

@@ -75,6 +75,25 @@ impl Shape {
         Some(if dice.one_in(4) { function.join(Op::Override, swap) } else { function })
     }
 
+    /// For a function from tables of integers to integers: the sum of a table's values at some keys.
+    pub fn sum(&self, keys: &[Term]) -> Option<Term> {
+        let source = self.arrow()?.1;
+        let table = Term::fresh("t", source.ty().element()?, &[&[source], keys].concat());
+        let at = |key: &Term| {
+            key.maps_to(Term::int(0)).under(Op::Enumeration).join(Op::Override, table).join(Op::Apply, *key)
+        };
+        let total = Term::fold(Op::Add, keys.iter().map(at))?;
+        Some(Term::bind(Op::Comprehension, [table], [table.is_in(source), table.maps_to(total)]))
+    }
+
+    /// The carrier set of the keys, if it is a function from tables of integers to integers.
+    pub fn summed_over(&self) -> Option<Symbol> {
+        let (_, source, target) = self.arrow().filter(|(arrow, ..)| arrow.functional)?;
+        let (keys, values) = source.ty().element()?.ends()?;
+        let TypeKind::Carrier(carrier) = keys.kind() else { return None };
+        (values == Type::int() && target.ty() == values.set()).then_some(carrier)
+    }
+
     /// The set that consists of the parts which quantified facts give it.
     pub fn piecewise(&self) -> Option<Term> {
         let parts = self.cases.iter().chain(&self.included).copied();
@@ -266,6 +285,19 @@ pub fn extents(
             (Extent::Open(a), Extent::Open(b)) => Extent::Open(a.max(b)),
             (Extent::Open(a) | Extent::Finite(a), Extent::Open(b) | Extent::Finite(b)) => Extent::Finite(a.max(b)),
         };
+    }
+    // The target of an injection needs as many members as its source may have.
+    for fact in facts {
+        let (Op::In, &[f, set]) = fact.view() else { continue };
+        let (Op::Arrow(Arrow { total: true, injective: true, .. }), Some((a, b))) = (set.op(), f.ty().ends()) else {
+            continue;
+        };
+        let (TypeKind::Carrier(source), TypeKind::Carrier(target)) = (a.kind(), b.kind()) else { continue };
+        if let (Extent::Open(needed) | Extent::Finite(needed), Extent::Open(size) | Extent::Finite(size)) =
+            (extents[&source], &mut extents[&target])
+        {
+            *size = needed.max(*size);
+        }
     }
     extents.extend(enumerated.iter().map(|(carrier, members)| (*carrier, Extent::Exactly(members.len()))));
     extents

@@ -12,7 +12,7 @@ const FUEL: u64 = 400_000;
 /// The same valuation, or a smaller one that satisfies the problem too.
 pub fn shrink(problem: &Problem, found: Found) -> Found {
     let mut best = Guesser::new(problem, Some(found.valuation.clone()), 0, FUEL);
-    found.settled.iter().for_each(|fact| best.settle(*fact));
+    found.settled.facts.iter().for_each(|fact| best.settle(*fact));
     if best.advance().is_err() {
         return found;
     }

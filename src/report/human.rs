@@ -103,5 +103,6 @@ fn write_summary(run: &Run, color: bool, out: &mut dyn Write) -> io::Result<()> 
     if verdicts.len() != 1 {
         writeln!(out, "{:width$}  {}", "total", line(run.summary()))?;
     }
+    run.confirmations().into_iter().try_for_each(|counts| writeln!(out, "{counts}"))?;
     run.notes().iter().try_for_each(|note| writeln!(out, "{}", printable(note)))
 }

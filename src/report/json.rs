@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Style;
 use crate::obligations::Obligation;
 use crate::source::{Diagnostic, Label, Location, Severity, Sources};
-use crate::verdict::{Counterexample, Outcome, Summary, Verdict};
+use crate::verdict::{Confirmations, Confirmed, Counterexample, Outcome, Summary, Verdict};
 use crate::verify::Run;
 
 #[derive(Serialize)]
@@ -15,11 +15,19 @@ struct Document<'a, T> {
     format: u32,
     obligations: T,
     diagnostics: Vec<JsonDiagnostic<'a>>,
-    summary: Summary,
+    summary: Totals,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     settings: &'a [String],
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     notes: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Totals {
+    #[serde(flatten)]
+    verdicts: Summary,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    confirmed: Option<Confirmations>,
 }
 
 #[derive(Serialize)]
@@ -86,6 +94,8 @@ struct Decided<'a> {
     identity: Identity<'a>,
     verdict: Verdict,
     #[serde(skip_serializing_if = "Option::is_none")]
+    confirmed: Option<Confirmed>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     millis: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     message: Option<&'a str>,
@@ -121,6 +131,7 @@ fn decided<'a>(sources: &Sources, obligation: &'a Obligation, outcome: &'a Outco
     Decided {
         identity: Identity::new(sources, obligation),
         verdict: outcome.verdict(),
+        confirmed: outcome.confirmed,
         millis: timings.then_some((outcome.millis * 100.0).round() / 100.0),
         message: has_failed.then_some(obligation.failure.as_str()),
         related: related(sources, if has_failed { &obligation.related } else { &[] }),
@@ -142,6 +153,7 @@ pub(super) fn write_document(
 ) -> io::Result<()> {
     let diagnostics =
         run.diagnostics.iter().map(|diagnostic| JsonDiagnostic::new(&run.project.sources, diagnostic)).collect();
+    let summary = Totals { verdicts: summary, confirmed: run.confirmations() };
     let document =
         Document { format: 1, obligations, diagnostics, summary, settings: &run.settings, notes: &run.notes() };
     let mut buffered = io::BufWriter::with_capacity(1 << 16, out);

@@ -89,6 +89,10 @@ impl Writer<'_> {
             StepKind::Cases(cases) => format!("cases {}", list(cases)),
             StepKind::Instantiate(label, values) => format!("instantiate {} with {}", hypothesis(label), list(values)),
             StepKind::Witness(values) => format!("witness {}", list(values)),
+            StepKind::Obtain(names, label) => {
+                let names: Vec<String> = names.iter().map(|name| identifier(name.text)).collect();
+                format!("witness {} of {}", names.join(", "), hypothesis(label))
+            }
             StepKind::Induct(name) => format!("induct {}", identifier(name.text)),
             StepKind::Assume(reason) => format!("assume \"{reason}\""),
         };

@@ -4,9 +4,9 @@
 
 use std::time::Duration;
 
-use z3::{Config, Context, Params, SatResult, Tactic};
+use z3::{Config, Context, Params, SatResult, StatisticsValue, Tactic};
 
-use super::{Answer, Query, Stop};
+use super::{Answer, Query, Reply, Setting, Stop};
 
 /// The version of the library that this process has loaded.
 pub fn version() -> &'static str {
@@ -20,31 +20,20 @@ pub(super) fn limit_process() {
 }
 
 /// Each query has a context of its own, so that its answer does not depend on those before it.
-pub(super) fn solve(query: &Query, timeout: Option<Duration>) -> Answer {
+pub(super) fn solve(query: &Query, timeout: Option<Duration>) -> Reply {
     z3::with_z3_config(&Config::new(), || {
         let Some(tactic) =
             query.tactics.iter().map(|name| Tactic::new(name)).reduce(|first, next| first.and_then(&next))
         else {
-            return Answer::Unknown(Stop::Failed("the query names no tactic".into()));
+            return (Answer::Unknown(Stop::Failed("the query names no tactic".into())), 0);
         };
         let solver = tactic.solver();
-        let mut params = Params::new();
-        params.set_u32("rlimit", query.budget.max(1));
-        params.set_bool("ctrl_c", false);
-        if let Some(timeout) = timeout {
-            params.set_u32("timeout", timeout.as_millis().try_into().unwrap_or(u32::MAX));
-        }
-        query.flags.iter().for_each(|(name, value)| params.set_bool(name.as_str(), *value));
-        if let Some(seed) = query.seed {
-            params.set_bool("shuffle_vars", true);
-            params.set_u32("seed", seed);
-        }
-        solver.set_params(&params);
+        solver.set_params(&parameters(query, timeout));
         solver.from_string(query.text.as_str());
         if let Some(error) = last_error() {
-            return Answer::Unknown(Stop::Failed(format!("Z3 refused the query: {error}")));
+            return (Answer::Unknown(Stop::Failed(format!("Z3 refused the query: {error}"))), 0);
         }
-        match solver.check() {
+        let answer = match solver.check() {
             SatResult::Unsat => Answer::Unsat,
             SatResult::Sat if !query.wants_model => Answer::Sat(Default::default()),
             SatResult::Sat => solver.get_model().map_or(Answer::Unknown(Stop::GaveUp), |model| {
@@ -55,8 +44,33 @@ pub(super) fn solve(query: &Query, timeout: Option<Duration>) -> Answer {
                 Answer::Sat(constants.filter_map(value).collect())
             }),
             SatResult::Unknown => Answer::Unknown(Stop::GaveUp),
+        };
+        match solver.get_statistics().value("rlimit count") {
+            Some(StatisticsValue::UInt(work)) => (answer, work),
+            _ => (answer, query.budget),
         }
     })
+}
+
+fn parameters(query: &Query, timeout: Option<Duration>) -> Params {
+    let mut params = Params::new();
+    params.set_u32("rlimit", query.budget.max(1));
+    params.set_bool("ctrl_c", false);
+    if let Some(timeout) = timeout {
+        params.set_u32("timeout", timeout.as_millis().try_into().unwrap_or(u32::MAX));
+    }
+    for (name, value) in &query.settings {
+        match *value {
+            Setting::Flag(value) => params.set_bool(name.as_str(), value),
+            Setting::Count(value) => params.set_u32(name.as_str(), value),
+            Setting::Real(value) => params.set_f64(name.as_str(), value),
+        }
+    }
+    if let Some(seed) = query.seed {
+        params.set_bool("shuffle_vars", true);
+        params.set_u32("seed", seed);
+    }
+    params
 }
 
 /// What the last call into Z3 complained of. `from_string` would otherwise go on with half a query.

@@ -14,8 +14,18 @@ pub struct External {
 }
 
 impl External {
-    /// Splits the command as a shell would, and tries it on two small queries.
+    /// A solver to prove with, which must get two small queries right.
     pub fn new(command: &str) -> Result<External, String> {
+        External::tried(command, |answers| matches!(answers, [Answer::Unsat, Answer::Sat(_)]))
+    }
+
+    /// A solver to confirm proofs with. It may doubt or dispute anything, but must not agree to everything.
+    pub fn for_confirming(command: &str) -> Result<External, String> {
+        External::tried(command, |[_, of_truth]| !of_truth.is_unsat())
+    }
+
+    /// Splits the command as a shell would, and asks it about ⊥ and ⊤.
+    fn tried(command: &str, is_fit: impl Fn(&[Answer; 2]) -> bool) -> Result<External, String> {
         let mut words = shlex::split(command).filter(|words| !words.is_empty()).ok_or("it is not a command")?;
         if let [program] = &words[..] {
             // Alone, the two best-known solvers would not read their standard input as SMT-LIB.
@@ -28,9 +38,10 @@ impl External {
         let external = External { command: command.to_owned(), words };
         let end = Instant::now() + Duration::from_secs(20);
         let ask = |text| external.check(text, &|| Instant::now() > end);
-        match (ask("(assert false)\n"), ask("(assert true)\n")) {
-            (Answer::Unsat, Answer::Sat(_)) => Ok(external),
-            (Answer::Unknown(Stop::Failed(why)), _) => Err(why),
+        match [ask("(assert false)\n"), ask("(assert true)\n")] {
+            [Answer::Unknown(Stop::Failed(why)), _] => Err(why),
+            answers if is_fit(&answers) => Ok(external),
+            [_, Answer::Unsat] => Err("it calls a satisfiable query unsatisfiable".into()),
             _ => Err("it does not answer SMT-LIB on its standard input".into()),
         }
     }

@@ -144,7 +144,7 @@ mod tests {
 
     #[test]
     fn debian_s_version_needs_the_guard() {
-        let answer = Solver::default().ask(&Query::new(FAULTS[0].text(), 100_000).tactics(&["qfnra-nlsat"]));
+        let answer = Solver::default().search(&Query::new(FAULTS[0].text(), 100_000).tactics(&["qfnra-nlsat"]));
         assert!(!answer.is_unsat() || is_faulty(version()));
         assert!(answer.is_unsat() || !version().starts_with("4.8.12"));
     }

@@ -17,7 +17,13 @@ use serde::{Deserialize, Serialize};
 
 pub use engine::version;
 pub use external::External;
+pub use process::Pool;
 pub use worker::host_workers;
+
+/// What it costs to start on a query, in Z3's units.
+const START: u64 = 2_000;
+/// The processor time that a query may take beyond its budget's worth, where no time limit says otherwise.
+const BACKSTOP: Duration = Duration::from_secs(3);
 
 /// Declarations and assertions, and how to decide them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -25,17 +31,30 @@ pub struct Query {
     text: String,
     budget: u32,
     tactics: Vec<String>,
-    flags: Vec<(String, bool)>,
+    settings: Vec<(String, Setting)>,
     /// For `nlsat` to take the variables in a random order.
     seed: Option<u32>,
     wants_model: bool,
 }
 
+/// The value of one of Z3's parameters.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Setting {
+    Flag(bool),
+    Count(u32),
+    Real(f64),
+}
+
+/// A query, and the processor time after which Z3 is taken to have stopped counting its work on it.
+type Request = (Query, Duration);
+/// An answer, and the work that it took.
+type Reply = (Answer, u32);
+
 impl Query {
     /// `text` has no `check-sat`. The budget is Z3's `rlimit`: it counts work, not time, so an answer is the same on
     /// a loaded machine. A million is some tenths of a second.
     pub fn new(text: String, budget: u32) -> Query {
-        Query { text, budget, tactics: vec!["smt".into()], flags: Vec::new(), seed: None, wants_model: false }
+        Query { text, budget, tactics: vec!["smt".into()], settings: Vec::new(), seed: None, wants_model: false }
     }
 
     /// Z3's tactics to run in turn, in place of `smt`.
@@ -43,18 +62,22 @@ impl Query {
         Query { tactics: tactics.iter().map(|name| (*name).to_owned()).collect(), ..self }
     }
 
-    pub fn flag(mut self, name: &str, value: bool) -> Query {
-        self.flags.push((name.into(), value));
+    pub fn flag(self, name: &str, value: bool) -> Query {
+        self.set(name, Setting::Flag(value))
+    }
+
+    pub fn set(mut self, name: &str, value: Setting) -> Query {
+        self.settings.push((name.into(), value));
         self
+    }
+
+    /// Whether it multiplies or divides by something that is not a number.
+    pub fn is_nonlinear(&self) -> bool {
+        products::Products::of(&self.text).factors > 0
     }
 
     pub fn with_model(self) -> Query {
         Query { wants_model: true, ..self }
-    }
-
-    /// The processor time after which Z3 is taken to have stopped counting its work.
-    fn backstop(&self) -> Duration {
-        Duration::from_millis(500) + Duration::from_micros(u64::from(self.budget) * 3)
     }
 }
 
@@ -103,19 +126,46 @@ impl Cancel {
 #[derive(Default)]
 pub struct Solver {
     worker: Option<process::Worker>,
+    /// Where its worker comes from and goes back to.
+    pool: Pool,
     cancel: Cancel,
+    /// The queries that were found unsatisfiable in this piece of work, if they are kept.
+    record: Option<Vec<String>>,
+    /// The time allowed for this piece of work, and when that ends.
+    allowed: Option<Duration>,
     deadline: Option<Instant>,
+    /// In Z3's units, since the solver was made.
+    work: u64,
     failure: Option<String>,
     has_doubted: bool,
 }
 
+impl Drop for Solver {
+    fn drop(&mut self) {
+        self.worker.take().into_iter().for_each(|worker| self.pool.put(worker));
+    }
+}
+
 impl Solver {
-    pub fn new(cancel: Cancel) -> Solver {
-        Solver { cancel, ..Solver::default() }
+    pub fn new(cancel: Cancel, pool: Pool) -> Solver {
+        let mut solver = Solver::default();
+        (solver.cancel, solver.pool) = (cancel, pool);
+        solver
+    }
+
+    /// Keeps each query that is found unsatisfiable from now on, after these.
+    pub fn record(&mut self, earlier: Vec<String>) {
+        self.record = Some(earlier);
+    }
+
+    /// Stops keeping queries, and gives those that it has.
+    pub fn recorded(&mut self) -> Vec<String> {
+        self.record.take().unwrap_or_default()
     }
 
     /// Starts a piece of work that may take this long.
     pub fn allow(&mut self, time: Duration) {
+        self.allowed = Some(time);
         self.deadline = Instant::now().checked_add(time);
         self.failure = None;
         self.has_doubted = false;
@@ -124,6 +174,16 @@ impl Solver {
     /// Whether the time allowed has run out, or the run is cancelled. Long computations should ask now and then.
     pub fn is_out_of_time(&self) -> bool {
         self.cancel.is_cancelled() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// All the work that Z3 has done for this solver, and that was charged to it. It is the same on any machine.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Counts work that was done outside Z3, in the same units.
+    pub fn charge(&mut self, work: u64) {
+        self.work += work;
     }
 
     /// The first thing that went wrong with a solver in this piece of work.
@@ -139,37 +199,34 @@ impl Solver {
 
     /// Asks Z3. An `unsat` of the kind that this version is known to get wrong counts only once it is confirmed.
     pub fn check(&mut self, query: &Query) -> Answer {
-        let answer = self.ask(query);
+        let answer = self.search(query);
         let is_doubtful = answer.is_unsat() && faults::is_faulty(version()) && faults::is_at_risk(&query.text);
-        if is_doubtful && !faults::is_confirmed(query, |again| self.ask(again)) {
+        if is_doubtful && !faults::is_confirmed(query, |again| self.search(again)) {
             self.has_doubted = true;
             return Answer::Unknown(Stop::GaveUp);
         }
-        answer
+        self.recording(&query.text, answer)
     }
 
-    fn ask(&mut self, query: &Query) -> Answer {
+    /// Asks Z3 for values. Nothing may rest on an `unsat` from here.
+    pub fn search(&mut self, query: &Query) -> Answer {
         if self.is_out_of_time() {
             return Answer::Unknown(Stop::Deadline);
         }
-        let answer = match worker::executable() {
-            None => engine::solve(query, Some(query.backstop())),
-            Some(executable) => {
-                let worker = self
-                    .worker
-                    .take()
-                    .filter(process::Worker::is_fresh)
-                    .map_or_else(|| process::Worker::start(executable), Ok);
-                match worker.and_then(|worker| worker.ask(query, &|| self.is_out_of_time())) {
-                    Ok((answer, worker)) => {
-                        self.worker = Some(worker);
-                        answer
-                    }
-                    Err(stop) => Answer::Unknown(stop),
-                }
-            }
-        };
+        let (answer, work) = self.reply(query).unwrap_or_else(|stop| (Answer::Unknown(stop), query.budget));
+        self.work += u64::from(work.min(query.budget)) + START + query.text.len() as u64 / 2;
         self.noting_failure(answer)
+    }
+
+    fn reply(&mut self, query: &Query) -> Result<Reply, Stop> {
+        let share = self.allowed.map_or(BACKSTOP, |allowed| (allowed / 20).max(BACKSTOP / 3));
+        let backstop = share.saturating_add(Duration::from_micros(u64::from(query.budget) * 10));
+        let Some(executable) = worker::executable() else { return Ok(engine::solve(query, Some(backstop))) };
+        let worker = self.worker.take().or_else(|| self.pool.take()).filter(process::Worker::is_fresh);
+        let worker = worker.map_or_else(|| process::Worker::start(executable), Ok)?;
+        let (reply, worker) = worker.ask(query, backstop, &|| self.is_out_of_time())?;
+        self.worker = Some(worker);
+        Ok(reply)
     }
 
     /// Asks another SMT-LIB solver. Only its `unsat` is of use, and its limit is time.
@@ -181,7 +238,15 @@ impl Solver {
             self.has_doubted = true;
             return Answer::Unknown(Stop::GaveUp);
         }
-        self.noting_failure(answer)
+        let answer = self.noting_failure(answer);
+        self.recording(text, answer)
+    }
+
+    fn recording(&mut self, text: &str, answer: Answer) -> Answer {
+        if let Some(record) = self.record.as_mut().filter(|_| answer.is_unsat()) {
+            record.push(text.to_owned());
+        }
+        answer
     }
 
     fn noting_failure(&mut self, answer: Answer) -> Answer {

@@ -1,13 +1,15 @@
 //! The parent's side: a child process that answers in lines, and is killed when dropped.
 
+use std::fmt;
 use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 
-use super::{Answer, Query, Stop, worker};
+use super::{Query, Reply, Stop, worker};
 
 pub(super) struct Process {
     child: Child,
@@ -67,6 +69,31 @@ impl Drop for Process {
     }
 }
 
+/// The idle workers of some solvers, which spare the next one a start. They end with the last copy of the pool.
+#[derive(Clone, Default)]
+pub struct Pool(Arc<Mutex<Vec<Worker>>>);
+
+impl Pool {
+    pub(super) fn take(&self) -> Option<Worker> {
+        let mut idle = self.0.lock().ok()?;
+        // One may have been killed while it waited.
+        idle.retain_mut(|worker| matches!(worker.process.child.try_wait(), Ok(None)));
+        idle.pop()
+    }
+
+    pub(super) fn put(&self, worker: Worker) {
+        if let Ok(mut idle) = self.0.lock() {
+            idle.push(worker);
+        }
+    }
+}
+
+impl fmt::Debug for Pool {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Pool")
+    }
+}
+
 pub(super) struct Worker {
     process: Process,
     answered: usize,
@@ -86,8 +113,13 @@ impl Worker {
     }
 
     /// The worker comes back only with an answer; otherwise it is killed.
-    pub fn ask(mut self, query: &Query, must_stop: &dyn Fn() -> bool) -> Result<(Answer, Worker), Stop> {
-        self.process.send(serde_json::to_string(query).unwrap_or_default() + "\n");
+    pub fn ask(
+        mut self,
+        query: &Query,
+        backstop: Duration,
+        must_stop: &dyn Fn() -> bool,
+    ) -> Result<(Reply, Worker), Stop> {
+        self.process.send(serde_json::to_string(&(query, backstop)).unwrap_or_default() + "\n");
         let Some(line) = self.process.line(must_stop)? else {
             return Err(match self.process.child.wait() {
                 Ok(status) if status.code() == Some(worker::OVERRAN) => Stop::Overran,

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crossbeam_channel::RecvTimeoutError;
 
-use super::{Query, engine};
+use super::{Request, engine};
 use crate::source::limits::STACK_BYTES;
 
 /// The only argument of a worker.
@@ -42,7 +42,7 @@ pub(super) fn executable() -> Option<&'static Path> {
 /// Three threads: one waits for the parent to go, one solves, and this one watches the time that solving takes.
 fn serve() -> ! {
     engine::limit_process();
-    let (queries, pending) = crossbeam_channel::unbounded::<Query>();
+    let (queries, pending) = crossbeam_channel::unbounded::<Request>();
     let (starts, started) = crossbeam_channel::unbounded::<Option<Duration>>();
     std::thread::spawn(move || {
         for line in std::io::stdin().lock().lines().map_while(Result::ok) {
@@ -52,8 +52,8 @@ fn serve() -> ! {
         leave(0)
     });
     let solving = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
-        for query in pending {
-            let _ = starts.send(Some(processor_time() + query.backstop()));
+        for (query, backstop) in pending {
+            let _ = starts.send(Some(processor_time() + backstop));
             let answer = serde_json::to_string(&engine::solve(&query, None)).unwrap_or_default();
             let _ = starts.send(None);
             if writeln!(std::io::stdout(), "{answer}").is_err() {

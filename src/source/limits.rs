@@ -4,7 +4,7 @@
 pub const FILE_BYTES: u64 = 64 << 20;
 /// Bytes of model files unpacked from one zip.
 pub const UNPACKED_BYTES: u64 = 256 << 20;
-/// Levels of brackets, binders and operators in one formula, and of elements in an XML file.
+/// Levels of brackets, binders and operators in one formula, of lemmas in a hint, and of elements in an XML file.
 pub const NESTING: usize = 500;
 /// Digits in a literal, and the size of a decimal exponent.
 pub const LITERAL_DIGITS: usize = 4_000;

@@ -1,5 +1,6 @@
 //! What deciding an obligation gives, as plain data. Every report is drawn from this.
 
+mod confirmation;
 mod counterexample;
 
 use std::fmt;
@@ -9,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::kernel::Proof;
 use crate::source::Span;
 
+pub use confirmation::{Confirmations, Confirmed};
 pub use counterexample::{Counterexample, Reach, Step, Values};
 
 /// The result of one obligation.
@@ -61,6 +63,9 @@ pub struct Outcome {
     pub repairs: Vec<Repair>,
     /// The part that could not be proved.
     pub residue: Option<Residue>,
+    /// What a second solver made of its proof, if one was asked.
+    #[serde(skip)]
+    pub confirmed: Option<Confirmed>,
 }
 
 impl Outcome {
@@ -76,6 +81,7 @@ impl Outcome {
             counterexample: None,
             repairs,
             residue: None,
+            confirmed: None,
         }
     }
 

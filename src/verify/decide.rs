@@ -2,15 +2,15 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::cache::Cache;
-use super::{DEFAULT_TIMEOUT, Options, Run, quantitative};
+use super::{DEFAULT_TIMEOUT, Options, Run, confirm, quantitative};
 use crate::kernel::{Proof, Theorem, granted};
 use crate::logic::Term;
 use crate::model::Fact;
 use crate::obligations::{Obligation, Sequent};
-use crate::prove::{Effort, Neighbours, Plan, Prover, Remainder};
+use crate::prove::{Attempts, Effort, Neighbours, Plan, Prover, Remainder};
 use crate::refute;
 use crate::solver::Solver;
 use crate::verdict::{Outcome, Residue, Status, Verdict};
@@ -32,36 +32,117 @@ pub(super) struct Decider<'a> {
     neighbours: Option<(*const Arc<Fact>, Neighbours)>,
 }
 
+/// An obligation that the cheap attempts did not decide, so that it can wait for the cheap ones among the others.
+#[derive(Default)]
+pub(super) struct Paused {
+    attempts: Option<Attempts>,
+    spent: Duration,
+    /// The queries that were unsatisfiable so far, if they are to be confirmed.
+    queries: Vec<String>,
+    /// What cut the work short, and why an answer was set aside.
+    failure: Option<String>,
+    doubt: Option<&'static str>,
+}
+
 impl<'a> Decider<'a> {
     pub fn new(run: &'a Run, options: &'a Options, cache: &'a Cache, effort: Effort) -> Decider<'a> {
-        Decider { run, options, cache, solver: Solver::new(options.cancel.clone()), effort, neighbours: None }
+        Decider { run, options, cache, solver: options.solver(), effort, neighbours: None }
     }
 
     pub fn decide(&mut self, obligation: &Obligation) -> Outcome {
-        let start = Instant::now();
-        self.solver.allow(self.options.timeout);
-        let bug =
-            |_| Outcome { repeats: false, ..Outcome::unknown("ebprove failed on this obligation, which is a bug") };
-        let mut outcome = catch_unwind(AssertUnwindSafe(|| self.outcome(obligation))).unwrap_or_else(bug);
-        if let Some(doubt) = self.solver.doubt().filter(|_| outcome.verdict() == Verdict::Unknown) {
-            outcome.notes.push(doubt.into());
-        }
-        outcome.proof().into_iter().for_each(|proof| self.cache.keep(proof));
-        let repeats = outcome.repeats && (outcome.verdict() == Verdict::Proved || self.interruption().is_none());
-        Outcome { millis: start.elapsed().as_secs_f64() * 1e3, repeats, ..outcome }
+        self.begin(obligation).unwrap_or_else(|paused| self.finish(obligation, *paused))
     }
 
-    fn outcome(&mut self, obligation: &Obligation) -> Outcome {
+    /// Makes the attempts that take some hundredths of a second.
+    pub fn begin(&mut self, obligation: &Obligation) -> Result<Outcome, Box<Paused>> {
+        let mut paused = Paused::default();
+        let outcome = self.stage(&mut paused, obligation, |this, paused| this.cheaply(obligation, paused));
+        outcome.ok_or_else(|| Box::new(paused))
+    }
+
+    pub fn finish(&mut self, obligation: &Obligation, mut paused: Paused) -> Outcome {
+        let outcome = self.stage(&mut paused, obligation, |this, paused| Some(this.thoroughly(obligation, paused)));
+        outcome.unwrap_or_else(|| Outcome::unknown(REFUSED))
+    }
+
+    /// Does some work within what is left of the time limit. An outcome that it gives is confirmed and kept.
+    fn stage(
+        &mut self,
+        paused: &mut Paused,
+        obligation: &Obligation,
+        work: impl FnOnce(&mut Self, &mut Paused) -> Option<Outcome>,
+    ) -> Option<Outcome> {
+        let (start, Options { timeout, confirm, .. }) = (Instant::now(), self.options);
+        self.solver.allow(timeout.saturating_sub(paused.spent));
+        if confirm.is_some() {
+            self.solver.record(std::mem::take(&mut paused.queries));
+        }
+        let bug = |_| {
+            Some(Outcome { repeats: false, ..Outcome::unknown("ebprove failed on this obligation, which is a bug") })
+        };
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(self, paused))).unwrap_or_else(bug);
+        paused.queries = self.solver.recorded();
+        paused.spent += start.elapsed();
+        paused.failure = paused.failure.take().or_else(|| self.interruption());
+        paused.doubt = paused.doubt.or(self.solver.doubt());
+        let mut outcome = outcome?;
+        outcome.repeats &= outcome.verdict() == Verdict::Proved || paused.failure.is_none();
+        match (outcome.proof(), confirm) {
+            (Some(_), Some(second)) => {
+                outcome =
+                    confirm::confirm(outcome, std::mem::take(&mut paused.queries), second, *timeout, &mut self.solver);
+            }
+            (Some(proof), None) => self.cache.keep(proof),
+            (None, _) if outcome.verdict() == Verdict::Unknown => {
+                outcome.reason = paused.failure.clone().filter(|_| outcome.residue.is_some()).or(outcome.reason);
+                outcome.notes.extend(paused.doubt.map(str::to_owned));
+            }
+            (None, _) => {}
+        }
+        let has_failed = matches!(outcome.verdict(), Verdict::Unknown | Verdict::Disproved);
         let plan = self.run.plans.get(obligation);
-        let is_quantitative = !obligation.has_sequent();
+        if has_failed
+            && outcome.repeats
+            && self.effort == Effort::Full
+            && obligation.has_sequent()
+            && paused.attempts.is_some()
+        {
+            self.cache.keep_failure(obligation, plan, &outcome);
+        }
+        Some(Outcome { millis: paused.spent.as_secs_f64() * 1e3, ..outcome })
+    }
+
+    /// Proof and refutation take turns, each with growing effort. A hint and a quantitative claim wait.
+    fn cheaply(&mut self, obligation: &Obligation, paused: &mut Paused) -> Option<Outcome> {
+        let plan = self.run.plans.get(obligation);
+        let known = self.cache.recall(obligation, plan, &self.run.project.sources);
+        // A counterexample's trace and repairs depend on more than its sequent.
+        if let Some(known) = known.filter(|known| known.verdict() != Verdict::Disproved) {
+            return Some(known);
+        }
+        if plan.is_some() || !obligation.has_sequent() {
+            return None;
+        }
+        if let Some(theorem) = self.prove_nearby(obligation) {
+            return Some(proved(theorem, obligation));
+        }
+        self.rounds(obligation, paused, &[Effort::Quick, Effort::Medium])
+            .filter(|outcome| outcome.verdict() != Verdict::Unknown || self.effort < Effort::Full)
+    }
+
+    fn thoroughly(&mut self, obligation: &Obligation, paused: &mut Paused) -> Outcome {
+        let (plan, is_quantitative) = (self.run.plans.get(obligation), !obligation.has_sequent());
         let by_hint =
             plan.filter(|plan| !is_quantitative || plan.tasks.is_empty()).map(|plan| self.follow(obligation, plan));
+        let efforts =
+            if by_hint.is_some() { &[Effort::Quick, Effort::Medium, Effort::Full][..] } else { &[Effort::Full] };
         match by_hint {
             Some(outcome) if outcome.verdict() != Verdict::Unknown => outcome,
             _ if is_quantitative => quantitative::decide(obligation, &self.run.project.sources, &mut self.solver),
-            None => self.sequent(obligation),
-            Some(stuck) => {
-                Some(self.sequent(obligation)).filter(|plain| plain.verdict() != Verdict::Unknown).unwrap_or(stuck)
+            stuck => {
+                let plain = self.rounds(obligation, paused, efforts);
+                let plain = plain.filter(|plain| plain.verdict() != Verdict::Unknown || stuck.is_none());
+                plain.or(stuck).unwrap_or_else(|| Outcome::unknown(REFUSED))
             }
         }
     }
@@ -93,27 +174,18 @@ impl<'a> Decider<'a> {
         }
     }
 
-    /// Proof and refutation take turns, each with growing effort.
-    fn sequent(&mut self, obligation: &Obligation) -> Outcome {
-        let (hypotheses, goal) = (assumable(&obligation.sequent), obligation.sequent.goal);
-        if let Some(theorem) = self.cache.theorem(&hypotheses, goal) {
-            return proved(theorem, obligation);
-        }
-        if let Some(outcome) = self.cache.undecided(&hypotheses, goal) {
-            return outcome;
-        }
-        if let Some(theorem) = self.prove_nearby(obligation) {
-            return proved(theorem, obligation);
-        }
-        let mut prover = self.prover(hypotheses.clone(), obligation.sequent.hypotheses.local().len(), goal);
-        let mut outcome = self.round(obligation, &mut prover, Effort::Quick);
-        if outcome.verdict() == Verdict::Unknown && self.effort == Effort::Full {
-            outcome = self.round(obligation, &mut prover, Effort::Full);
-            if outcome.verdict() == Verdict::Unknown && self.interruption().is_none() && self.solver.doubt().is_none() {
-                self.cache.keep_undecided(&hypotheses, goal, &outcome);
+    /// The first decisive outcome at those of the efforts that are allowed, or else the last.
+    fn rounds(&mut self, obligation: &Obligation, paused: &mut Paused, efforts: &[Effort]) -> Option<Outcome> {
+        let (sequent, most) = (&obligation.sequent, self.effort);
+        let prover = self.prover(assumable(sequent), sequent.hypotheses.local().len(), sequent.goal);
+        let (mut prover, mut last) = (prover.after(paused.attempts.take().unwrap_or_default()), None);
+        for effort in efforts.iter().filter(|effort| **effort <= most) {
+            if last.as_ref().is_none_or(|outcome: &Outcome| outcome.verdict() == Verdict::Unknown) {
+                last = Some(self.round(obligation, &mut prover, *effort));
             }
         }
-        outcome
+        paused.attempts = Some(prover.into_attempts());
+        last
     }
 
     fn round(&mut self, obligation: &Obligation, prover: &mut Prover, effort: Effort) -> Outcome {
@@ -157,14 +229,22 @@ impl<'a> Decider<'a> {
             let fact = obligation.sequent.hypotheses.iter().rev().find(|fact| Some(fact.term) == source);
             fact.map_or("given".into(), |fact| fact.label.text.to_string())
         };
-        let hypotheses = left.nearest.iter().map(|(term, source)| (label(*source), term.to_string())).collect();
+        let mut hypotheses: Vec<(String, String)> =
+            left.nearest.iter().map(|(term, source)| (label(*source), term.to_string())).collect();
+        // An invariant before the event is the likeliest help to itself after it.
+        let is_assumed =
+            |subject: &&Arc<Fact>| obligation.sequent.hypotheses.iter().any(|fact| Arc::ptr_eq(fact, subject));
+        if let Some(subject) = obligation.subject.as_ref().filter(is_assumed) {
+            hypotheses.retain(|(label, _)| subject.label.text != label.as_str());
+            hypotheses.insert(0, (subject.label.text.to_string(), subject.term.to_string()));
+        }
         Outcome {
             residue: Some(Residue { goal: left.goal.to_string(), hypotheses }),
             help: Some(
                 "if it is true, add a theorem or a proof hint, or try a longer `--timeout` or another `--solver`"
                     .into(),
             ),
-            ..Outcome::unknown(self.interruption().unwrap_or(reason))
+            ..Outcome::unknown(reason)
         }
     }
 }

@@ -1,37 +1,38 @@
 //! A run: from a loaded project to its obligations, and from those to their verdicts.
 
 mod cache;
+mod confirm;
 mod copies;
 mod decide;
+mod definedness;
 mod hinted;
 mod namesakes;
 mod projects;
 mod quantitative;
 mod reliance;
 mod reuse;
+mod schedule;
 mod selection;
 mod vacuity;
 
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
 use self::cache::Cache;
-use self::decide::Decider;
 use self::reuse::Saved;
 use crate::load::Project;
 use crate::model::{self, Component, Model, Setting};
 use crate::obligations::{self, Obligation};
-use crate::prove::Effort;
-use crate::solver::{Cancel, External};
-use crate::source::limits::STACK_BYTES;
+use crate::solver::{Cancel, External, Pool, Solver};
 use crate::source::{Diagnostic, FileId, Severity, Span, has_errors};
 use crate::syntax::ast::{FormulaKind, Name};
-use crate::verdict::{Outcome, Summary, Verdict};
+use crate::verdict::{Confirmations, Outcome, Summary, Verdict};
 
+pub use cache::Memory;
 pub use quantitative::follows;
+pub use schedule::on_threads;
 
 /// The code of the error for axioms that contradict each other.
 pub const CONTRADICTION: &str = "contradictory-axioms";
@@ -54,8 +55,19 @@ pub struct Options {
     /// For each obligation.
     pub timeout: Duration,
     pub cache: bool,
+    /// What is carried from one run with these options to the next, beside the cache.
+    pub memory: Option<Memory>,
     pub solvers: Vec<External>,
+    /// The solver that is asked about each query behind a proof.
+    pub confirm: Option<External>,
     pub cancel: Cancel,
+    pub workers: Pool,
+}
+
+impl Options {
+    fn solver(&self) -> Solver {
+        Solver::new(self.cancel.clone(), self.workers.clone())
+    }
 }
 
 impl Default for Options {
@@ -68,8 +80,11 @@ impl Default for Options {
             jobs: std::thread::available_parallelism().map_or(1, NonZeroUsize::get),
             timeout: DEFAULT_TIMEOUT,
             cache: false,
+            memory: None,
             solvers: Vec::new(),
+            confirm: None,
             cancel: Cancel::default(),
+            workers: Pool::default(),
         }
     }
 }
@@ -97,6 +112,8 @@ pub struct Run {
     left_out: Vec<Obligation>,
     /// The files that an error stops, and those that repeat another.
     unchecked: FxHashSet<FileId>,
+    /// Whether a second solver was asked about the proofs.
+    is_confirmed: bool,
 }
 
 impl Run {
@@ -119,7 +136,19 @@ impl Run {
         let plans = hinted::Plans::new(&project, &model, &obligations, &mut diagnostics);
         diagnostics.extend(namesakes::report(&obligations, |obligation| plans.waives(obligation)));
         let (settings, (outcomes, saved, left_out, unchecked)) = (options.settings.clone(), Default::default());
-        Run { project, model, obligations, outcomes, diagnostics, settings, plans, saved, left_out, unchecked }
+        Run {
+            project,
+            model,
+            obligations,
+            outcomes,
+            diagnostics,
+            settings,
+            plans,
+            saved,
+            left_out,
+            unchecked,
+            is_confirmed: false,
+        }
     }
 
     /// Like [`Run::prepare`], without the obligations of a project that has an error, or of a file that repeats another.
@@ -184,11 +213,20 @@ impl Run {
         self.resume(&[], options, observe);
     }
 
+    /// For each obligation, the outcome that the options' memory has for it.
+    pub fn recall(&self, options: &Options) -> Vec<Option<Outcome>> {
+        let cache = Cache::in_memory(options);
+        let recalled =
+            |obligation: &Obligation| cache.recall(obligation, self.plans.get(obligation), &self.project.sources);
+        self.obligations.iter().map(recalled).collect()
+    }
+
     /// Like [`Run::decide`], but an outcome that is `known` at an obligation's index is taken as it is, unobserved.
     ///
     /// A saved obligation that turns out not to be proved is added to the end of the list, unobserved too.
     pub fn resume(&mut self, known: &[Option<Outcome>], options: &Options, observe: Observer) {
         let cache = Cache::open(self, options);
+        self.is_confirmed = options.confirm.is_some();
         let restored = if known.is_empty() { cache.restore(self) } else { None };
         let is_restored = restored.is_some();
         match restored {
@@ -196,53 +234,24 @@ impl Run {
                 (self.outcomes, self.diagnostics) = whole;
                 self.outcomes.iter().enumerate().for_each(|(index, outcome)| observe(self, index, outcome));
             }
-            None => self.outcomes = self.decide_listed(known, options, &cache, observe),
+            None => self.outcomes = schedule::decide(self, known, options, &cache, observe),
         }
         let listed = self.obligations.len();
         reuse::decide(self, options, &cache);
         if !is_restored && !options.cancel.is_cancelled() {
-            vacuity::examine(self, options);
+            vacuity::examine(self, options, &cache);
             reliance::examine(self, options, &cache);
-            let warnings =
-                self.results().filter_map(|(obligation, outcome)| quantitative::warning(obligation, outcome));
-            self.diagnostics.extend(Vec::from_iter(warnings));
+            definedness::point_at_causes(self);
+            let findings = self.results().filter_map(|(obligation, outcome)| {
+                quantitative::warning(obligation, outcome).or_else(|| confirm::dispute(obligation, outcome))
+            });
+            self.diagnostics.extend(Vec::from_iter(findings));
             self.sort_diagnostics();
         }
         // A run that the clock or a fault cut short is not kept whole, since the next may do better.
         let repeats = !options.cancel.is_cancelled() && self.outcomes.iter().all(|outcome| outcome.repeats);
-        cache.save((repeats && !is_restored && self.obligations.len() == listed).then_some(self));
-    }
-
-    fn decide_listed(
-        &self,
-        known: &[Option<Outcome>],
-        options: &Options,
-        cache: &Cache,
-        observe: Observer,
-    ) -> Vec<Outcome> {
-        let next = AtomicUsize::new(0);
-        let work = || {
-            let mut decider = Decider::new(self, options, cache, Effort::Full);
-            let mut decided = Vec::new();
-            loop {
-                let index = next.fetch_add(1, Ordering::Relaxed);
-                let Some(obligation) = self.obligations.get(index) else { return decided };
-                let is_own = |outcome: &Outcome| {
-                    outcome.proof().is_none_or(|proof| proof.settles(obligation, &self.project.sources))
-                };
-                let outcome = known.get(index).cloned().flatten().filter(is_own).unwrap_or_else(|| {
-                    let outcome = Some(decider.decide(obligation)).filter(is_own);
-                    let outcome = outcome.unwrap_or_else(|| Outcome::unknown(decide::REFUSED));
-                    observe(self, index, &outcome);
-                    outcome
-                });
-                decided.push((index, outcome));
-            }
-        };
-        let mut decided: Vec<(usize, Outcome)> =
-            on_threads(options.jobs.min(self.obligations.len()), work).into_iter().flatten().collect();
-        decided.sort_by_key(|(index, _)| *index);
-        decided.into_iter().map(|(_, outcome)| outcome).collect()
+        let is_whole = known.is_empty() && !is_restored && self.obligations.len() == listed;
+        cache.save((repeats && is_whole).then_some(self));
     }
 
     /// Each obligation with its outcome. Empty until they are decided.
@@ -252,6 +261,11 @@ impl Run {
 
     pub fn summary(&self) -> Summary {
         self.outcomes.iter().map(|outcome| outcome.verdict()).collect()
+    }
+
+    /// What the second solver made of the proofs, if one was asked.
+    pub fn confirmations(&self) -> Option<Confirmations> {
+        self.is_confirmed.then(|| self.outcomes.iter().filter_map(|outcome| outcome.confirmed).collect())
     }
 
     /// 2 for bad input, else 1 if something is disproved, else 3 if something is unknown, else 0.
@@ -271,21 +285,6 @@ impl Run {
             _ => 0,
         }
     }
-}
-
-/// Runs `work` on so many threads at once, each with a stack for the deepest formula, and gathers what they return.
-pub fn on_threads<T: Send>(threads: usize, work: impl Fn() -> T + Sync) -> Vec<T> {
-    std::thread::scope(|scope| {
-        let start = |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work).ok();
-        let handles: Vec<_> = (0..threads.max(1)).filter_map(start).collect();
-        if handles.is_empty() {
-            return vec![work()];
-        }
-        handles
-            .into_iter()
-            .map(|handle| handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect()
-    })
 }
 
 fn read_setting(text: &str, project: &mut Project) -> Option<Setting> {

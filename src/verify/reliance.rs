@@ -8,11 +8,12 @@ use rustc_hash::FxHashMap;
 use super::cache::Cache;
 use super::decide::Decider;
 use super::{Options, Run};
-use crate::kernel::{Proof, Theorem, granted};
+use crate::kernel::{Proof, granted};
 use crate::logic::{Symbol, Term, well_definedness};
 use crate::model::{Event, Fact, Role};
 use crate::obligations::{Kind, Obligation};
 use crate::prove::{Effort, prove};
+use crate::solver::Solver;
 use crate::source::{Diagnostic, Span};
 use crate::verdict::{Outcome, Verdict};
 
@@ -56,6 +57,7 @@ struct Graph<'a> {
     first_left_out: usize,
     decider: Decider<'a>,
     options: &'a Options,
+    cache: &'a Cache,
 }
 
 impl<'a> Graph<'a> {
@@ -75,7 +77,7 @@ impl<'a> Graph<'a> {
         }
         let (first_left_out, roots) = (obligations.len() - run.left_out.len(), FxHashMap::default());
         let decider = Decider::new(run, options, cache, Effort::Quick);
-        Graph { obligations, outcomes, places, roots, first_left_out, decider, options }
+        Graph { obligations, outcomes, places, roots, first_left_out, decider, options, cache }
     }
 
     fn verdict(&self, index: usize) -> Option<Verdict> {
@@ -94,7 +96,7 @@ impl<'a> Graph<'a> {
             None => vec![index],
             Some(None) => Vec::new(),
             Some(Some(theorem)) => {
-                let roots = self.roots_of(&theorem, obligation);
+                let roots = self.roots_of(theorem.hypotheses(), obligation);
                 if roots.is_empty() || self.stands_without_them(obligation) { Vec::new() } else { roots }
             }
         };
@@ -102,10 +104,10 @@ impl<'a> Graph<'a> {
         roots
     }
 
-    fn roots_of(&mut self, theorem: &Theorem, obligation: &Obligation) -> Vec<usize> {
+    fn roots_of(&mut self, used: &[Term], obligation: &Obligation) -> Vec<usize> {
         let mut roots = IndexSet::new();
         for (assumed, supports) in self.assumptions(obligation) {
-            if theorem.hypotheses().contains(&assumed) {
+            if used.contains(&assumed) {
                 supports.into_iter().for_each(|support| roots.extend(self.roots(support)));
             }
         }
@@ -126,11 +128,17 @@ impl<'a> Graph<'a> {
                 return true;
             }
             self.decider.solver.allow(self.options.timeout);
-            let Some(theorem) = prove(&firm, obligation.sequent.goal, Effort::Quick, &mut self.decider.solver) else {
+            let goal = obligation.sequent.goal;
+            let search = |solver: &mut Solver| {
+                let theorem = prove(&firm, goal, Effort::Quick, solver)?;
+                Some((0..firm.len()).filter(|position| theorem.hypotheses().contains(&firm[*position])).collect())
+            };
+            let Some(used) = self.cache.finding(("firm", &firm, goal), &mut self.decider.solver, search) else {
                 return false;
             };
+            let used: Vec<Term> = used.into_iter().filter_map(|position| firm.get(position).copied()).collect();
             // This proof may rest on what has not been looked at yet.
-            if self.roots_of(&theorem, obligation).is_empty() {
+            if self.roots_of(&used, obligation).is_empty() {
                 return true;
             }
             tried = Some(firm);

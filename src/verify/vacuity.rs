@@ -1,11 +1,12 @@
 //! Proofs that say less than they seem to: from axioms that clash, or for an event that never happens.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rustc_hash::FxHashSet;
 
-use super::{CONTRADICTION, Options, Run, on_threads};
+use super::cache::Cache;
+use super::schedule::in_parallel;
+use super::{CONTRADICTION, Options, Run};
 use crate::logic::{Op, Term};
 use crate::model::{Component, Context, Event, Fact, Machine, Role};
 use crate::prove::{Effort, Prover};
@@ -20,12 +21,15 @@ const FEW_FACTS: usize = 40;
 /// A contradiction has no goal to start from, so the prover starts from so many of the last facts.
 const NEAREST: usize = 12;
 
+/// The work that may go into leaving out of a contradiction what it does not need, in the solver's units.
+const SHRINKING: u64 = 1_000_000;
+
 /// Adds diagnostics to a run.
-pub(super) fn examine(run: &mut Run, options: &Options) {
+pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
     let components: Vec<&Component> =
         run.model.components.iter().filter(|component| run.is_checked(component)).collect();
     let (mut diagnostics, mut spoiled) = (Vec::new(), FxHashSet::default());
-    for (component, clash) in components.iter().zip(in_parallel(&components, options, axioms_clash)) {
+    for (component, clash) in components.iter().zip(each(&components, options, cache, axioms_clash)) {
         let is_inherited = component.contexts().iter().any(|context| spoiled.contains(&context.name.span));
         if clash.is_some() || is_inherited {
             spoiled.insert(component.name().span);
@@ -37,7 +41,7 @@ pub(super) fn examine(run: &mut Run, options: &Options) {
     let mut events = Vec::new();
     for (machine, clash) in machines
         .iter()
-        .zip(in_parallel(&machines, options, |machine, solver| clash(machine.assumptions(), Effort::Quick, solver)))
+        .zip(each(&machines, options, cache, |machine, examiner| clash(machine.assumptions(), Effort::Quick, examiner)))
     {
         match clash {
             Some(facts) => diagnostics.extend(contradiction(&facts)),
@@ -47,7 +51,7 @@ pub(super) fn examine(run: &mut Run, options: &Options) {
         }
     }
     diagnostics.extend(
-        in_parallel(&events, options, |(machine, event), solver| never_enabled(machine, event, solver))
+        each(&events, options, cache, |(machine, event), examiner| never_enabled(machine, event, examiner))
             .into_iter()
             .flatten(),
     );
@@ -60,23 +64,26 @@ fn is_selected(run: &Run, options: &Options, event: &Arc<Event>) -> bool {
         || run.obligations.iter().flat_map(|obligation| &obligation.event).any(|own| Arc::ptr_eq(own, event))
 }
 
-fn in_parallel<T: Sync, R: Send>(items: &[T], options: &Options, work: impl Fn(&T, &mut Solver) -> R + Sync) -> Vec<R> {
-    let next = AtomicUsize::new(0);
-    let share = || {
-        let mut solver = Solver::new(options.cancel.clone());
-        let indexes = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        let result = |index: usize| {
-            solver.allow(options.timeout);
-            Some((index, work(items.get(index)?, &mut solver)))
-        };
-        indexes.map_while(result).collect::<Vec<_>>()
-    };
-    let mut results: Vec<(usize, R)> = on_threads(options.jobs.min(items.len()), share).into_iter().flatten().collect();
-    results.sort_by_key(|(index, _)| *index);
-    results.into_iter().map(|(_, result)| result).collect()
+/// What one thread looks for contradictions with.
+struct Examiner<'a> {
+    solver: Solver,
+    cache: &'a Cache,
 }
 
-fn axioms_clash(component: &&Component, solver: &mut Solver) -> Option<Vec<Arc<Fact>>> {
+fn each<T: Sync, R: Send>(
+    items: &[T],
+    options: &Options,
+    cache: &Cache,
+    work: impl Fn(&T, &mut Examiner) -> R + Sync,
+) -> Vec<R> {
+    let examiner = || Examiner { solver: options.solver(), cache };
+    in_parallel(items.iter().collect(), options.jobs, examiner, |examiner, item| {
+        examiner.solver.allow(options.timeout);
+        work(item, examiner)
+    })
+}
+
+fn axioms_clash(component: &&Component, examiner: &mut Examiner) -> Option<Vec<Arc<Fact>>> {
     let contexts = component.contexts();
     let covers = |context: &Arc<Context>| context.ancestors.len() + 1 == contexts.len();
     if component.as_machine().is_some() && contexts.iter().any(covers) {
@@ -88,28 +95,41 @@ fn axioms_clash(component: &&Component, solver: &mut Solver) -> Option<Vec<Arc<F
     } else {
         Effort::Quick
     };
-    clash(axioms, effort, solver)
+    clash(axioms, effort, examiner)
 }
 
 /// Facts that are proved not to hold together, and of which none could be spared. Theorems are left out, since they
 /// have obligations of their own.
-fn clash(mut facts: Vec<Arc<Fact>>, effort: Effort, solver: &mut Solver) -> Option<Vec<Arc<Fact>>> {
+fn clash(mut facts: Vec<Arc<Fact>>, effort: Effort, examiner: &mut Examiner) -> Option<Vec<Arc<Fact>>> {
     facts.retain(|fact| !fact.theorem);
-    let mut needed = |facts: &[Arc<Fact>], effort| {
-        let terms: Vec<Term> = facts.iter().map(|fact| fact.term).collect();
+    let (terms, Examiner { solver, cache }) = (Vec::from_iter(facts.iter().map(|fact| fact.term)), examiner);
+    let core = cache.finding((&format!("clash {effort:?}"), &terms, Term::truth(false)), solver, |solver| {
+        core(&terms, effort, solver)
+    })?;
+    core.into_iter().map(|position| facts.get(position).cloned()).collect()
+}
+
+/// The positions of such facts. The search for them ends with its budget, and may then leave some to spare.
+fn core(facts: &[Term], effort: Effort, solver: &mut Solver) -> Option<Vec<usize>> {
+    let needed = |positions: &[usize], effort: Effort, solver: &mut Solver| {
+        let terms: Vec<Term> = positions.iter().map(|position| facts[*position]).collect();
         if is_plainly_satisfiable(&terms, effort, solver) {
             return None;
         }
         let nearest = terms.len().min(NEAREST);
         let theorem = Prover::new(terms, nearest, Term::truth(false)).attempt(effort, solver).ok()?;
-        Some(facts.iter().filter(|fact| theorem.hypotheses().contains(&fact.term)).cloned().collect::<Vec<_>>())
+        Some(Vec::from_iter(
+            positions.iter().copied().filter(|position| theorem.hypotheses().contains(&facts[*position])),
+        ))
     };
-    let mut core =
-        needed(&facts, Effort::Quick).or_else(|| (effort == Effort::Full).then(|| needed(&facts, effort))?)?;
-    for spare in core.clone().iter().rev().take(FEW_FACTS) {
-        let rest: Vec<Arc<Fact>> = core.iter().filter(|fact| !Arc::ptr_eq(fact, spare)).cloned().collect();
-        if let Some(smaller) = (rest.len() < core.len()).then(|| needed(&rest, Effort::Quick)).flatten() {
-            core = smaller;
+    let all = Vec::from_iter(0..facts.len());
+    let mut core = needed(&all, Effort::Quick, solver)
+        .or_else(|| (effort == Effort::Full).then(|| needed(&all, effort, solver))?)?;
+    let limit = solver.work() + SHRINKING;
+    for spare in core.clone().into_iter().rev().take(FEW_FACTS) {
+        let rest: Vec<usize> = core.iter().copied().filter(|position| *position != spare).collect();
+        if rest.len() < core.len() && solver.work() < limit {
+            core = needed(&rest, Effort::Quick, solver).unwrap_or(core);
         }
     }
     Some(core)
@@ -142,7 +162,7 @@ fn contradiction(facts: &[Arc<Fact>]) -> Option<Diagnostic> {
     Some(pointing_at(diagnostic, others, "it clashes with this"))
 }
 
-fn never_enabled(machine: &Machine, event: &Event, solver: &mut Solver) -> Option<Diagnostic> {
+fn never_enabled(machine: &Machine, event: &Event, examiner: &mut Examiner) -> Option<Diagnostic> {
     let is_meant = |guard: &Arc<Fact>| guard.term.conjuncts().iter().any(|part| part.op() == Op::False);
     if event.guards.is_empty() || event.guards.iter().any(is_meant) {
         return None;
@@ -156,7 +176,7 @@ fn never_enabled(machine: &Machine, event: &Event, solver: &mut Solver) -> Optio
         let is_guarded = |name: &Term| event.guards.iter().any(|guard| guard.term.mentions(*name));
         assumptions.retain(|fact| fact.term.free().iter().all(is_guarded));
     }
-    let facts = clash([assumptions, event.guards.clone()].concat(), Effort::Quick, solver)?;
+    let facts = clash([assumptions, event.guards.clone()].concat(), Effort::Quick, examiner)?;
     let problem = if facts.len() == 1 { "is never true" } else { "cannot hold together" };
     let message = format!("event `{}` can never be enabled: {} {problem}", event.name.text, labels(&facts));
     let warning = Diagnostic::warning("never-enabled", event.name.span, message);

@@ -10,7 +10,7 @@
   "matches" "incorporates" "as"
   "grid" "references" "notifications" "procedure" "handler" "requires" "returns"
   "call" "exception" "timeout" "notification" "from" "is-alive"
-  "proofs" "use" "lemma" "cases" "instantiate" "induct" "assume"
+  "proofs" "use" "lemma" "cases" "instantiate" "induct" "assume" "of"
 ] @keyword
 
 ["mod" "or" "circ" "oftype" "not" "UNION" "INTER"] @keyword.operator

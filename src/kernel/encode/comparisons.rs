@@ -21,7 +21,7 @@ impl Near {
     }
 
     /// How sizes, powers, quotients, remainders and extrema compare, two at a time.
-    pub fn ordering_lemmas(&self) -> Vec<Term> {
+    pub fn ordering_lemmas(&self, facts: &Facts) -> Vec<Term> {
         let sizes = self.pairs_under(Op::Card);
         let mut lemmas = Vec::new();
         for (a, b) in &sizes {
@@ -38,6 +38,10 @@ impl Near {
         }
         for (p, q) in self.pairs_under(Op::Mod) {
             lemmas.push(numbers::remainders(p, q));
+        }
+        let divides = |wanted: &&Wanted| wanted.need == Need::Laws && matches!(wanted.term.op(), Op::Div | Op::Mod);
+        for Wanted { term, .. } in self.terms.iter().filter(divides).take(4) {
+            lemmas.extend(facts.products.iter().filter_map(|product| numbers::near_multiple(*term, *product)).take(3));
         }
         for (a, b) in sizes.iter().take(2 * self.depth) {
             lemmas.push(counting::nearly_included(a.arg(0), b.arg(0)));

@@ -2,8 +2,9 @@
 
 use super::numbers::{given, le};
 use super::schema::hole;
-use crate::kernel::simplify::{direct_supersets, simplify};
-use crate::logic::{Arrow, Op, Term, Type, TypeKind};
+use crate::kernel::covers::{Cover, covers, reasons, says};
+use crate::kernel::simplify::simplify;
+use crate::logic::{Op, Term};
 
 fn finite(set: Term) -> Term {
     simplify(set.under(Op::Finite))
@@ -25,153 +26,19 @@ fn member(set: Term, index: usize) -> Term {
     hole("x", index, set.ty().element().expect("a set"))
 }
 
-/// A set that is at least as large as another, and when the two are the same size.
-struct Cover {
-    larger: Term,
-    /// What must hold for it to be at least as large.
-    condition: Term,
-    /// What makes them the same size.
-    exactly: Term,
-}
-
-/// The sets that are at least as large as `set`, by its form or by a hypothesis.
-fn covers(set: Term, structure: &[Term]) -> Vec<Cover> {
-    let (yes, no) = (Term::truth(true), Term::truth(false));
-    let mut covers = Vec::new();
-    let mut add = |larger: Term, condition: Term, exactly: Term| {
-        covers.push(Cover { larger: simplify(larger), condition, exactly })
-    };
-    let arrow_of =
-        |f: Term| structure.iter().find_map(|fact| as_arrow(*fact).filter(|found| found.0 == f && found.1.functional));
-    let is = |f: Term, arrow: Arrow| {
-        if arrow_of(f).is_some_and(|found| found.1.injective || !arrow.injective) { yes } else { f.is_a(arrow) }
-    };
-    direct_supersets(set).iter().for_each(|larger| add(*larger, yes, no));
-    match set.view() {
-        (Op::Dom, &[r]) => add(r, yes, is(r, Arrow::FUNCTION)),
-        (Op::Ran, &[r]) => {
-            add(r, yes, is(r, Arrow::INJECTION));
-            direct_supersets(r).iter().for_each(|larger| add(larger.under(Op::Ran), yes, no));
-            if r.op() == Op::Override {
-                add(Term::new(Op::Union, r.args()).under(Op::Ran), yes, no);
-            }
-        }
-        (Op::Image, &[r, sources]) => {
-            add(r.under(Op::Ran), yes, no);
-            let is_total_on = sources.join(Op::Subset, r.under(Op::Dom));
-            add(sources, is(r, Arrow::FUNCTION), Term::and([is(r, Arrow::INJECTION), is_total_on]));
-        }
-        (Op::Override, parts) => add(Term::new(Op::Union, parts), yes, no),
-        (Op::Arrow(_), &[a, b]) => add(a.join(Op::Product, b).under(Op::Pow), yes, no),
-        (Op::Comprehension, &[range, value]) => {
-            let pattern = set.bound().iter().copied().reduce(Term::maps_to).unwrap_or(value);
-            if pattern != value {
-                let is_one_to_one = Term::truth(set.as_lambda().is_some());
-                add(Term::bind(Op::Comprehension, set.bound(), [range, pattern]), yes, is_one_to_one);
-            } else if let Some(ranges) =
-                set.bound().iter().map(|var| range_of(*var, range, set.bound())).collect::<Option<Vec<_>>>()
-            {
-                add(ranges.into_iter().reduce(|a, b| a.join(Op::Product, b)).unwrap_or(set), yes, no);
-            }
-        }
-        _ => {}
-    }
-    if set.ty().ends().is_some() && !matches!(set.op(), Op::Product | Op::Enumeration) && !set.is_type() {
-        add(set.under(Op::Dom), is(set, Arrow::FUNCTION), yes);
-    }
-    for &fact in structure {
-        match (fact.view(), as_arrow(fact)) {
-            (_, Some((f, arrow, domain, range))) => {
-                let is = Term::truth;
-                if set == f {
-                    add(
-                        if arrow.functional { domain } else { domain.join(Op::Product, range) },
-                        yes,
-                        is(arrow.functional && arrow.total),
-                    );
-                }
-                if set == f.under(Op::Dom) || set == f.under(Op::Ran) {
-                    let (side, is_whole) =
-                        if set.op() == Op::Dom { (domain, arrow.total) } else { (range, arrow.surjective) };
-                    add(side, yes, is(is_whole));
-                }
-                if set == domain && arrow.total && arrow.injective {
-                    add(range, yes, is(arrow.surjective));
-                }
-                if set == range && arrow.surjective && arrow.functional {
-                    add(domain, yes, is(arrow.total && arrow.injective));
-                }
-            }
-            ((Op::Subset | Op::StrictSubset, &[part, whole]), _) if part == set => add(whole, yes, no),
-            ((Op::Eq, &[a, b]), _) if a == set || b == set => add(if a == set { b } else { a }, yes, yes),
-            ((Op::Partition, [whole, parts @ ..]), _) if parts.contains(&set) => add(*whole, yes, no),
-            _ => {}
-        }
-    }
-    let element = set.ty().element().expect("a set");
-    if !set.is_type() && !element.any(&mut |kind| matches!(kind, TypeKind::Int | TypeKind::Real)) {
-        add(Term::of_type(element), yes, no);
-    }
-    covers
-}
-
-/// A set that a comprehension's range confines one of its variables to.
-fn range_of(var: Term, range: Term, bound: &[Term]) -> Option<Term> {
-    let conjuncts = range.conjuncts();
-    let outer = |term: Term| (!term.mentions_any(bound)).then_some(term);
-    let limit = |side: usize| {
-        let compares =
-            |part: &&Term| matches!(part.op(), Op::Le | Op::Lt) && part.arg(side) == var && var.ty() == Type::int();
-        conjuncts.iter().filter(compares).find_map(|part| outer(part.arg(1 - side)))
-    };
-    let directly = conjuncts.iter().find_map(|part| match part.view() {
-        (Op::In, &[x, set]) if x == var => outer(set),
-        (Op::In, &[pair, r]) if pair.op() == Op::Maplet && pair.args().contains(&var) => {
-            outer(r.under(if pair.arg(0) == var { Op::Dom } else { Op::Ran }))
-        }
-        (Op::Subset, &[x, set]) if x == var => outer(set.under(Op::Pow)),
-        _ => None,
-    });
-    directly.or_else(|| Some(limit(1)?.join(Op::Interval, limit(0)?)))
-}
-
-fn as_arrow(fact: Term) -> Option<(Term, Arrow, Term, Term)> {
-    let (Op::In, &[f, set]) = fact.view() else { return None };
-    let (Op::Arrow(arrow), &[domain, range]) = set.view() else { return None };
-    Some((f, arrow, domain, range))
-}
-
-fn partitions_of(set: Term, structure: &[Term]) -> impl Iterator<Item = &'static [Term]> {
-    structure.iter().filter(move |fact| fact.op() == Op::Partition && fact.arg(0) == set).map(|fact| &fact.args()[1..])
-}
-
 pub(super) fn finiteness(set: Term, structure: &[Term]) -> Vec<Term> {
     let is_finite = set.under(Op::Finite);
     if finite(set) != is_finite {
         return vec![is_finite.join(Op::Iff, finite(set))];
     }
-    let cover = |cover: Cover| given([finite(cover.larger), cover.condition], [is_finite]);
-    let mut laws: Vec<Term> = covers(set, structure).into_iter().map(cover).collect();
-    laws.extend(
-        partitions_of(set, structure).map(|parts| Term::and(parts.iter().map(|part| finite(*part))).implies(is_finite)),
-    );
+    let mut laws: Vec<Term> =
+        reasons(set, structure).into_iter().map(|reason| simplify(reason.condition).implies(is_finite)).collect();
     let all_finite = |sets: &[Term]| Term::and(sets.iter().map(|set| finite(*set)));
-    match set.view() {
-        (Op::Product, &[a, b]) => {
-            laws.push(is_finite.join(Op::Iff, Term::or([all_finite(&[a, b]), is_empty(a), is_empty(b)])))
-        }
-        (Op::Minus, &[a, b]) => laws.push(given([is_finite, finite(b)], [finite(a)])),
-        (Op::Compose | Op::Direct | Op::Parallel, parts) => laws.push(all_finite(parts).implies(is_finite)),
-        (Op::BigUnion, &[sets]) => {
-            let one = member(sets, 0);
-            laws.push(given([finite(sets), Term::forall(&[one], one.is_in(sets).implies(finite(one)))], [is_finite]));
-        }
-        (Op::QUnion, &[range, part]) => {
-            let parts = Term::bind(Op::Comprehension, set.bound(), [range, part]);
-            laws.push(given([finite(parts), Term::forall(set.bound(), range.implies(finite(part)))], [is_finite]));
-        }
-        _ => laws.push(is_empty(set).implies(is_finite)),
-    }
+    laws.push(match set.view() {
+        (Op::Product, &[a, b]) => is_finite.join(Op::Iff, Term::or([all_finite(&[a, b]), is_empty(a), is_empty(b)])),
+        (Op::Minus, &[a, b]) => given([is_finite, finite(b)], [finite(a)]),
+        _ => is_empty(set).implies(is_finite),
+    });
     if set.ty().ends().is_some() && set.op() != Op::Product {
         laws.push(is_finite.join(Op::Iff, all_finite(&[set.under(Op::Dom), set.under(Op::Ran)])));
     }
@@ -187,7 +54,9 @@ pub(super) fn cardinality(set: Term, structure: &[Term]) -> Vec<Term> {
     if !matches!(set.op(), Op::Interval | Op::Enumeration) {
         laws.push(at_least(set, 2));
     }
-    for Cover { larger, condition, exactly } in covers(set, structure) {
+    for Cover { larger, condition, exactly, .. } in covers(set, structure) {
+        let is_open = |demand: &Term| !structure.iter().any(|fact| says(*fact, *demand));
+        let exactly = Term::and(exactly.conjuncts().into_iter().filter(is_open));
         laws.push(given(
             [finite(larger), condition],
             [finite(set), le(size, card(larger)), exactly.implies(size.equals(card(larger)))],

@@ -21,6 +21,8 @@ pub(super) struct Facts {
     pub absorbed: FxHashSet<Term>,
     /// The enumerations and intervals of the goal.
     pub listed: Vec<Term>,
+    /// The products of two integers in which no variable is bound.
+    pub products: Vec<Term>,
     /// The hypotheses `finite(S)`.
     pub finite: FxHashSet<Term>,
     /// The inclusions, equations, partitions and arrows among the hypotheses.
@@ -32,7 +34,12 @@ impl Facts {
         let mut facts = Facts::default();
         let mut seen = FxHashSet::default();
         for formula in hypotheses.iter().chain([&goal]) {
-            formula.visit_new(&mut seen, &mut |term| facts.note_values(term));
+            formula.visit_new(&mut seen, &mut |term| {
+                facts.note_values(term);
+                let is_product = term.op() == Op::Mul && term.args().len() == 2 && term.ty() == Type::int();
+                let is_closed = || term.free().iter().all(|var| formula.mentions(*var));
+                facts.products.extend((is_product && is_closed()).then_some(term));
+            });
         }
         goal.visit(&mut |term| {
             let is_closed = || term.free().iter().all(|var| goal.mentions(*var));

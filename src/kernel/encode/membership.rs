@@ -5,16 +5,33 @@ use super::forms::{ends, is_opaque, split};
 use super::style::Style;
 use crate::logic::{Op, Symbol, Term, Type};
 
+/// What `x ∈ set` means in terms of the operands of the set, whatever the hypotheses say.
+pub(in crate::kernel) fn unfolded(x: Term, set: Term) -> Option<Term> {
+    // Their meaning names an unknown set, which only the encoding may do.
+    if matches!(set.op(), Op::BigInter | Op::QInter) {
+        return None;
+    }
+    let mut stem = String::from("y");
+    let names = x.free().iter().chain(set.free()).filter_map(|var| var.name());
+    while names.clone().any(|name| name.as_str().starts_with(&stem)) {
+        stem.push('y');
+    }
+    let style = Style { existential_domains: true, ..Style::PLAIN };
+    Definitions { facts: &Facts::default(), style, stem: &stem, names: 0 }.membership(x, set)
+}
+
 /// Gives the meaning of memberships within one formula, whose bound variables it names.
 pub(super) struct Definitions<'a> {
     facts: &'a Facts,
     style: Style,
+    /// What the names of the bound variables begin with. No free name does.
+    stem: &'a str,
     names: usize,
 }
 
 impl<'a> Definitions<'a> {
     pub fn new(facts: &'a Facts, style: Style) -> Definitions<'a> {
-        Definitions { facts, style, names: 0 }
+        Definitions { facts, style, stem: "#u", names: 0 }
     }
 
     /// A new variable, or for a pair's type a maplet of them.
@@ -23,7 +40,7 @@ impl<'a> Definitions<'a> {
             return self.fresh(left).maps_to(self.fresh(right));
         }
         self.names += 1;
-        Term::var(Symbol::new(&format!("#u{}", self.names)), ty)
+        Term::var(Symbol::new(&format!("{}{}", self.stem, self.names)), ty)
     }
 
     /// `∃x·body(x)`.

@@ -32,6 +32,7 @@ use self::unfold::Unfolder;
 use super::simplify::{implies, or};
 use crate::logic::{Op, Term, Type};
 
+pub(super) use membership::unfolded;
 pub use style::Style;
 pub use triggers::Triggers;
 
@@ -186,7 +187,7 @@ impl Encoder<'_> {
     fn compare_terms(&mut self) {
         let depth = self.style.depth;
         let near = Near::new(&self.closed, depth);
-        for lemma in near.ordering_lemmas() {
+        for lemma in near.ordering_lemmas(self.facts) {
             self.assume(lemma);
         }
         for (a, b) in near.sets_as_values() {

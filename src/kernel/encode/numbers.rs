@@ -58,6 +58,17 @@ pub(super) fn division(term: Term) -> Vec<Term> {
     ]
 }
 
+/// A quotient and a remainder, where the dividend lies next to a multiple of the divisor that is at hand.
+pub(super) fn near_multiple(term: Term, product: Term) -> Option<Term> {
+    let (a, b, zero) = (term.arg(0), term.arg(1), Term::int(0));
+    let times = product.arg(1 - product.args().iter().position(|factor| *factor == b)?);
+    let case = |times: Term, multiple: Term| {
+        let value = if term.op() == Op::Mod { a.join(Op::Sub, multiple) } else { times };
+        given([le(zero, a), le(multiple, a), lt(a, multiple.join(Op::Add, b))], [term.equals(value)])
+    };
+    Some(Term::and([case(times, product), case(times.join(Op::Sub, Term::int(1)), product.join(Op::Sub, b))]))
+}
+
 /// How two quotients by the same divisor compare.
 pub(super) fn quotients(p: Term, q: Term) -> Term {
     given([lt(Term::int(0), p.arg(1)), p.arg(1).equals(q.arg(1)), le(p.arg(0), q.arg(0))], [le(p, q)])

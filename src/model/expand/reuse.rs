@@ -67,6 +67,9 @@ impl Instance {
             StepKind::Cases(cases) => StepKind::Cases(all(cases)),
             StepKind::Instantiate(label, values) => StepKind::Instantiate(relabel(*label), all(values)),
             StepKind::Witness(values) => StepKind::Witness(all(values)),
+            StepKind::Obtain(names, label) => {
+                StepKind::Obtain(names.iter().map(|name| self.names.name(*name)).collect(), relabel(*label))
+            }
             StepKind::Induct(name) => StepKind::Induct(self.names.name(*name)),
             StepKind::Assume(reason) => StepKind::Assume(reason.clone()),
         };

@@ -68,11 +68,22 @@ impl Branch {
 
     /// A variable that occurs nowhere, which steps know by this name.
     pub fn introduce(&mut self, name: Symbol, ty: Type) -> Term {
-        let scope = self.scope.iter().map(|(_, term)| *term);
-        let taken: Vec<Term> = self.hypotheses.iter().map(|known| known.term).chain(scope).chain([self.goal]).collect();
-        let var = Term::fresh(name.as_str(), ty, &taken);
+        let var = self.fresh(name, ty);
         self.scope.push((name, var));
         var
+    }
+
+    /// A variable like this one that occurs nowhere, and hides no name from the steps.
+    pub fn unnamed(&mut self, like: Term) -> Term {
+        let var = self.fresh(like.name().unwrap_or(Symbol::new("x")), like.ty());
+        self.scope.extend(var.name().map(|name| (name, var)));
+        var
+    }
+
+    fn fresh(&self, name: Symbol, ty: Type) -> Term {
+        let scope = self.scope.iter().map(|(_, term)| *term);
+        let taken: Vec<Term> = self.hypotheses.iter().map(|known| known.term).chain(scope).chain([self.goal]).collect();
+        Term::fresh(name.as_str(), ty, &taken)
     }
 
     pub fn lookup(&self, name: Symbol) -> Option<Term> {

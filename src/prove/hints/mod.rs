@@ -1,12 +1,14 @@
 //! Proof hints: steps that turn one sequent into several, and the way back from their theorems to one of it.
 
 mod branch;
+mod hypotheses;
 
 use std::fmt;
 use std::sync::Arc;
 
 use self::branch::{Branch, Fallible, Labelled, refusal};
-use super::derived::{Property, for_all, leaves};
+use self::hypotheses::{Existence, as_existential, instances};
+use super::derived::{Property, for_all};
 use crate::kernel::{Induction, Theorem};
 use crate::logic::{Op, Symbol, Term, Type};
 use crate::model::Name;
@@ -170,6 +172,7 @@ impl Plan {
                 Ok(Tree::step(vec![main], move |main| Some(main[0].cut(&instance))))
             }
             StepKind::Witness(values) => self.witness(branch, values, step.span, rest),
+            StepKind::Obtain(names, label) => self.obtain(branch, names, *label, rest),
             StepKind::Induct(name) => self.induct(branch, *name, rest),
         }
     }
@@ -215,6 +218,26 @@ impl Plan {
         }))
     }
 
+    /// Names what a hypothesis says to exist. If it says so only under a condition, that is left to prove.
+    fn obtain(&mut self, branch: &Branch, names: &[Name], label: Name, rest: &[&Step]) -> Fallible<Tree> {
+        let Existence { stated, conditions, existential } = Existence::under(branch, label, names)?;
+        let mut main = branch.clone();
+        let given = names.iter().map(|name| Some(name.text)).chain(std::iter::repeat(None));
+        let introduce = |(var, name): (&Term, Option<Symbol>)| match name {
+            Some(name) => main.introduce(name, var.ty()),
+            None => main.unnamed(*var),
+        };
+        let values: Vec<Term> = existential.bound().iter().zip(given).map(introduce).collect();
+        let body = existential.arg(0).instantiate(existential.bound(), &values);
+        let purpose = format!("the condition of `{}`", label.text);
+        let mut premises = vec![self.follow(main.knowing("chosen", body), rest)];
+        premises.extend(conditions.iter().map(|condition| self.leave(branch.proving(*condition, &purpose))));
+        Ok(Tree::step(premises, move |proved| {
+            let exists = proved[1..].iter().try_fold(stated.clone(), |rest, condition| rest.modus_ponens(condition))?;
+            as_existential(exists)?.choose(&values, &proved[0])
+        }))
+    }
+
     /// The hypothesis of the induction holds for every value of the goal's other variables.
     fn induct(&mut self, branch: &Branch, name: Name, rest: &[&Step]) -> Fallible<Tree> {
         let misfit = || refusal(name.span, format!("`{}` is not an integer or a set of this obligation", name.text));
@@ -237,21 +260,4 @@ impl Plan {
             property.open(&induction.law(property.formula())?.modus_ponens(&Theorem::conjunction(&premises))?)
         }))
     }
-}
-
-/// The instances of the universal conjuncts under a label that the values fit.
-fn instances(branch: &Branch, label: Name, values: &[Formula], span: Span) -> Fallible<Theorem> {
-    let conjuncts = branch.labelled(label)?.into_iter().rev().map(Theorem::assumption).flat_map(leaves);
-    let (mut fitting, mut first_error) = (Vec::new(), None);
-    for universal in conjuncts.filter(|part| part.conclusion().op() == Op::Forall) {
-        match branch.values_for(universal.conclusion(), values, span) {
-            Ok((vars, values)) => fitting.extend(universal.specialise(vars, &values)),
-            Err(error) => first_error = first_error.or(Some(error)),
-        }
-    }
-    if fitting.is_empty() {
-        let none = || refusal(label.span, format!("`{}` does not start with `∀`", label.text));
-        return Err(first_error.unwrap_or_else(none));
-    }
-    Ok(Theorem::conjunction(&fitting))
 }

@@ -1,7 +1,10 @@
 //! Instances of universal hypotheses that the solver would not make.
 
-use super::terms::{at_hand, other_variables};
+use indexmap::IndexSet;
+
+use super::terms::{at_hand, locals, other_variables};
 use crate::kernel::Theorem;
+use crate::kernel::simplify::clause;
 use crate::logic::{Op, Term};
 use crate::prove::derived::Property;
 use crate::prove::subgoal::{Origin, Subgoal};
@@ -40,10 +43,50 @@ pub(super) fn of_sets(subgoal: &Subgoal, nearest: &[Term]) -> Vec<Subgoal> {
     };
     let mut guesses = Vec::new();
     for (rank, (formula, var)) in nearest.iter().filter_map(only_set).take(3).enumerate() {
+        guesses.extend(by_closure(subgoal, formula, var));
         let groups = candidates(subgoal, var).into_iter().filter(|values| !values.is_empty());
         guesses.extend(groups.take(if rank == 0 { 8 } else { 4 }).map(|values| with(subgoal, formula, var, &values)));
     }
     guesses
+}
+
+/// For `∀s·… ⇒ least ⊆ s` and a hypothesis that some variables are in that least set: the set of their values for
+/// which the other hypotheses imply the goal.
+fn by_closure(subgoal: &Subgoal, formula: Term, var: Term) -> Vec<Subgoal> {
+    let (Op::Subset, &[least, set]) = clause(formula.arg(0)).1.view() else { return Vec::new() };
+    if set != var || !least.is_var() {
+        return Vec::new();
+    }
+    let exposed = exposed(subgoal, least);
+    let guess = |fact: Term| {
+        let member = Some(fact).filter(|fact| fact.op() == Op::In && fact.arg(1) == least)?.arg(0);
+        let names = member.operands(Op::Maplet);
+        let is_pattern = member.free() == names && names.iter().all(|name| exposed.introduced.contains(name));
+        let rest = exposed.hypotheses.keys().copied().filter(|other| *other != fact);
+        let others: Vec<Term> =
+            other_variables(&exposed, &names).into_iter().filter(|var| !var.ty().is_set()).collect();
+        let holds = is_pattern.then(|| Property::new(rest, exposed.goal, &names, &others).formula())?;
+        let mut guess = with(&exposed, formula, var, &[Term::bind(Op::Comprehension, names, [holds, member])]);
+        guess.way_back = exposed.way_back.clone().then(guess.way_back);
+        Some(guess)
+    };
+    Vec::from_iter(locals(&exposed)).into_iter().rev().filter_map(guess).take(2).collect()
+}
+
+/// The sub-goal with each local membership in what is made from a set replaced by its meaning.
+fn exposed(subgoal: &Subgoal, set: Term) -> Subgoal {
+    let (mut exposed, mut pending) = (subgoal.branch(), Vec::from_iter(locals(subgoal)));
+    while let Some(fact) = pending.pop() {
+        let (Op::In, &[x, whole]) = fact.view() else { continue };
+        let meaning = Theorem::membership(x, whole).filter(|_| whole.mentions(set) && whole.op() != Op::Enumeration);
+        let Some(meaning) = meaning.and_then(|law| law.modus_ponens(&Theorem::assumption(fact))) else { continue };
+        exposed.hypotheses.shift_remove(&fact);
+        let parts = exposed.add(meaning, Origin::LOCAL);
+        let new: IndexSet<Term> = parts.iter().flat_map(|part| part.free()).copied().collect();
+        exposed.introduced.extend(new.into_iter().filter(|name| !fact.mentions(*name)));
+        pending.extend(parts.into_iter().filter(|part| *part != fact));
+    }
+    exposed
 }
 
 /// Sets to try, in groups that are tried together, likeliest first.

@@ -75,7 +75,15 @@ pub(super) fn guess(subgoal: &Subgoal, nearest: &[Term]) -> Vec<Subgoal> {
             later.push(opened.with(var, typing.arg(1).arg(0).join(Op::Product, y.under(Op::Enumeration)), &[y]));
         }
         let x = Term::fresh("x", element, &[subgoal.goal, body]);
-        later.push(opened.with(var, x.under(Op::Enumeration), &[x]));
+        let one = x.under(Op::Enumeration);
+        let beside = |part: &Term| match part.view() {
+            (Op::StrictSubset, &[smaller, set]) if set == var && is_closed(&smaller) => {
+                Some(smaller.join(Op::Union, one))
+            }
+            (Op::StrictSubset, &[set, larger]) if set == var && is_closed(&larger) => Some(larger.join(Op::Minus, one)),
+            _ => None,
+        };
+        later.push(opened.with(var, conjuncts.iter().find_map(beside).unwrap_or(one), &[x]));
     }
     later.extend(body.conjuncts().into_iter().find_map(|part| extremum(goal, part)).map(|lemma| opened.after(lemma)));
     if var.ty() == Type::int() {

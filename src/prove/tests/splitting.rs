@@ -2,7 +2,7 @@
 
 use crate::kernel::Theorem;
 use crate::logic::Term;
-use crate::prove::search::{BATCH, Memory, Search};
+use crate::prove::search::{Attempts, BATCH, Depth, Search};
 use crate::prove::subgoal::Subgoal;
 use crate::prove::{Effort, prove, tactics};
 use crate::solver::Solver;
@@ -14,8 +14,8 @@ fn by_cases(text: &str, count: usize) -> Option<Theorem> {
     let subgoal = Subgoal::new(&hypotheses, hypotheses.len(), goal);
     let (covering, cases) = tactics::cases(&subgoal).expect("it splits");
     assert_eq!(cases.len(), count);
-    let (solver, memory) = (&mut Solver::default(), &mut Memory::default());
-    let mut search = Search { solver, memory, effort: Effort::Quick, patience: 1, solvers: &[], tactics: &[] };
+    let (solver, memory) = (&mut Solver::default(), &mut Attempts::default());
+    let mut search = Search { solver, memory, depth: Depth::Quick, limit: 0, patience: 1, solvers: &[], tactics: &[] };
     let proved: Vec<Theorem> = cases.into_iter().map(|case| search.prove(case).ok()).collect::<Option<_>>()?;
     let theorem = subgoal.way_back.follow(covering.cases(&proved).unwrap()).unwrap();
     assert!(theorem.proves(hypotheses, goal) && !is_falsified(theorem.hypotheses(), goal), "{theorem:?}");

@@ -339,8 +339,7 @@ impl Encoder {
     /// An unknown subset of a set, or else an unknown small set of its type.
     pub fn fresh_subset(&mut self, set: Term, binder: Option<Binder>) -> (Sym, Node) {
         let (element, slots) = (set.ty().element().unwrap_or_else(Type::int), self.bounds.members);
-        let is_nested = element.any(&mut |kind| matches!(kind, TypeKind::Set(_)));
-        let most = if is_nested {
+        let most = if element.holds_a_set() {
             8
         } else if element.sides().is_some() {
             6 * slots * slots

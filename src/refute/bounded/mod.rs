@@ -9,18 +9,21 @@ mod meaning;
 mod numbers;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use self::circuit::{FALSE, Node, Sort, TRUE, read_number};
 use self::encode::{Carrier, Encoder, Entries, Sym};
 use super::problem::Problem;
 use super::shape::{Extent, Shape};
 use crate::eval::{Evaluator, Universe, Value};
-use crate::logic::{Arrow, Op, Substitution, Symbol, Term};
+use crate::logic::{Arrow, Op, Substitution, Symbol, Term, TypeKind};
 use crate::solver::{Answer, Query, Solver};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
-    /// About how many members a carrier set or an unknown set may have.
+    /// How many members a carrier set may have beyond those that it is likely to need.
+    pub spare: usize,
+    /// About how many members an unknown set may have.
     pub members: usize,
     /// How many members an interval may have, if it has to be listed and its ends are not known.
     pub span: usize,
@@ -32,12 +35,26 @@ pub struct Bounds {
     pub budget: u32,
 }
 
+/// Why a search within some bounds gave nothing.
+#[derive(Clone, Copy, Debug)]
+pub enum Miss {
+    NoneSoSmall,
+    /// The solver gave up.
+    TooHard,
+    /// The evaluator accepted nothing that the solver proposed.
+    Unconfirmed,
+}
+
 /// Some facts of a problem, encoded.
 pub struct Instance<'a> {
     problem: &'a Problem,
     encoder: Encoder,
     is_declared: Vec<bool>,
     is_included: Vec<bool>,
+    /// The facts that are left to the evaluator for now.
+    is_deferred: Vec<bool>,
+    /// The values that the sets of carrier members are to keep.
+    frozen: Option<Evaluator>,
     /// The names that cannot be listed, each with a term over the others.
     aliases: Substitution,
     /// The names that the solver chooses.
@@ -48,21 +65,47 @@ pub struct Instance<'a> {
 
 impl<'a> Instance<'a> {
     pub fn new(problem: &'a Problem, bounds: Bounds) -> Instance<'a> {
+        Instance::with(problem, bounds, None)
+    }
+
+    /// The carrier sets, and the sets of their members, are as in a valuation.
+    pub fn over(problem: &'a Problem, bounds: Bounds, sets: Evaluator) -> Instance<'a> {
+        Instance::with(problem, bounds, Some(sets))
+    }
+
+    fn with(problem: &'a Problem, bounds: Bounds, frozen: Option<Evaluator>) -> Instance<'a> {
         let mut instance = Instance {
             problem,
             encoder: Encoder::new(bounds),
             is_declared: vec![false; problem.names.len()],
             is_included: vec![false; problem.facts.len()],
+            is_deferred: vec![false; problem.facts.len()],
+            frozen,
             aliases: Substitution::default(),
             unknowns: Vec::new(),
             asserted: Vec::new(),
             work: 10 * bounds.work,
         };
         for (&name, &extent) in &problem.carriers {
-            let carrier = instance.carrier(name, extent);
+            let size = instance.frozen.as_ref().and_then(|sets| sets.universe.size(name));
+            let carrier = instance.carrier(name, size.map_or(extent, Extent::Exactly));
             instance.encoder.carriers.insert(name, carrier);
         }
         instance
+    }
+
+    /// Leaves out what mostly holds anyway until it is insisted on: well-definedness, and hypotheses about all subsets.
+    pub fn sparing(mut self) -> Instance<'a> {
+        let Problem { aims, conditions, .. } = self.problem;
+        let is_deferred = |(index, fact): (usize, &Term)| {
+            (fact.quantifies_sets() || conditions.contains(fact)) && !aims.contains(&index)
+        };
+        self.is_deferred = self.problem.facts.iter().enumerate().map(is_deferred).collect();
+        self
+    }
+
+    pub fn insist_on(&mut self, facts: impl Iterator<Item = usize>) {
+        facts.for_each(|fact| self.is_deferred[fact] = false);
     }
 
     fn carrier(&mut self, name: Symbol, extent: Extent) -> Carrier {
@@ -73,7 +116,7 @@ impl<'a> Instance<'a> {
             Extent::Infinite => Carrier { size: None, most: usize::MAX },
             Extent::Open(_) if may_be_infinite => Carrier { size: None, most: usize::MAX },
             Extent::Finite(least) | Extent::Open(least) => {
-                let most = least.max(1).saturating_add(bounds.members - 1);
+                let most = least.max(1).saturating_add(bounds.spare);
                 let (size, zero, top) = (circuit.input(Sort::Int, None), circuit.int(0), circuit.int(most));
                 self.asserted.extend([circuit.less(zero, size), circuit.at_most(size, top)]);
                 Carrier { size: Some(size), most }
@@ -85,7 +128,14 @@ impl<'a> Instance<'a> {
     fn doubts_finiteness(&self, is_such: impl Fn(Term) -> bool) -> bool {
         let mut aims = self.problem.aims.iter().map(|aim| self.problem.facts[*aim]);
         self.encoder.bounds.is_wide
-            && aims.any(|aim| aim.any(&mut |term| term.op() == Op::Finite && is_such(term.arg(0))))
+            && aims
+                .any(|aim| aim.any(&mut |term| term.op() == Op::Finite && self.with_typings(term.arg(0)).any(&is_such)))
+    }
+
+    /// A set, and the sets that its names are drawn from.
+    fn with_typings(&self, set: Term) -> impl Iterator<Item = Term> {
+        let typings = self.problem.names_in(set).filter_map(|name| self.problem.name(name).1.shape.typing);
+        [set].into_iter().chain(typings.filter(|typing| matches!(typing.op(), Op::Arrow(_) | Op::Pow | Op::Pow1)))
     }
 
     /// Adds facts, and with them every fact that is about no other names. Says whether any was new.
@@ -109,7 +159,9 @@ impl<'a> Instance<'a> {
             }
         }
         let is_due = |fact: &usize| {
-            !self.is_included[*fact] && problem.names_in(problem.facts[*fact]).all(|name| self.is_declared[name])
+            !self.is_included[*fact]
+                && !self.is_deferred[*fact]
+                && problem.names_in(problem.facts[*fact]).all(|name| self.is_declared[name])
         };
         let due: Vec<usize> = problem.aims.iter().copied().chain(0..problem.facts.len()).filter(is_due).collect();
         for &fact in &due {
@@ -141,6 +193,11 @@ impl<'a> Instance<'a> {
         let (name, shape) = (self.problem.name(index).0, &self.problem.name(index).1.shape);
         if let Some(number) = self.problem.fixed.get(&name) {
             self.encoder.globals.insert(name, Sym::Scalar(self.encoder.circuit.int(*number)));
+        } else if let Some(members) = self.frozen_members(name) {
+            let entry = |member: &Value| Some((TRUE, Sym::Scalar(self.encoder.circuit.int(member.as_int()?.big()))));
+            let set = Sym::Set(members.iter().filter_map(entry).collect());
+            self.encoder.globals.insert(name, set.clone());
+            self.unknowns.push((name, set));
         } else if let Some(definition) = shape.definition {
             let meaning = definition.substitute(&self.aliases);
             // An interval stays one, so that its length is limited only where it must be listed.
@@ -152,6 +209,14 @@ impl<'a> Instance<'a> {
         } else {
             let typing = shape.typing.unwrap_or_else(|| Term::of_type(name.ty()));
             self.shape(name, typing);
+        }
+    }
+
+    fn frozen_members(&self, name: Term) -> Option<Arc<[Value]>> {
+        let is_of_a_carrier = name.ty().element().is_some_and(|element| matches!(element.kind(), TypeKind::Carrier(_)));
+        match self.frozen.as_ref()?.get(name)? {
+            Value::Set(members) if is_of_a_carrier => Some(members.clone()),
+            _ => None,
         }
     }
 
@@ -185,6 +250,11 @@ impl<'a> Instance<'a> {
                 }
                 None => self.encoder.fresh(name.ty(), None),
             },
+            (Op::Arrow(_), &[source, target]) if self.doubts_finiteness(|set| set.mentions(name)) => {
+                let missing = helper("missing", name.ty());
+                self.shape(missing, Term::of_type(name.ty()));
+                return self.aliases.extend([(name, source.join(Op::Product, target).join(Op::Minus, missing))]);
+            }
             (Op::Arrow(_), &[source, target]) => self.encoder.fresh_subset(source.join(Op::Product, target), None),
             (Op::Pow | Op::Pow1, &[base]) if self.doubts_finiteness(|set| set.mentions(name)) => {
                 let missing = helper("missing", name.ty());
@@ -204,13 +274,17 @@ impl<'a> Instance<'a> {
 
     /// An unknown partner for each member of the source, if that can be listed.
     fn function(&mut self, arrow: Arrow, source: Term, target: Term) -> Option<(Sym, Node)> {
-        let encoder = &mut self.encoder;
+        let (encoder, is_frozen) = (&mut self.encoder, self.frozen.is_some());
         let most = 6 * encoder.bounds.members.pow(2);
         let is_short = |points: &Entries| arrow.total || points.len() <= most;
         let points = (arrow.total || source.op() != Op::Interval).then(|| encoder.list(source)).flatten();
         let (mut pairs, mut ranges) = (Vec::new(), Vec::new());
         for (condition, point) in points.filter(is_short)?.iter() {
-            let (partner, range) = encoder.fresh(target.ty().element()?, None);
+            let (partner, range) = match target.view() {
+                (Op::Pow | Op::Pow1, &[base]) if is_frozen => encoder.fresh_subset(base, None),
+                (Op::Arrow(_), &[a, b]) if is_frozen => encoder.fresh_subset(a.join(Op::Product, b), None),
+                _ => encoder.fresh(target.ty().element()?, None),
+            };
             pairs.push((*condition, Sym::pair(point.clone(), partner)));
             ranges.push(range);
         }
@@ -236,18 +310,24 @@ impl<'a> Instance<'a> {
     }
 
     /// Sizes and values that satisfy the facts so far, as far as the encoding can tell.
-    pub fn solve(&mut self, solver: &mut Solver) -> Option<Evaluator> {
+    pub fn solve(&mut self, solver: &mut Solver) -> Result<Evaluator, Miss> {
         let root = self.encoder.circuit.and(self.asserted.iter().chain(&self.encoder.limits).copied());
         let model = match root {
             TRUE => BTreeMap::new(),
-            FALSE => return None,
+            FALSE => return Err(Miss::NoneSoSmall),
             _ => {
                 // Merely to read a long query takes much of a budget.
                 const LONG: usize = 250_000;
                 let script = self.encoder.circuit.script(root);
                 let budget = self.encoder.bounds.budget * (1 + (script.len() / LONG).min(3) as u32);
-                let Answer::Sat(model) = solver.check(&Query::new(script, budget).with_model()) else { return None };
-                model
+                // Z3 seldom finds a model under a quantifier, if it does not find it at once.
+                let budget = if script.contains("(exists") { budget.min(200_000) } else { budget };
+                let query = Query::new(script, budget).with_model();
+                match solver.search(&query) {
+                    Answer::Sat(model) => model,
+                    Answer::Unsat => return Err(Miss::NoneSoSmall),
+                    Answer::Unknown(_) => return Err(Miss::TooHard),
+                }
             }
         };
         let mut evaluator = Evaluator::new(Universe::default(), 10 * self.encoder.bounds.work as u64);
@@ -265,7 +345,7 @@ impl<'a> Instance<'a> {
                 evaluator.set(*name, value);
             }
         }
-        Some(evaluator)
+        Ok(evaluator)
     }
 
     /// Any value will do where the solver gives none, or an irrational one.

@@ -101,7 +101,11 @@ impl Tally {
         // The hypotheses that a proof used must suffice by themselves, since the cache keeps only those.
         let needed = used.as_ref().map_or(&hypotheses[..], |theorem| theorem.hypotheses());
         let problem = Problem::new(needed, goal);
-        let efforts = if by_force.is_none() { &[Effort::Quick][..] } else { &[Effort::Quick, Effort::Full] };
+        let efforts = if by_force.is_none() {
+            &[Effort::Quick, Effort::Medium][..]
+        } else {
+            &[Effort::Quick, Effort::Medium, Effort::Full]
+        };
         let found =
             efforts.iter().find_map(|effort| find(&problem, *effort, solver)).map(|found| shrink(&problem, found));
         match (&used, &by_force, &found) {

@@ -102,6 +102,7 @@ impl Page<'_> {
             }
             writeln!(out, "</div>")?;
         }
+        run.confirmations().into_iter().try_for_each(|counts| writeln!(out, "<p>{counts}</p>"))?;
         for setting in &run.settings {
             writeln!(out, "<p>Assuming <code>{}</code></p>", Escaped(setting))?;
         }

@@ -49,6 +49,7 @@ fn obligation(page: &Page, index: usize, facts: &mut Facts, out: &mut String) ->
     write!(out, "<details id=\"o{index}\" class=\"obligation {verdict}\" data-verdict=\"{verdict}\"")?;
     writeln!(out, " data-kind=\"{kind}\" data-name=\"{name}\"{open}>")?;
     write!(out, "<summary><code>{}</code> <b class=\"word\">{verdict}</b>", Escaped(&obligation.name))?;
+    outcome.confirmed.into_iter().try_for_each(|confirmed| write!(out, " <small>{confirmed}</small>"))?;
     if page.timings {
         write!(out, " <small>{:.0} ms</small>", outcome.millis)?;
     }

@@ -314,6 +314,8 @@ pub enum StepKind {
     Cases(Vec<Formula>),
     Instantiate(Name, Vec<Formula>),
     Witness(Vec<Formula>),
+    /// Names for what the hypothesis with this label says to exist.
+    Obtain(Vec<Name>, Name),
     Induct(Name),
     Assume(String),
 }

@@ -1,36 +1,33 @@
-//! What earlier runs found, kept in `.ebprove/` beside the model.
+//! What earlier runs found, kept in `.ebprove/` beside the model, and in a process that makes several runs.
 //!
 //! The kernel's archive keeps a proof by its goal and the hypotheses that it used, so it survives any edit that leaves
 //! those alone. The rest of a run is kept by the text of all its sources, so that an unchanged project costs no search.
 
+mod memory;
 mod store;
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
-use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use self::memory::{Entries, Knowledge};
 use self::store::Store;
 use super::decide::assumable;
 use super::{Options, Run};
-use crate::kernel::{Archive, Digest, Proof, Theorem};
+use crate::kernel::{Digest, Proof, Theorem};
 use crate::logic::Term;
 use crate::obligations::Obligation;
+use crate::prove::Plan;
+use crate::solver::Solver;
 use crate::source::{Diagnostic, Sources, Span};
 use crate::verdict::Outcome;
+
+pub use memory::Memory;
 
 /// Past so many files of proofs, a run merges them into one.
 const FILES: usize = 24;
 /// The whole runs that are kept, newest first.
 const RUNS: usize = 16;
-
-#[derive(Serialize, Deserialize)]
-struct Entries {
-    /// The text of an archive.
-    proved: String,
-    /// A whole sequent with the effort that was spent on it in vain.
-    undecided: Vec<(Digest, Outcome)>,
-}
 
 #[derive(Serialize, Deserialize)]
 struct WholeRun {
@@ -47,38 +44,45 @@ enum Kept {
     Other(Box<Outcome>),
 }
 
-struct Found {
-    proved: Archive,
-    undecided: FxHashMap<Digest, Outcome>,
-}
-
 /// A cache that is switched off finds nothing and keeps nothing.
 pub(super) struct Cache {
     store: Option<Store>,
+    memory: Option<Memory>,
     /// What bears on an `unknown`, beside the sequent.
     effort: String,
     run: Digest,
     files: Vec<String>,
-    old: Found,
-    new: Mutex<Found>,
+    /// What was known when the run began. A run's own proofs serve only later ones, so that no verdict depends on order.
+    old: Arc<Knowledge>,
+    new: Mutex<Knowledge>,
 }
 
 impl Cache {
+    /// The process's memory alone.
+    pub fn in_memory(options: &Options) -> Cache {
+        // A proof that is to be confirmed must be made again, for its queries.
+        let memory = options.memory.clone().filter(|_| options.confirm.is_none());
+        let old = memory.clone().unwrap_or_default().snapshot(&options.solvers);
+        let (effort, new) = (format!("{:?}", options.timeout), Mutex::new(Knowledge::new(&options.solvers)));
+        Cache { store: None, memory, effort, run: Digest::default(), files: Vec::new(), old, new }
+    }
+
     pub fn open(run: &Run, options: &Options) -> Cache {
-        let nothing = || Found { proved: Archive::new(&options.solvers), undecided: FxHashMap::default() };
-        let (effort, mut old, new) = (format!("{:?}", options.timeout), nothing(), Mutex::new(nothing()));
-        let Some(unit) = run.project.units.first().filter(|_| options.cache) else {
-            return Cache { store: None, effort, run: Digest::default(), files: Vec::new(), old, new };
+        let Some(unit) = run.project.units.first().filter(|_| options.cache && options.confirm.is_none()) else {
+            return Cache::in_memory(options);
         };
         let folder = std::env::var_os("EBPROVE_CACHE")
             .filter(|path| !path.is_empty())
             .map_or_else(|| unit.folder.join(".ebprove"), Into::into);
-        let store = Store::new(folder, old.proved.version());
+        let Cache { memory, effort, old, new, .. } = Cache::in_memory(options);
+        let (store, known) = (Store::new(folder, old.proved.version()), memory.clone().unwrap_or_default());
         let files = store.list("proofs");
-        for entries in files.iter().filter_map(|name| store.read::<Entries>(name)) {
-            old.proved.read(&entries.proved);
-            old.undecided.extend(entries.undecided);
-        }
+        drop((old, known.snapshot(&options.solvers)));
+        known.change(|known| {
+            let unread: Vec<&String> = files.iter().filter(|name| known.files.insert((*name).clone())).collect();
+            unread.into_iter().filter_map(|name| store.read::<Entries>(name)).for_each(|entries| known.add(entries));
+        });
+        let old = known.snapshot(&options.solvers);
         let sources: Vec<(&str, &str)> =
             run.project.sources.files().map(|(_, file)| (file.name.as_str(), file.text.as_str())).collect();
         let obligations: Vec<_> =
@@ -90,7 +94,7 @@ impl Cache {
         let hints: Vec<Span> =
             run.project.units.iter().flat_map(|unit| &unit.hints).map(|hint| hint.pattern.span).collect();
         let key = Digest::of(&(sources, checked, hints, obligations, diagnostics, &effort, options.deadlocks));
-        Cache { store: Some(store), effort, run: key, files, old, new }
+        Cache { store: Some(store), memory, effort, run: key, files, old, new }
     }
 
     /// The outcomes and diagnostics of an identical run, if there was one and all its proofs are still here.
@@ -121,49 +125,88 @@ impl Cache {
     }
 
     pub fn keep_theorem(&self, theorem: &Theorem) {
-        self.additions().into_iter().for_each(|mut new| new.proved.keep_theorem(theorem));
+        self.add(|known| known.proved.keep_theorem(theorem));
     }
 
     pub fn keep(&self, proof: &Proof) {
         let is_old = |theorem: &Theorem| self.theorem(theorem.hypotheses(), theorem.conclusion()).is_some();
         if !proof.theorem().is_some_and(is_old) {
-            self.additions().into_iter().for_each(|mut new| new.proved.keep(proof));
+            self.add(|known| known.proved.keep(proof));
         }
     }
 
-    pub fn undecided(&self, hypotheses: &[Term], goal: Term) -> Option<Outcome> {
-        let known = &self.old.undecided;
-        if known.is_empty() { None } else { known.get(&self.of_sequent(hypotheses, goal)).cloned() }
+    /// What an earlier run made of a sequent with the same hint, if it did not prove it.
+    pub fn failure(&self, obligation: &Obligation, plan: Option<&Plan>) -> Option<Outcome> {
+        let known = &self.old.failed;
+        if known.is_empty() { None } else { known.get(&self.of_attempt(obligation, plan)).cloned() }
     }
 
-    pub fn keep_undecided(&self, hypotheses: &[Term], goal: Term, outcome: &Outcome) {
-        if let Some(mut new) = self.additions() {
-            new.undecided.insert(self.of_sequent(hypotheses, goal), outcome.clone());
+    pub fn keep_failure(&self, obligation: &Obligation, plan: Option<&Plan>, outcome: &Outcome) {
+        // Places move with every edit.
+        let mut outcome = Outcome { repairs: Vec::new(), ..outcome.clone() };
+        outcome.counterexample.iter_mut().for_each(|found| found.failing = None);
+        self.add(|known| drop(known.failed.insert(self.of_attempt(obligation, plan), outcome.clone())));
+    }
+
+    /// An outcome that needs no search: a proof that still fits, or the failure of the very same attempt.
+    pub fn recall(&self, obligation: &Obligation, plan: Option<&Plan>, sources: &Sources) -> Option<Outcome> {
+        if !obligation.has_sequent() || plan.is_some_and(|plan| plan.assumed.is_some()) {
+            return None;
+        }
+        self.proof(obligation, sources).map(Outcome::proved).or_else(|| self.failure(obligation, plan))
+    }
+
+    /// The positions of the hypotheses that a search finds to prove a goal, for a report that is no verdict. The search
+    /// is known by its name. Unless the clock or a fault cuts it short, it is not made again.
+    pub fn finding(
+        &self,
+        (name, hypotheses, goal): (&str, &[Term], Term),
+        solver: &mut Solver,
+        search: impl FnOnce(&mut Solver) -> Option<Vec<usize>>,
+    ) -> Option<Vec<usize>> {
+        let key = Digest::of(&(name, Digest::of_sequent(hypotheses, goal)));
+        let own = || self.new.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = self.old.findings.get(&key).cloned().or_else(|| own().findings.get(&key).cloned()) {
+            return known;
+        }
+        let found = search(solver);
+        if !solver.is_out_of_time() && solver.failure().is_none() {
+            own().findings.insert(key, found.clone());
+            self.memory
+                .iter()
+                .for_each(|memory| memory.change(|known| drop(known.findings.insert(key, found.clone()))));
+        }
+        found
+    }
+
+    fn add(&self, change: impl Fn(&mut Knowledge)) {
+        self.memory.iter().for_each(|memory| memory.change(&change));
+        if self.store.is_some() {
+            change(&mut self.new.lock().unwrap_or_else(PoisonError::into_inner));
         }
     }
 
-    fn additions(&self) -> Option<MutexGuard<'_, Found>> {
-        self.store.as_ref().map(|_| self.new.lock().unwrap_or_else(PoisonError::into_inner))
+    /// The labels count too, since an outcome names them.
+    fn of_attempt(&self, obligation: &Obligation, plan: Option<&Plan>) -> Digest {
+        let sequent = &obligation.sequent;
+        let labels: Vec<&str> = sequent.hypotheses.iter().map(|fact| fact.label.text.as_str()).collect();
+        let tasks =
+            plan.iter().flat_map(|plan| &plan.tasks).map(|task| Digest::of_sequent(&task.hypotheses, task.goal));
+        let whole = Digest::of_sequent(&assumable(sequent), sequent.goal);
+        Digest::of(&(whole, obligation.full_name(), labels, Vec::from_iter(tasks), &self.effort))
     }
 
-    fn of_sequent(&self, hypotheses: &[Term], goal: Term) -> Digest {
-        Digest::of(&(Digest::of_sequent(hypotheses, goal), &self.effort))
-    }
-
-    /// Writes the new proofs and failures, and the whole of a run that another would repeat.
+    /// Writes what is new, and the whole of a run that another would repeat.
     pub fn save(self, whole: Option<&Run>) {
         let Some(store) = self.store else { return };
         let mut new = self.new.into_inner().unwrap_or_else(PoisonError::into_inner);
         let merges = self.files.len() >= FILES;
-        if merges {
-            new.proved.read(&self.old.proved.write());
-            new.undecided.extend(self.old.undecided);
+        if merges && let Some(entries) = self.old.entries() {
+            new.add(entries);
         }
-        if !new.proved.is_empty() || !new.undecided.is_empty() {
-            let entries = Entries { proved: new.proved.write(), undecided: new.undecided.into_iter().collect() };
-            if let Some(written) = store.write("proofs", None, &entries).filter(|_| merges) {
-                self.files.iter().filter(|name| **name != written).for_each(|name| store.remove(name));
-            }
+        if let Some(written) = new.entries().and_then(|entries| store.write("proofs", None, &entries)) {
+            self.files.iter().filter(|name| merges && **name != written).for_each(|name| store.remove(name));
+            self.memory.iter().for_each(|memory| memory.change(|known| known.files.extend([written.clone()])));
         }
         let Some(run) = whole else { return };
         let kept = |outcome: &Outcome| match outcome.proof() {

@@ -50,6 +50,53 @@ fn witnesses_and_instances_are_checked() {
 }
 
 #[test]
+fn the_witness_of_a_hypothesis_gets_a_name() {
+    let root = "constants n axioms @n n ∈ ℤ @square ∃k·n = k ∗ k";
+    let steps = "witness r of square witness 2 ∗ r";
+    assert_eq!(verdict(root, "∃m·4 ∗ n = m ∗ m", steps), "proved");
+    assert_ne!(verdict(root, "∃m·3 ∗ n = m ∗ m", steps), "proved");
+    // A witness is a new value, even under the name of a constant.
+    assert_eq!(verdict("constants n axioms @n n ∈ ℤ @some ∃k·k > 5", "n > 5", "witness n of some"), "disproved");
+    let member = "constants s axioms @s s ⊆ ℕ ∧ s ≠ ∅";
+    assert_eq!(verdict(member, "∃m·m − 1 ∈ s", "witness x of s witness x + 1"), "proved");
+    assert_eq!(verdict(member, "∃m·m ∈ s ∧ m > 0", "witness x of s witness x"), "disproved");
+}
+
+#[test]
+fn a_witness_exists_only_where_the_condition_holds() {
+    let axioms = |bound| format!("constants n axioms @n n > {bound} @all ∀i·i > 0 ⇒ (∃j, k·j ∈ 1‥i ∧ k = j)");
+    let steps = "instantiate all with n witness a of instance witness a";
+    assert_eq!(verdict(&axioms(0), "∃m·m ∈ 1‥n", steps), "proved");
+    assert_eq!(verdict(&axioms(-1), "∃m·m ∈ 1‥n", steps), "disproved");
+}
+
+#[test]
+fn a_witness_is_asked_of_what_has_none() {
+    let model = "context C constants n axioms @n n > 0 @some ∃k·k > n theorem @t n ≠ 0 end
+proofs C
+  @t/THM
+    witness a of n
+    witness a, b of some
+end";
+    snapshot("bad_witnesses", &report(model));
+}
+
+#[test]
+fn lemmas_nest() {
+    let nested =
+        |depth: usize, inner: &str| format!("{}{inner}{}", "lemma f(9) > 0 by ".repeat(depth), " end".repeat(depth));
+    let inner = "lemma ∀n·n ∈ ℕ ⇒ f(n) = 2 ∗ n + 1 by induct n end";
+    assert_eq!(verdict(DOUBLING, "f(1000) = 2001", &format!("lemma f(1000) = 2001 by {inner} end")), "proved");
+    assert_eq!(verdict(DOUBLING, "f(9) > 0", &nested(20, inner)), "proved");
+    assert_ne!(verdict(DOUBLING, "f(9) < 0", &nested(3, "lemma ⊥")), "proved");
+    for depth in [600, 100_000] {
+        let model = format!("context C {DOUBLING} theorem @t f(9) > 0 end proofs C @t/THM {} end", nested(depth, ""));
+        let output = Folder::of(&model).run(&["check", "model.ebm", "--format", "json"]);
+        assert_eq!((output.status, &output.json().0["diagnostics"][0]["code"]), (2, &"too-deep".into()));
+    }
+}
+
+#[test]
 fn use_chooses_among_hypotheses_and_adds_none() {
     let axioms = "constants a axioms @one a > 1 @two a < 9";
     assert_eq!(verdict(axioms, "a > 0", "use one"), "proved");
