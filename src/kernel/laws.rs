@@ -96,6 +96,14 @@ fn meaning(formula: Term) -> Option<Term> {
             Some(Term::exists(&[x], x.is_in(equation.arg(0))))
         }
         (Op::Finite, &[set]) if set.ty() == Type::int().set() => Some(is_bounded(set)),
+        (Op::In, &[r, _]) if r.ty().ends().is_some() && formula == r.is_a(Arrow::FUNCTION) => {
+            let (source, target) = r.ty().ends()?;
+            let [x, y, z] = [("x", source), ("y", target), ("z", target)].map(|(name, ty)| Term::fresh(name, ty, &[r]));
+            Some(Term::forall(
+                &[x, y, z],
+                Term::and([y, z].map(|value| x.maps_to(value).is_in(r))).implies(y.equals(z)),
+            ))
+        }
         (Op::In, &[x, set]) => match set.view() {
             (Op::Enumeration, members) => Some(Term::or(members.iter().map(|member| x.equals(*member)))),
             (Op::Arrow(arrow), &[domain, range]) => Some(demands(x, arrow, domain, range)),

@@ -32,6 +32,8 @@ pub enum Engine {
     Matching,
     /// Matching, then instantiation from candidate models.
     Models,
+    /// The same, with all of Z3's methods for products.
+    Products,
     /// Z3's own choice of method, which is the best for non-linear arithmetic.
     Arithmetic,
 }
@@ -41,8 +43,8 @@ impl Method {
         // Reading and preparing a query is work too, in step with its length.
         let budget = self.budget.saturating_add(2 * text.len() as u32);
         let mut query = Query::new(text, budget);
-        // On a long search with products, the newer arithmetic can spend seconds on huge numbers without counting them.
-        if self.is_narrow || (self.engine == Engine::Models && self.budget > 50_000 && query.is_nonlinear()) {
+        // With products, the newer arithmetic can spend seconds on huge numbers without counting them.
+        if self.is_narrow || (self.engine == Engine::Models && query.is_nonlinear()) {
             query = query
                 .set("qi.eager_threshold", Setting::Real(3.0))
                 .set("qi.lazy_threshold", Setting::Real(6.0))
@@ -54,6 +56,7 @@ impl Method {
         match self.engine {
             Engine::Matching => counted(query).flag("mbqi", false),
             Engine::Models => counted(query),
+            Engine::Products => query.flag("auto_config", false),
             Engine::Arithmetic => query.tactics(&["default"]),
         }
     }

@@ -29,7 +29,12 @@ pub use neighbours::Neighbours;
 pub use search::Attempts;
 
 /// The work that all the pieces of a goal share beyond their quick rounds, in Z3's units.
-const WORK: u64 = 2_600_000;
+const WORK: u64 = 2_500_000;
+/// What each hypothesis adds to that, since it lengthens the queries, up to so many.
+const WORK_PER_HYPOTHESIS: u64 = 50_000;
+const MANY: usize = 300;
+/// Among fewer hypotheses, those that the rankings overlook are not what keeps a goal open.
+const FEW: usize = 100;
 
 /// How much work to spend.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -95,19 +100,38 @@ impl Prover {
 
     /// A theorem of the sequent, or else the sub-goal that is left.
     pub fn attempt(&mut self, effort: Effort, solver: &mut Solver) -> Result<Theorem, Remainder> {
+        let (count, is_about_sets) = (self.root.hypotheses.len(), effort == Effort::Full && self.is_about_sets());
+        let work = if is_about_sets { WORK / 2 } else { WORK + WORK_PER_HYPOTHESIS * count.min(MANY) as u64 };
         let Prover { memory, patience, solvers, tactics, .. } = self;
         let depth = match effort {
             Effort::Quick => Depth::Quick,
             Effort::Medium => Depth::Second,
             Effort::Full => Depth::Full,
         };
-        let limit = solver.work().saturating_add(WORK.saturating_mul(u64::from(*patience).pow(2)));
-        let mut search = Search { solver, memory, depth, limit, patience: *patience, solvers, tactics };
+        let limit = solver.work().saturating_add(work.saturating_mul(u64::from(*patience).pow(2)));
+        let mut search = Search {
+            solver,
+            memory,
+            depth,
+            limit,
+            patience: *patience,
+            is_about_sets,
+            is_piece: false,
+            solvers,
+            tactics,
+        };
         match search.prove(self.root.clone()) {
             Ok(theorem) if theorem.proves(self.hypotheses.iter().copied(), self.goal) => Ok(theorem),
             Ok(_) => Err(self.remainder(&self.root)),
             Err(stuck) => Err(self.remainder(&stuck)),
         }
+    }
+
+    /// Whether it is a small sequent of which most quantifiers range over sets, as in a mathematical theory.
+    fn is_about_sets(&self) -> bool {
+        let formulas = || self.root.hypotheses.keys().chain([&self.root.goal]);
+        let over_sets = formulas().filter(|formula| formula.quantifies_sets()).count();
+        self.root.hypotheses.len() < FEW && 2 * over_sets > formulas().filter(|formula| formula.has_binder()).count()
     }
 
     fn remainder(&self, stuck: &Subgoal) -> Remainder {

@@ -71,43 +71,58 @@ pub(super) const FIRST: &[Attempt] = &[
 /// For each of the many guesses of the tactics.
 pub(super) const GLANCE: &[Attempt] = &[Attempt::new(near(8), SHALLOW, Engine::Models, 10)];
 
-const FEW_INSTANCES: Attempt = Attempt::new(Choice::Instances(Taste::Near, 300), SHALLOW, Engine::Matching, 25);
-const EVERYTHING: Attempt = Attempt::new(near(ALL), SHALLOWEST, Engine::Matching, 250).inlining();
+const FEW_INSTANCES: Attempt =
+    Attempt::new(Choice::Instances(Taste::Near, 300), SHALLOW, Engine::Matching, 25).inlining();
 
 /// For a long conjunction as a whole.
 pub(super) const TOGETHER: &[Attempt] = &[Attempt::new(near(ALL), SHALLOWEST, Engine::Models, 250).inlining().wide()];
 
 /// For a part of a goal that a tactic guessed, once the quick round has failed.
-pub(super) const GUESSED: &[Attempt] = &[FIRST[1], FEW_INSTANCES];
+pub(super) const GUESSED: &[Attempt] = &[FEW_INSTANCES, FIRST[1]];
 
-/// Before the tactics.
+/// Before the goal is split. A piece starts with these, in place of the quick round.
 pub(super) const SECOND: &[Attempt] = &[
+    FIRST[0],
     Attempt::new(Choice::Nearest(Ranking::Goal, 24), guarded(Style::PLAIN), Engine::Matching, 60),
-    Attempt::new(near(60), guarded(SHALLOWEST), Engine::Matching, 100),
     FEW_INSTANCES,
+    FIRST[1],
+    Attempt::new(near(60), guarded(SHALLOWEST), Engine::Matching, 100),
 ];
 
-/// After them, once the goal is split as far as it can be.
-pub(super) const THIRD: &[Attempt] = &[
+/// Once it is split as far as it can be.
+pub(super) const INSTANCES: &[Attempt] = &[
     Attempt::new(Choice::Instances(Taste::Near, 700), SHALLOW, Engine::Models, 60),
     Attempt::new(Choice::Instances(Taste::Varied, 1_500), guarded(SHALLOW), Engine::Matching, 40),
+];
+
+/// Other encodings.
+pub(super) const THIRD: &[Attempt] = &[
+    Attempt::new(near(8), Style::PLAIN, Engine::Arithmetic, 80).inlining().wide(),
     Attempt::new(near(60), guarded(SHALLOWEST), Engine::Matching, 100).wide(),
     Attempt::new(near(20), DEEP, Engine::Models, 60).inlining(),
     Attempt::new(near(16), Style { existential_domains: true, depth: 2, ..RELATIONAL }, Engine::Models, 60),
-    Attempt::new(near(8), Style::PLAIN, Engine::Arithmetic, 80).inlining().wide(),
 ];
 
-/// After the tactics' second turn.
-pub(super) const LAST: &[Attempt] = &[
+/// Before the tactics' second turn.
+pub(super) const LAST: &[Attempt] =
+    &[Attempt::new(Choice::Instances(Taste::Beside, 1_400), SHALLOW, Engine::Models, 80)];
+
+/// For the goal as a whole, whatever its pieces have spent, if the other rounds left some hypotheses out.
+pub(super) const EVERYTHING: &[Attempt] = &[Attempt::new(near(ALL), guarded(RELATIONAL), Engine::Models, 250)];
+
+/// Long searches by the solver alone, which quantifiers over sets would swamp.
+pub(super) const WIDE: &[Attempt] = &[
+    EVERYTHING[0],
     Attempt::new(Choice::Instances(Taste::Enumerating, 700), Style { depth: 2, ..SHALLOW }, Engine::Matching, 20)
         .inlining()
         .wide(),
     Attempt::new(Choice::Nearest(Ranking::Goal, 24), guarded(Style::PLAIN), Engine::Matching, 60).wide(),
-    Attempt::new(Choice::Instances(Taste::Beside, 700), SHALLOW, Engine::Models, 80),
-    Attempt::new(near(ALL), guarded(RELATIONAL), Engine::Models, 250),
-    EVERYTHING,
-    Attempt::new(near(12), guarded(DEEP), Engine::Models, 250).wide(),
+    Attempt::new(near(ALL), SHALLOWEST, Engine::Matching, 250).inlining(),
     Attempt::new(near(16), Style { existential_domains: true, depth: 2, ..RELATIONAL }, Engine::Models, 100).wide(),
-    Attempt::new(near(20), DEEP, Engine::Models, 100).inlining().wide(),
+    Attempt::new(near(ALL), guarded(RELATIONAL), Engine::Models, 250).wide(),
     TOGETHER[0],
+    Attempt::new(near(12), Style::PLAIN, Engine::Products, 40).wide(),
+    Attempt::new(near(8), Style::PLAIN, Engine::Arithmetic, 250).inlining().wide(),
+    Attempt::new(near(12), guarded(DEEP), Engine::Models, 250).wide(),
+    Attempt::new(near(20), DEEP, Engine::Models, 100).inlining().wide(),
 ];

@@ -21,6 +21,8 @@ pub(super) const BATCH: usize = 50;
 /// The tactics look at so many of the nearest hypotheses, and instances are made of so many.
 const NEAREST: usize = 40;
 const INSTANTIATED: usize = 120;
+/// The rounds that choose among the hypotheses take so many at most.
+const SEEN: usize = 60;
 /// The guesses of tactics that get more than the quick round.
 const SECOND_GUESSES: usize = 4;
 
@@ -59,6 +61,10 @@ pub(super) struct Search<'a> {
     /// The solver's count of work at which only the quick round is still made.
     pub limit: u64,
     pub patience: u32,
+    /// Whether the sequent is one on which the long searches are wasted.
+    pub is_about_sets: bool,
+    /// Whether the goal is a part or a case of one that the tactics have seen.
+    pub is_piece: bool,
     pub solvers: &'a [External],
     pub tactics: &'a [Tactic],
 }
@@ -147,8 +153,11 @@ impl Search<'_> {
 
     fn solve(&mut self, subgoal: &Subgoal) -> Found {
         let choices = &mut Choices::new(subgoal);
-        let first =
-            if matches!(self.depth, Depth::Glance | Depth::Guess) { portfolio::GLANCE } else { portfolio::FIRST };
+        let first = match self.depth {
+            Depth::Glance | Depth::Guess => portfolio::GLANCE,
+            Depth::Second | Depth::Rounds | Depth::Full if !self.is_spent() => &portfolio::FIRST[..1],
+            _ => portfolio::FIRST,
+        };
         if let Some(theorem) = self.round(choices, first) {
             return Ok(theorem);
         }
@@ -173,20 +182,32 @@ impl Search<'_> {
         let early = by_evaluation(subgoal)
             .or_else(|| self.within_budget(choices, portfolio::SECOND))
             .or_else(|| self.compare_sizes(subgoal))
-            .or_else(|| self.guess(choices, Depth::Glance, usize::MAX));
+            .or_else(|| (!self.is_piece).then(|| self.guess(choices, Depth::Glance, usize::MAX))?);
         if let Some(theorem) = early {
             return Ok(theorem);
         }
-        let left = match self.in_pieces(subgoal) {
+        let was_piece = std::mem::replace(&mut self.is_piece, true);
+        let pieces = self.in_pieces(subgoal);
+        self.is_piece = was_piece;
+        let left = match pieces {
             Some(Ok(theorem)) => return Ok(theorem),
             Some(Err(left)) => left,
             None => stuck(subgoal),
         };
-        self.within_budget(choices, portfolio::THIRD)
-            .or_else(|| self.backwards(choices))
+        let is_full = self.depth == Depth::Full;
+        let is_whole = is_full && !self.is_piece;
+        self.within_budget(choices, portfolio::INSTANCES)
+            .or_else(|| self.is_piece.then(|| self.guess(choices, Depth::Glance, usize::MAX))?)
+            .or_else(|| self.is_about_sets.then(|| self.backwards(choices))?)
+            .or_else(|| self.within_budget(choices, portfolio::THIRD))
+            .or_else(|| (!self.is_about_sets).then(|| self.backwards(choices))?)
+            .or_else(|| is_full.then(|| self.within_budget(choices, portfolio::LAST))?)
             .or_else(|| self.guess(choices, Depth::Guess, SECOND_GUESSES))
-            .or_else(|| (self.depth == Depth::Full).then(|| self.within_budget(choices, portfolio::LAST))?)
+            .or_else(|| (is_full && !self.is_about_sets).then(|| self.within_budget(choices, portfolio::WIDE))?)
             .or_else(|| self.guess(choices, Depth::Guess, usize::MAX))
+            .or_else(|| {
+                (is_whole && subgoal.hypotheses.len() > SEEN).then(|| self.round(choices, portfolio::EVERYTHING))?
+            })
             .or_else(|| self.with_patience(choices))
             .or_else(|| self.ask_others(choices))
             .ok_or(left)
@@ -262,7 +283,8 @@ impl Search<'_> {
         if self.patience <= 1 {
             return None;
         }
-        let all = [portfolio::SECOND, portfolio::THIRD, portfolio::LAST].concat();
+        let all =
+            [portfolio::SECOND, portfolio::INSTANCES, portfolio::THIRD, portfolio::LAST, portfolio::WIDE].concat();
         let longer: Vec<Attempt> =
             all.into_iter().map(|attempt| attempt.times(self.patience.saturating_mul(4))).collect();
         self.round(choices, &longer)

@@ -56,12 +56,21 @@ pub fn vouched(problem: &Problem, valuation: &Evaluator, effort: Effort, solver:
     values.filter(is_defined).map(|(value, _)| value.clone()).collect()
 }
 
-/// Whether a fact that was too much for the search holds: by longer evaluation, or else by a proof of that instance.
-pub fn settle(fact: Term, valuation: &Evaluator, effort: Effort, solver: &mut Solver) -> bool {
-    let mut evaluator = valuation.clone();
+/// Whether a fact that was too much for the search holds: by longer evaluation, by a proof from the facts before it,
+/// which must be confirmed in their turn, or else by a proof of that instance.
+pub fn settle(problem: &Problem, index: usize, valuation: &Evaluator, effort: Effort, solver: &mut Solver) -> bool {
+    let (fact, mut evaluator) = (problem.facts[index], valuation.clone());
     evaluator.fuel = if effort == Effort::Full { STEPS } else { STEPS / 20 };
     if let Ok(holds) = evaluator.holds(fact) {
         return holds;
+    }
+    let earlier: Vec<Term> =
+        problem.facts[..index].iter().copied().filter(|fact| !problem.conditions.contains(fact)).collect();
+    if effort == Effort::Full
+        && !fact.free().is_empty()
+        && prove::prove(&earlier, fact, Effort::Medium, solver).is_some()
+    {
+        return true;
     }
     evaluator.fuel = STEPS / 20;
     let rest = undecided(fact, &mut evaluator);
@@ -69,6 +78,18 @@ pub fn settle(fact: Term, valuation: &Evaluator, effort: Effort, solver: &mut So
     let values = rest.free().iter().map(|name| Some((*name, universe.term(evaluator.get(*name)?, name.ty()))));
     let Some(values) = values.collect::<Option<Substitution>>() else { return false };
     let closed = rest.substitute(&values);
+    // What is known of a function that has only a graph is of more use under its name.
+    let has_graph = |name: &Term| problem.names[name].shape.graph.is_some() && values[name].free().is_empty();
+    if !rest.free().is_empty() && rest.free().iter().all(has_graph) {
+        let is_about_them =
+            |fact: &Term| !fact.free().is_empty() && fact.free().iter().all(|name| rest.mentions(*name));
+        let known: Vec<Term> = earlier.into_iter().filter(is_about_them).collect();
+        if !known.is_empty() {
+            let equations = rest.free().iter().map(|name| name.equals(values[name]));
+            let hypotheses = [describe(universe, closed), known, equations.collect()].concat();
+            return prove::prove(&hypotheses, rest, effort, solver).is_some();
+        }
+    }
     prove::prove(&describe(universe, closed), closed, effort, solver).is_some()
 }
 

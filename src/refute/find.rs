@@ -1,6 +1,6 @@
 //! The order in which the searches are tried, and how much work each gets. Work is counted, never timed.
 
-use super::bounded::{Bounds, Instance, Miss};
+use super::bounded::{Bounds, Instance, Miss, Misses};
 use super::confirm::{self, Settled};
 use super::guess::Guesser;
 use super::problem::Problem;
@@ -28,7 +28,7 @@ const LONG: Bounds = Bounds { span: 32, budget: 300_000, ..SMALL };
 
 /// Each effort makes other searches than the lesser ones, which are to be tried first.
 pub fn find(problem: &Problem, effort: Effort, solver: &mut Solver) -> Option<Found> {
-    let mut finder = Finder { problem, solver, effort, proofs: 1 };
+    let mut finder = Finder { problem, solver, effort, proofs: 1, misses: Misses::default() };
     match effort {
         // With many facts, a short search by the evaluator alone gets nowhere.
         Effort::Quick if problem.facts.len() > FEW_FACTS => None,
@@ -57,7 +57,9 @@ fn smallest(problem: &Problem) -> Evaluator {
 
 /// A search by the evaluator alone, which asks the solver nothing.
 pub fn guess(problem: &Problem, start: Option<Evaluator>, fuel: u64) -> Option<Found> {
-    Finder { problem, solver: &mut Solver::default(), effort: Effort::Quick, proofs: 0 }.guess(start, 0, fuel).ok()
+    Finder { problem, solver: &mut Solver::default(), effort: Effort::Quick, proofs: 0, misses: Misses::default() }
+        .guess(start, 0, fuel)
+        .ok()
 }
 
 struct Finder<'a> {
@@ -67,6 +69,7 @@ struct Finder<'a> {
     effort: Effort,
     /// How many more times a fact may fail to be settled.
     proofs: usize,
+    misses: Misses,
 }
 
 impl Finder<'_> {
@@ -83,7 +86,7 @@ impl Finder<'_> {
         while !self.solver.is_out_of_time() && guesser.search() {
             let refused = guesser.doubts().into_iter().find(|fact| {
                 let holds = self.proofs > 0
-                    && confirm::settle(self.problem.facts[*fact], &guesser.evaluator, self.effort, self.solver);
+                    && confirm::settle(self.problem, *fact, &guesser.evaluator, self.effort, self.solver);
                 if holds {
                     guesser.settle(*fact);
                     settled.facts.push(*fact);
@@ -130,7 +133,7 @@ impl Finder<'_> {
         }
         let mut first = Instance::new(problem, Bounds { spare: 3, budget: 1_500_000, ..SMALL }).sparing();
         first.include(flat);
-        let sets = first.solve(self.solver).ok()?;
+        let sets = first.solve(self.solver, &mut self.misses).ok()?;
         let mut second = Instance::over(problem, Bounds { members: 4, work: 300_000, ..SMALL }, sets).sparing();
         second.include(0..problem.facts.len());
         self.allowing(2).propose(second, 4, 200_000).ok()
@@ -145,7 +148,7 @@ impl Finder<'_> {
             if (!instance.include(wanted) && round > 0) || self.solver.is_out_of_time() {
                 break;
             }
-            let mut start = instance.solve(self.solver)?;
+            let mut start = instance.solve(self.solver, &mut self.misses)?;
             let mut conflicts = match self.guess(Some(start.clone()), round, fuel) {
                 Ok(found) => return Ok(found),
                 Err(conflicts) => conflicts,

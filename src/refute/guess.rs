@@ -57,6 +57,8 @@ impl<'a> Guesser<'a> {
                 evaluator.set(*name, Value::Int((*number).into()));
             }
         }
+        // Each fact about a function that is given by its graph takes all the steps that it may.
+        let has_graph = problem.names.values().any(|name| name.shape.graph.is_some());
         Guesser {
             problem,
             evaluator,
@@ -66,7 +68,7 @@ impl<'a> Guesser<'a> {
             next: 0,
             must_change: false,
             dead_ends: 0,
-            steps_each: (fuel / 10).clamp(2_000, 100_000),
+            steps_each: (fuel / if has_graph { 40 } else { 10 }).clamp(2_000, 100_000),
         }
     }
 
@@ -251,6 +253,14 @@ impl<'a> Guesser<'a> {
             let last =
                 (1..name.about.len()).find(|count| self.domain(index, &name.about[..*count]) == Ok(Value::empty()));
             return Err(name.about[last.unwrap_or(name.about.len()) - 1]);
+        }
+        // The evaluator can seldom tell that such a function fits, but nor will it find a better one.
+        if let Some(graph) = name.shape.graph.filter(|_| !self.must_change) {
+            let value = self.evaluator.within(self.steps_each, |evaluator| evaluator.expression(graph));
+            value.into_iter().for_each(|value| self.assign(index, value));
+            if self.evaluator.get(term).is_some() && self.examine(&name.due).is_ok() {
+                return Ok(());
+            }
         }
         let mut few = (self.evaluator.estimate(&domain) <= 2 * TRIES)
             .then(|| self.evaluator.list(&domain, 2 * TRIES).ok())

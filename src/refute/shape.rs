@@ -14,6 +14,8 @@ pub struct Shape {
     pub typing: Option<Term>,
     /// Parts of a function, as `f(a) = b` and `∀x·P ⇒ f(x) = E` give them.
     pub cases: Vec<Term>,
+    /// The whole of a function, as `∀x, y·f(x) = y ⇔ P` gives it.
+    pub graph: Option<Term>,
     /// Sets that it includes.
     pub included: Vec<Term>,
 }
@@ -26,6 +28,7 @@ impl Shape {
             .iter()
             .chain(&self.typing)
             .chain(&self.cases)
+            .chain(&self.graph)
             .chain(defining)
             .flat_map(|term| term.free())
             .copied()
@@ -36,7 +39,8 @@ impl Shape {
         let is_usable = |term: &Term| term.free().iter().all(|name| is_known(*name));
         self.cases.retain(is_usable);
         self.included.retain(is_usable);
-        Shape { definition: self.definition.filter(is_usable), typing: self.typing.filter(is_usable), ..self }
+        let [definition, typing, graph] = [self.definition, self.typing, self.graph].map(|term| term.filter(is_usable));
+        Shape { definition, typing, graph, ..self }
     }
 
     /// The arrow, source and target, if it is typed as a relation.
@@ -197,6 +201,13 @@ impl Notes {
             (Op::Iff, &[atom, meaning]) => match atom.view() {
                 (Op::Eq, &[call, truth]) if truth.op() == Op::BoolTrue => {
                     self.read_cases(vars, range, call.equals(meaning.under(Op::Bool)))
+                }
+                (Op::Eq, &[result, call] | &[call, result])
+                    if call.op() == Op::Apply && vars.contains(&result) && !vars.contains(&call.arg(0)) =>
+                {
+                    let graph =
+                        self.gathered(call.arg(0), vars, &[range, &[meaning]].concat(), call.arg(1).maps_to(result));
+                    self.depending_on(call.arg(0), graph).into_iter().for_each(|shape| shape.graph = Some(graph));
                 }
                 (Op::In, &[member, set]) if !vars.is_empty() && !vars.contains(&set) => {
                     let members = self.gathered(set, vars, &[range, &[meaning]].concat(), member);

@@ -10,9 +10,10 @@ use crate::logic::{Substitution, Term};
 use crate::model::{Event, Machine, Role};
 use crate::obligations::{Kind, Obligation};
 
-/// The bounds on the breadth-first search. The random walks get as much fuel again.
+/// The bounds on the breadth-first search, and on the random walks after it.
 const STATES: usize = 5_000;
-const FUEL: u64 = 1_000_000;
+const FUEL: u64 = 500_000;
+const WALKING_FUEL: u64 = 150_000;
 /// The most ways in which one event is tried in one state.
 const CHOICES: usize = 64;
 
@@ -121,7 +122,7 @@ impl System {
         let Move { open, predicates, .. } = &self.moves[index];
         evaluator.set_all(&self.variables, before);
         evaluator.set_all(open, given);
-        let rest = evaluator.within(FUEL / 10, |evaluator| {
+        let rest = evaluator.within(FUEL / 5, |evaluator| {
             evaluator.solutions_within(&open[given.len()..], predicates, Coverage::Sampled(CHOICES))
         });
         let choices = rest.unwrap_or_default().into_iter().map(|rest| (index, [given, &rest].concat()));
@@ -154,7 +155,7 @@ impl System {
             }
             parent += 1;
         }
-        evaluator.fuel = FUEL;
+        evaluator.fuel = WALKING_FUEL;
         let trace = self.wander(&mut evaluator, reached, initial, steps)?;
         evaluator.fuel = FUEL;
         Some(self.shortened(&mut evaluator, trace))

@@ -101,8 +101,10 @@ pub(super) struct Worker {
 
 impl Worker {
     pub fn start(executable: &Path) -> Result<Worker, Stop> {
-        let process = Process::start(Command::new(executable).arg(worker::ARGUMENT));
-        process
+        let mut command = Command::new(executable);
+        // Z3 fills tables of many megabytes before its first answer, which takes half as long in large pages.
+        let tunables = std::env::var_os("GLIBC_TUNABLES").unwrap_or_else(|| "glibc.malloc.hugetlb=1".into());
+        Process::start(command.arg(worker::ARGUMENT).env("GLIBC_TUNABLES", tunables))
             .map(|process| Worker { process, answered: 0 })
             .map_err(|error| Stop::Failed(format!("Z3 could not be started: {error}")))
     }

@@ -69,6 +69,12 @@ pub(super) fn near_multiple(term: Term, product: Term) -> Option<Term> {
     Some(Term::and([case(times, product), case(times.join(Op::Sub, Term::int(1)), product.join(Op::Sub, b))]))
 }
 
+/// How two products of natural numbers compare.
+pub(super) fn products(p: Term, q: Term) -> Term {
+    let is_less = |side: usize| [le(Term::int(0), p.arg(side)), le(p.arg(side), q.arg(side))];
+    given([is_less(0), is_less(1)].map(Term::and), [le(p, q)])
+}
+
 /// How two quotients by the same divisor compare.
 pub(super) fn quotients(p: Term, q: Term) -> Term {
     given([lt(Term::int(0), p.arg(1)), p.arg(1).equals(q.arg(1)), le(p.arg(0), q.arg(0))], [le(p, q)])

@@ -36,6 +36,12 @@ fn the_laws_of_size_follow_from_a_set_s_form() {
         "dom(f)",
         "ran(f)",
         "f[A]",
+        "f[A ∪ B]",
+        "(f ∪ g)[A]",
+        "(f <+ g)∼[D]",
+        "(A ◁ f)[B]",
+        "A ◁ (f ∪ g)",
+        "(f <+ g) ▷ D",
         "f <+ g",
         "ran(f <+ g)",
         "ran(A ◁ f)",
@@ -91,8 +97,12 @@ fn the_laws_of_numbers_hold() {
             numbers::powers(expression("a ^ b"), expression("c ^ n")),
             numbers::remainders(expression("a mod b"), expression("c mod b")),
             numbers::quotients(expression("a ÷ b"), expression("c ÷ n")),
+            numbers::products(expression("a ∗ b"), expression("c ∗ n")),
+            numbers::near_multiple(expression("a ÷ b"), expression("b ∗ c")).unwrap(),
+            numbers::near_multiple(expression("a mod b"), expression("c ∗ b")).unwrap(),
         ],
     );
+    assert!(numbers::near_multiple(expression("a ÷ b"), expression("c ∗ n")).is_none());
     for op in [Op::Min, Op::Max] {
         assert_true(&[], numbers::extremum(expression("I").under(op), &[expression("a")]));
     }

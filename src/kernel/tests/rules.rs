@@ -1,6 +1,6 @@
 use crate::kernel::{Induction, Theorem};
-use crate::logic::{Substitution, Symbol, Term, Type, TypeSubstitution};
-use crate::testing::{TYPING, is_falsified, predicates};
+use crate::logic::{Op, Substitution, Symbol, Term, Type, TypeSubstitution};
+use crate::testing::{TYPING, is_falsified, predicates, twins};
 
 pub(super) fn p(text: &str) -> Term {
     predicates(&[TYPING, text])[1]
@@ -130,7 +130,7 @@ fn namesakes_of_two_types_stay_apart_when_the_types_become_one() {
 
 #[test]
 fn the_laws_hold_and_their_opposites_do_not() {
-    let unfolded = ["x ∈ A ⇔ y ∈ A", "A ⊆ B", "A = ∅", "A = B", "¬(A = ∅)", "finite(a‥b)", "x ∈ {y, z}"];
+    let unfolded = ["x ∈ A ⇔ y ∈ A", "A ⊆ B", "A = ∅", "A = B", "¬(A = ∅)", "finite(a‥b)", "x ∈ {y, z}", "f ∈ S ⇸ T"];
     let arrows = ["↔", "<<->", "<->>", "⇸", "→", "⤔", "↣", "⤀", "↠", "⤖"].map(|arrow| format!("f ∈ A {arrow} D"));
     let mut laws: Vec<Option<Theorem>> = unfolded
         .into_iter()
@@ -149,6 +149,67 @@ fn the_laws_hold_and_their_opposites_do_not() {
     assert!(Theorem::definition(p("a ≤ b")).is_none() && Theorem::de_morgan(p("¬(x ∈ A ∧ y ∈ A)")).is_none());
     assert!(Theorem::apart(p("partition(A, {x}, {y})"), 1, 1).is_none());
     assert!(Theorem::apart(p("partition(A, {x, z}, {y})"), 0, 1).is_none());
+}
+
+/// The law is true, its opposite is not, and nor is the law with a false twin of its formula in place of the formula.
+#[track_caller]
+fn assert_law(law: Option<Theorem>, twin: Term) {
+    let law = law.unwrap_or_else(|| panic!("no law beside {twin}")).conclusion();
+    assert!(!is_falsified(&[], law), "{law} is false");
+    assert!(is_falsified(&[], twin.join(law.op(), law.arg(1))), "{law} holds of {twin} too");
+}
+
+#[test]
+fn membership_means_what_the_operands_say() {
+    let memberships =
+        "x ∈ A «∪¦∩» B ;; x ∈ A «∖¦∩» B ;; x ∈ {y«, z¦»} ;; a ∈ b‥«c¦n» ;; x ∈ «dom¦ran»(r) ;; y ∈ «ran¦dom»(r)
+        ;; x ∈ r[«A¦B»] ;; x ↦ y ∈ «r ; s¦s ; r» ;; x ↦ u ∈ «f <+ g¦f ∪ g» ;; x ↦ y ∈ r«∼¦» ;; x ↦ u ∈ A «◁¦⩤» f
+        ;; x ↦ u ∈ f «⩥¦▷» D ;; x ↦ u ∈ A × «D¦E» ;; A ∈ «ℙ1¦ℙ»(B) ;; x ∈ union(«F¦{A}») ;; y ∈ (⋃x·x ∈ A ∣ «r¦s»[{x}])
+        ;; y ∈ {x, y·x ↦ y ∈ «r¦s» ∣ x}";
+    for [right, wrong] in memberships.split(";;").map(|text| twins(text).map(|text| p(&text))) {
+        assert_law(Theorem::membership(right.arg(0), right.arg(1)), wrong);
+    }
+    assert!(["A", "inter(F)", "⋂w·w ∈ A ∣ r[{w}]"].iter().all(|set| Theorem::membership(e("x"), e(set)).is_none()));
+}
+
+#[test]
+fn a_quantifier_moves_to_the_front_only_as_what_it_acts_as() {
+    for (op, text) in [
+        (Op::Forall, "x ∈ A ⇒ («∀¦∃»x·x ∈ B)"),
+        (Op::Forall, "(«∃¦∀»w·w ∈ A) ⇒ (∀w·w ∈ B)"),
+        (Op::Forall, "(∀w·w ∈ A) «∨¦∧» (∀w·w ∈ B)"),
+        (Op::Forall, "∀w·w ∈ A ⇒ ¬(∃t·«w ↦ t¦t ↦ w» ∈ r)"),
+        (Op::Exists, "(∃w·w ∈ A) ∧ («∃¦∀»w·w ∈ B)"),
+        (Op::Exists, "(«∀¦∃»x·x ∈ A) ⇒ x ∈ B"),
+        (Op::Exists, "(∃w·w ∈ A) ∧ «(∀t·∃w·t ↦ w ∈ r)¦(∃w·∀t·t ↦ w ∈ r)»"),
+    ] {
+        let [right, wrong] = twins(text).map(|text| p(&text));
+        assert_law(Theorem::prenex(right, op), wrong);
+    }
+    for text in ["∀t·∃w·t ↦ w ∈ r", "(∃w·w ∈ A) ⇒ x ∈ A", "(∃w·w ∈ A) ⇔ x ∈ A"] {
+        assert!(Theorem::prenex(p(text), Op::Exists).is_none(), "{text}");
+    }
+    assert!(Theorem::prenex(p("∃w·w ∈ A"), Op::Comprehension).is_none());
+}
+
+#[test]
+fn what_holds_of_sets_holds_of_each_member() {
+    let formulas = "A «⊆ B¦≠ B» ;; A «⊂ B¦≠ B» ;; A «=¦⊆» B ;; r «=¦⊆» (λx·x ∈ A ∣ y) ;; x ∈ «inter¦union»(F)
+        ;; f ∈ A «→¦⇸» D ;; f ∈ A «⤀¦⇸» D ;; f ∈ A ⇸ «D¦E» ;; f ∈ «A¦B» ↔ D";
+    for [right, wrong] in formulas.split(";;").map(|text| twins(text).map(|text| p(&text))) {
+        assert_law(Theorem::pointwise(right), wrong);
+    }
+    assert!(["x ∈ A", "a = b", "¬(A ⊆ B)"].iter().all(|text| Theorem::pointwise(p(text)).is_none()));
+}
+
+#[test]
+fn a_set_is_smaller_than_its_power_set_and_no_other_is() {
+    for text in ["k ∈ ℙ(A) «↣¦⤔» A", "k ∈ ℙ(A) ⤖ «A¦B»", "k ∈ A «⤀¦<->>» ℙ(A)", "k ∈ A ↠ «ℙ¦ℙ1»(A)", "k ∈ ℙ(A) «↣¦→» A"]
+    {
+        let [right, wrong] = twins(text).map(|text| p(&text));
+        assert!(!is_falsified(&[], Theorem::cantor(right).unwrap().conclusion()), "{right}");
+        assert!(is_falsified(&[], wrong.negated()) && Theorem::cantor(wrong).is_none(), "{wrong}");
+    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::patterns::{Head, Match, outer_terms, triggers};
 use super::{lengths, seeds};
-use crate::logic::{Arrow, Op, Term};
+use crate::logic::{Arrow, Op, Term, Type};
 
 /// How far from the goal a term or an instance is.
 pub(super) type Distance = u32;
@@ -63,6 +63,10 @@ impl Index {
             self.proposals.extend(seeds::plain(set).into_iter().map(guess));
             Vec::from_iter(self.distances.keys().copied()).into_iter().for_each(|term| self.suggest(rule, term));
         }
+        if let &[var] = universal.bound() {
+            let equal = |value: Term| Proposal { rule, vars: vec![var], values: vec![value], from: distance };
+            self.proposals.extend(seeds::equated(var, universal.arg(0)).into_iter().map(equal));
+        }
         for (pattern, head) in patterns.into_iter().filter_map(|pattern| Some((pattern, Head::of(pattern)?))) {
             self.triggers.entry(head).or_default().push((rule, pattern));
             for term in self.terms.get(&head).cloned().unwrap_or_default() {
@@ -109,6 +113,15 @@ impl Index {
         }
     }
 
+    /// Where a value must be in the range of a relation that is made from others, offers the same of each of those.
+    pub fn add_ranges(&mut self, formula: Term, distance: Distance) {
+        let (Op::Not, &[atom]) = formula.view() else { return };
+        let (Op::In, &[x, set]) = atom.view() else { return };
+        let (Op::Ran, &[made]) = set.view() else { return };
+        let named = made.free().iter().filter(|part| part.ty() == made.ty());
+        named.for_each(|part| self.add_term(x.is_in(part.under(Op::Ran)), distance));
+    }
+
     /// Offers `sequence ∈ 1‥n → …` to the patterns, for the likely values of n.
     fn add_lengths(&mut self, (sequence, form): (Term, Term), distance: Distance) {
         let known = |name: Term| {
@@ -127,12 +140,13 @@ impl Index {
     fn propose(&mut self, rule: usize, pattern: Term, term: Term) {
         let (universal, distance) = self.rules[rule];
         if let Some(Match { vars, values, misfits, .. }) = Match::find(pattern, term, universal.bound()) {
-            self.proposals.push(Proposal {
-                rule,
-                vars,
-                values,
-                from: self.distances[&term].max(distance) + GUESS * misfits,
-            });
+            let from = self.distances[&term].max(distance) + GUESS * misfits;
+            // Where nothing but arithmetic says what a number must be, the one after a name is as likely.
+            if pattern.is_var() && term.ty() == Type::int() && !self.enumerates {
+                let next = vec![term.join(Op::Add, Term::int(1))];
+                self.proposals.push(Proposal { rule, vars: vars.clone(), values: next, from: from + 1 });
+            }
+            self.proposals.push(Proposal { rule, vars, values, from });
         }
     }
 

@@ -11,12 +11,14 @@ mod seeds;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::index::{Distance, Index, Proposal};
 use self::patterns::outer_terms;
+use super::definitions::spells_out;
 use super::propagate::by_literals;
 use super::relevance::{Ranking, nearest, rank};
 use super::subgoal::{Origin, Subgoal, WayBack};
@@ -74,7 +76,7 @@ pub(super) struct Saturation {
     candidates: Vec<Candidate>,
     queue: BinaryHeap<Reverse<(Distance, usize)>>,
     /// The least distance at which each instance is queued, or zero once it is made.
-    proposed: FxHashMap<Term, Distance>,
+    proposed: FxHashMap<Likeness, Distance>,
     /// The nodes of the formulas that it has made and not yet reported.
     work: usize,
 }
@@ -125,7 +127,7 @@ impl Saturation {
             let turn = distance + self.rules[self.rules[rule].source].uses / crowd;
             if turn > queued {
                 self.queue.push(Reverse((turn, next)));
-            } else if self.proposed.insert(instance, 0) != Some(0) && !self.is_satisfied(instance) {
+            } else if self.proposed.insert(likeness(instance), 0) != Some(0) && !self.is_satisfied(instance) {
                 self.instantiate(next);
             }
         }
@@ -154,12 +156,13 @@ impl Saturation {
                 && !demands.iter().any(|demand| demand.op() == Op::Exists || *demand == original.goal)
         };
         let denial = *self.denials.iter().filter(is_progress).min_by_key(|denial| Reverse(denial.size()))?;
+        let is_definition = |formula: Term| formula.op() == Op::Eq && spells_out(formula.arg(0), formula.arg(1));
         let (goal, mut subgoal) = (original.goal, self.subgoal.clone());
         subgoal.way_back.push(move |demands| clauses::contradicted(denial, demands, goal));
         subgoal.hypotheses.retain(|formula, origin| {
             let own = original.hypotheses.get(formula);
             origin.is_local = own.is_some_and(|own| own.is_local);
-            let is_derived = self.clauses.contains(formula) && !formula.has_binder();
+            let is_derived = self.clauses.contains(formula) && (!formula.has_binder() || is_definition(*formula));
             !self.denials.contains(formula) && (own.is_some() || is_derived)
         });
         subgoal.aim_at(Term::and(clause(denial).0));
@@ -202,6 +205,7 @@ impl Saturation {
                     continue;
                 }
                 self.denials.extend(is_denial.then_some(formula));
+                self.index.add_ranges(formula, distance);
                 let reduced = by_literals(formula, &self.subgoal).map(|reduced| vec![reduced]);
                 if let Some(simpler) = reduced.or_else(|| (formula.size() < NODES).then(|| clauses::step(formula))?) {
                     pending.extend(simpler.into_iter().rev());
@@ -256,7 +260,7 @@ impl Saturation {
             return;
         }
         let distance = proposal.from + self.cost(instance);
-        let least = self.proposed.entry(instance).or_insert(Distance::MAX);
+        let least = self.proposed.entry(likeness(instance)).or_insert(Distance::MAX);
         if distance < *least {
             *least = distance;
             self.queue.push(Reverse((distance, self.candidates.len())));
@@ -277,7 +281,11 @@ impl Saturation {
             let is_atom = matches!(premise.op(), Op::In | Op::Eq | Op::Not) && !premise.mentions_any(instance.bound());
             is_atom && !self.subgoal.hypotheses.contains_key(*premise) && !self.index.has(**premise)
         };
-        let novelty = calls.len().min(3) + premises.iter().filter(is_doubtful).count();
+        // An instance that applies a function to its own result would call for the next, without end.
+        let is_nested = |call: &Term| call.arg(1).op() == Op::Apply && call.arg(1).arg(0) == call.arg(0);
+        let novelty = calls.len().min(3)
+            + 2 * usize::from(calls.iter().any(is_nested))
+            + premises.iter().filter(is_doubtful).count();
         let has_witness = conclusion.op() == Op::Exists && !conclusion.identical(self.subgoal.goal);
         let weight = if self.taste == Taste::Near { 2 } else { 1 };
         (1 + weight * novelty + 2 * usize::from(has_witness) + instance.bound().len().saturating_sub(1).min(2))
@@ -287,4 +295,19 @@ impl Saturation {
 
 fn body(formula: Term) -> Term {
     if formula.op() == Op::Forall { formula.arg(0) } else { formula }
+}
+
+/// The same for formulas that differ only in the order of operands whose order means nothing.
+type Likeness = u64;
+
+fn likeness(term: Term) -> Likeness {
+    let hasher = BuildHasherDefault::<DefaultHasher>::default();
+    let operands = term.args().iter().map(|arg| likeness(*arg));
+    match term.op() {
+        op @ (Op::And | Op::Or | Op::Eq | Op::Inter | Op::Union) => {
+            hasher.hash_one((op, operands.fold(0, u64::wrapping_add)))
+        }
+        op @ (Op::Not | Op::Implies | Op::In | Op::Subset) => hasher.hash_one((op, Vec::from_iter(operands))),
+        _ => hasher.hash_one(term),
+    }
 }

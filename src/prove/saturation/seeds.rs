@@ -55,3 +55,13 @@ fn mirrored(update: Term, old: Term, other: Term) -> Option<Term> {
         _ => None,
     }
 }
+
+/// The values for which `var = value ⇔ …` says something.
+pub(super) fn equated(var: Term, body: Term) -> Vec<Term> {
+    let (Op::Iff, sides) = clause(body).1.view() else { return Vec::new() };
+    let value = |side: &Term| match side.view() {
+        (Op::Eq, &[a, b] | &[b, a]) if a == var && !b.mentions(var) => Some(b),
+        _ => None,
+    };
+    sides.iter().filter_map(value).collect()
+}

@@ -10,8 +10,8 @@ use crate::prove::subgoal::{Origin, Subgoal};
 
 /// The goal may assume itself one step nearer to a variable's bound.
 pub(super) fn guess(subgoal: &Subgoal, _: &[Term]) -> Vec<Subgoal> {
-    // Without a function there is only arithmetic, in which the solver needs no induction.
-    if !subgoal.goal.any(&mut |term| matches!(term.op(), Op::Apply | Op::Power | Op::In | Op::Card)) {
+    // Without a function or a witness there is only arithmetic, in which the solver needs no induction.
+    if !subgoal.goal.any(&mut |term| matches!(term.op(), Op::Apply | Op::Power | Op::In | Op::Card | Op::Exists)) {
         return Vec::new();
     }
     let mut steps = IndexMap::new();

@@ -75,6 +75,8 @@ const FUNCTIONS: &str = "\
     r ∈ S → S ;; f ∈ S → T ⊢ (r ; f)(x) = f(«r(x)¦x»)
     h = (λk·k ∈ ℕ ∣ k + 1) ;; a «≥ 0¦≥ −1» ⊢ h(a) = a + 1
     ⊢ A × {u«¦, v»} ∈ A → T
+    r ∈ S ⤖ S ;; s ∈ S «⤖¦→» S ⊢ r ; s ∈ S ⤖ S
+    h ∈ 1‥n «⤖¦⤔» 1‥n ⊢ ∀k·k ∈ 1‥n ⇒ (∃i·i ∈ 1‥n ∧ h(i) = k)
     r ∈ S «⇸¦↔» S ⊢ r∼[A ∩ B] = r∼[A] ∩ r∼[B]";
 
 #[test]
@@ -89,6 +91,9 @@ const SETS_OF_SETS: &str = "\
     H ∈ A → (B → D) ;; x ∈ A ;; y ∈ B ;; u ∈ «D¦E» ⊢ H <+ {x ↦ H(x) <+ {y ↦ u}} ∈ A → (B → D)
     ∀W·W ⊆ r∼[W] ⇒ W = ∅ ⊢ r ∩ «r∼¦(r ; r)» = ∅
     r ∈ A ∖ {x} → A ;; ∀W·W ⊆ r∼[W] ⇒ W = ∅ ;; y «∉¦∈» A ;; z ∈ A ⊢ ∀W·W ⊆ (r ∪ {y ↦ z})∼[W] ⇒ W = ∅
+    ⊢ (⋃W·W «⊆¦⊂» A ∣ W) = A
+    ⊢ inter(«ℙ¦ℙ1»(A)) = ∅
+    k ∈ ℙ(A) «↣¦→» A ⊢ ⊥
     F ⊆ ℙ1(A) ;; B ∈ «F¦ℙ(A)» ⊢ A ≠ ∅
     ∀W·W ⊆ A ∧ W ≠ ∅ ⇒ W ∩ B ≠ ∅ ;; x ∈ «A¦S» ⊢ x ∈ B
     ∀W·x ∈ W ∧ r[W] ⊆ W ⇒ A ⊆ W ;; x ∈ B ∩ C ;; r[B] ⊆ B ;; r[«C¦B»] ⊆ C ⊢ A ⊆ B ∩ C";
@@ -103,6 +108,7 @@ const TACTICS: &str = "\
     ⊢ ∃k·k ∈ A «⇸¦→» D
     ⊢ ∃k·k ∈ ℕ → «ℕ¦1‥9» ∧ (∀i·i ∈ ℕ ⇒ k(i) = i + 1)
     «A¦B» ≠ ∅ ⊢ ∃W·W ⊆ A ∧ W ≠ ∅
+    finite(A) ;; «¬¦»finite(S) ⊢ ∃W·A ⊂ W ∧ finite(W) ∧ card(W) ≤ card(A) + 1
     a ≥ 0 ⊢ ∃k·k ≥ 0 ∧ k ∗ k «>¦<» a
     finite(«I¦J») ⊢ ℕ ∖ I ≠ ∅
     ⊢ A ⤖ «A¦B» ≠ ∅
@@ -125,6 +131,9 @@ const FINITENESS: &str = "\
     ∀k·k ∈ I ⇒ «a < k ∧¦» k < b ⊢ finite(I)
     finite(«A¦B») ⊢ finite({w·w ∈ A ∧ w ≠ x ∣ r[{w}]})
     finite(ran(f)) ⊢ finite(«ran¦dom»(f <+ {x ↦ u}))
+    finite(f∼[{u}]) ⊢ finite((f ∪ {x ↦ u})∼[{«u¦v»}])
+    H ∈ S → («{x, y}¦A» → T) ⊢ finite(H(z) ▷ {u})
+    h ∈ {k, w·k ∈ ℕ ∧ w ∈ «1‥k¦ℕ» → ℤ ∣ w} ⊢ finite(h)
     finite(A) ;; finite(«D¦E») ⊢ finite(A → D)
     finite(F) ;; ∀W·W ∈ F ⇒ finite(«W¦W ∩ A») ⊢ finite(union(F))";
 
@@ -177,6 +186,9 @@ const NUMBERS: &str = "\
     a ≥ 0 ;; b > 0 ⊢ a = a ÷ b ∗ b + a mod b ∧ a mod b «<¦>» b
     a ∈ 0‥n − 1 ⊢ (a + 1) mod n ∈ «0¦1»‥n − 1
     a ≥ 0 ;; b > 0 ;; c ∈ 0‥b «− 1¦» ⊢ (a ∗ b + c) ÷ b = a ∧ (a ∗ b + c) mod b = c
+    b > 0 ;; c ≥ 0 ;; b ∗ c ≤ a ;; a «<¦≤» b ∗ c + b ⊢ a ÷ b = c
+    {a, b} ⊆ ℕ ;; a ∗ a ≤ n ;; n «<¦≤» (b + 1) ∗ (b + 1) ⊢ a ≤ b
+    n ≥ «0¦−1» ⊢ ∃k·k ≥ 0 ∧ k ∗ k ≤ n ∧ n < (k + 1) ∗ (k + 1)
     0 ≤ a ;; a ≤ b ;; c > 0 ⊢ a ÷ c «≤¦<» b ÷ c
     n > 0 ;; 0 ≤ a ∧ a < b ;; b − a «<¦≤» n ⊢ a mod n ≠ b mod n
     a ≥ 0 ;; a mod 2 = 0 ⊢ (a + «2¦1») mod 2 = 0

@@ -11,6 +11,8 @@ mod numbers;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use self::circuit::{FALSE, Node, Sort, TRUE, read_number};
 use self::encode::{Carrier, Encoder, Entries, Sym};
 use super::problem::Problem;
@@ -44,6 +46,9 @@ pub enum Miss {
     /// The evaluator accepted nothing that the solver proposed.
     Unconfirmed,
 }
+
+/// The queries that gave nothing, each with its budget. Other bounds often lead to the same one.
+pub type Misses = FxHashMap<String, (Miss, u32)>;
 
 /// Some facts of a problem, encoded.
 pub struct Instance<'a> {
@@ -310,7 +315,7 @@ impl<'a> Instance<'a> {
     }
 
     /// Sizes and values that satisfy the facts so far, as far as the encoding can tell.
-    pub fn solve(&mut self, solver: &mut Solver) -> Result<Evaluator, Miss> {
+    pub fn solve(&mut self, solver: &mut Solver, misses: &mut Misses) -> Result<Evaluator, Miss> {
         let root = self.encoder.circuit.and(self.asserted.iter().chain(&self.encoder.limits).copied());
         let model = match root {
             TRUE => BTreeMap::new(),
@@ -322,11 +327,21 @@ impl<'a> Instance<'a> {
                 let budget = self.encoder.bounds.budget * (1 + (script.len() / LONG).min(3) as u32);
                 // Z3 seldom finds a model under a quantifier, if it does not find it at once.
                 let budget = if script.contains("(exists") { budget.min(200_000) } else { budget };
-                let query = Query::new(script, budget).with_model();
-                match solver.search(&query) {
+                let known =
+                    misses.get(&script).filter(|(miss, spent)| matches!(miss, Miss::NoneSoSmall) || *spent >= budget);
+                // Z3 takes about a unit of work for five bytes before it begins to search.
+                if let Some(miss) =
+                    known.map(|known| known.0).or((script.len() > 5 * budget as usize).then_some(Miss::TooHard))
+                {
+                    return Err(miss);
+                }
+                match solver.search(&Query::new(script.clone(), budget).with_model()) {
                     Answer::Sat(model) => model,
-                    Answer::Unsat => return Err(Miss::NoneSoSmall),
-                    Answer::Unknown(_) => return Err(Miss::TooHard),
+                    answer => {
+                        let miss = if answer.is_unsat() { Miss::NoneSoSmall } else { Miss::TooHard };
+                        misses.insert(script, (miss, budget));
+                        return Err(miss);
+                    }
                 }
             }
         };

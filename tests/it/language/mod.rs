@@ -2,6 +2,7 @@
 
 mod caching;
 mod command;
+mod confirmation;
 mod files;
 mod folders;
 mod foreign;

@@ -68,6 +68,45 @@ fn infinite_witnesses() {
 }
 
 #[test]
+fn sizes_of_what_may_be_infinite() {
+    twins("r x", &["r ∈ S ↔ T", "x ∈ S"], "finite(r[{x}])", "finite(T) ⇒ finite(r[{x}])");
+}
+
+#[test]
+fn a_sum_that_is_given_by_recursion() {
+    let sum = |base: &'static str| {
+        [
+            "finite(S) ∧ sum ∈ (S ⇸ ℤ) → ℤ",
+            "sum(∅) = 0",
+            base,
+            "∀g, k·g ∈ S ⇸ ℤ ∧ k ∈ dom(g) ⇒ sum(g) = g(k) + sum({k} ⩤ g)",
+            "f ∈ S ⇸ ℕ ∧ a ∈ dom(f)",
+        ]
+    };
+    twins("sum f a", &sum("⊤"), "sum(f <+ {a ↦ f(a) + 1}) = sum(f)", "sum(f <+ {a ↦ f(a) + 1}) = sum(f) + 1");
+    // No sum meets this axiom, so nothing is a counterexample.
+    assert_ne!(theorem("sum f a", &sum("∀k·sum({k ↦ 2}) = 3"), "sum(f) = 7")["verdict"], "disproved");
+}
+
+#[test]
+fn a_function_that_is_given_by_its_graph() {
+    let axioms = |order: &str| format!("∀m, k·m ∈ ℕ ∧ k ∈ ℕ ⇒ (m = root(k) ⇔ m ∗ m ≤ k ∧ k {order} (m + 1) ∗ (m + 1))");
+    twins("root n", &["root ∈ ℕ → ℕ", &axioms("<"), "n ∈ ℕ"], "n > 0", "n ≥ 0");
+    // At a square this asks for two results, so there is no such function.
+    assert_ne!(theorem("root n", &["root ∈ ℕ → ℕ", &axioms("≤"), "n ∈ ℕ"], "n > 0")["verdict"], "disproved");
+}
+
+#[test]
+fn a_constant_that_is_too_large_to_list() {
+    let axioms = [
+        "partition(S, {a}, {b}, {c}, {d}, {e}, {f})",
+        "without = (λF ↦ x·F ⊆ ℙ(S) ∧ x ∈ S ∣ {g·g ∈ F ∣ g ∖ {x}})",
+        "G ⊆ ℙ(S) ∧ H = without(G ↦ a)",
+    ];
+    twins("a b c d e f without G H", &axioms, "H = G", "∀g·g ∈ H ⇒ a ∉ g");
+}
+
+#[test]
 fn reals_are_exact() {
     twins("p", &["p ∈ ℝ", "0.9 < p ∧ p < 0.91"], "p + 0.1 ≤ 1", "p + 0.09 ≤ 1");
 }

@@ -72,3 +72,12 @@ fn proofs_that_rest_on_an_unproved_theorem() {
     assert!(report.obligation("C/apart/THM")["notes"].is_null());
     assert_eq!(check(&model("n > 9")).codes("warning"), NONE);
 }
+
+#[test]
+fn no_set_holds_a_code_for_each_of_its_subsets() {
+    let errors = |arrow: &str| {
+        let model = format!("context C sets S constants code axioms @code code ∈ ℙ(S) {arrow} S theorem @t 1 = 1 end");
+        check(&model).codes("error").join(" ")
+    };
+    assert_eq!([errors("↣"), errors("→")], ["contradictory-axioms", ""]);
+}

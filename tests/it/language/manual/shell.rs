@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use crate::support::{Folder, command};
 
 /// With ebprove, these are the only programs on the path. So a page cannot start an installer or an editor by mistake.
-const TOOLS: [&str; 5] = ["bash", "cat", "cp", "diff", "mkdir"];
+const TOOLS: [&str; 6] = ["bash", "cat", "cp", "diff", "echo", "mkdir"];
 /// CI has these too, and a developer's machine may not.
 const OPTIONAL_TOOLS: [&str; 2] = ["cvc5", "jq"];
 
