@@ -32,7 +32,7 @@ pub use search::Attempts;
 const WORK: u64 = 2_500_000;
 /// What each hypothesis adds to that, since it lengthens the queries, up to so many.
 const WORK_PER_HYPOTHESIS: u64 = 50_000;
-const MANY: usize = 300;
+const MANY: usize = 160;
 /// Among fewer hypotheses, those that the rankings overlook are not what keeps a goal open.
 const FEW: usize = 100;
 
@@ -58,6 +58,8 @@ pub struct Prover {
     goal: Term,
     root: Subgoal,
     memory: Attempts,
+    /// The most work that the full effort may take, whatever the sequent.
+    most: u64,
     patience: u32,
     solvers: Vec<External>,
     tactics: &'static [Tactic],
@@ -78,6 +80,7 @@ impl Prover {
             hypotheses,
             goal,
             memory: Attempts::default(),
+            most: u64::MAX,
             patience: 1,
             solvers: Vec::new(),
             tactics: tactics::ALL,
@@ -87,6 +90,11 @@ impl Prover {
     /// Ends the full effort with a round at so many times the budgets, and one on the other solvers.
     pub fn with_more(self, patience: u32, solvers: &[External]) -> Prover {
         Prover { patience, solvers: solvers.to_vec(), ..self }
+    }
+
+    /// Lowers the budget of the full effort, which is in the solver's units.
+    pub fn within(self, most: u64) -> Prover {
+        Prover { most, ..self }
     }
 
     /// Goes on from the attempts that another prover made on the same sequent.
@@ -108,7 +116,7 @@ impl Prover {
             Effort::Medium => Depth::Second,
             Effort::Full => Depth::Full,
         };
-        let limit = solver.work().saturating_add(work.saturating_mul(u64::from(*patience).pow(2)));
+        let limit = solver.work().saturating_add(work.min(self.most).saturating_mul(u64::from(*patience).pow(2)));
         let mut search = Search {
             solver,
             memory,

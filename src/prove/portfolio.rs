@@ -90,13 +90,13 @@ pub(super) const SECOND: &[Attempt] = &[
 ];
 
 /// Once it is split as far as it can be.
-pub(super) const INSTANCES: &[Attempt] = &[
+const INSTANCES: &[Attempt] = &[
     Attempt::new(Choice::Instances(Taste::Near, 700), SHALLOW, Engine::Models, 60),
     Attempt::new(Choice::Instances(Taste::Varied, 1_500), guarded(SHALLOW), Engine::Matching, 40),
 ];
 
 /// Other encodings.
-pub(super) const THIRD: &[Attempt] = &[
+const THIRD: &[Attempt] = &[
     Attempt::new(near(8), Style::PLAIN, Engine::Arithmetic, 80).inlining().wide(),
     Attempt::new(near(60), guarded(SHALLOWEST), Engine::Matching, 100).wide(),
     Attempt::new(near(20), DEEP, Engine::Models, 60).inlining(),
@@ -104,14 +104,13 @@ pub(super) const THIRD: &[Attempt] = &[
 ];
 
 /// Before the tactics' second turn.
-pub(super) const LAST: &[Attempt] =
-    &[Attempt::new(Choice::Instances(Taste::Beside, 1_400), SHALLOW, Engine::Models, 80)];
+const LAST: &[Attempt] = &[Attempt::new(Choice::Instances(Taste::Beside, 1_400), SHALLOW, Engine::Models, 80)];
 
 /// For the goal as a whole, whatever its pieces have spent, if the other rounds left some hypotheses out.
 pub(super) const EVERYTHING: &[Attempt] = &[Attempt::new(near(ALL), guarded(RELATIONAL), Engine::Models, 250)];
 
 /// Long searches by the solver alone, which quantifiers over sets would swamp.
-pub(super) const WIDE: &[Attempt] = &[
+const WIDE: &[Attempt] = &[
     EVERYTHING[0],
     Attempt::new(Choice::Instances(Taste::Enumerating, 700), Style { depth: 2, ..SHALLOW }, Engine::Matching, 20)
         .inlining()
@@ -121,8 +120,44 @@ pub(super) const WIDE: &[Attempt] = &[
     Attempt::new(near(16), Style { existential_domains: true, depth: 2, ..RELATIONAL }, Engine::Models, 100).wide(),
     Attempt::new(near(ALL), guarded(RELATIONAL), Engine::Models, 250).wide(),
     TOGETHER[0],
+    Attempt::new(Choice::Instances(Taste::Beside, 2_800), SHALLOW, Engine::Models, 200),
     Attempt::new(near(12), Style::PLAIN, Engine::Products, 40).wide(),
     Attempt::new(near(8), Style::PLAIN, Engine::Arithmetic, 250).inlining().wide(),
     Attempt::new(near(12), guarded(DEEP), Engine::Models, 250).wide(),
     Attempt::new(near(20), DEEP, Engine::Models, 100).inlining().wide(),
 ];
+
+/// The rounds that a longer time limit repeats.
+pub(super) const LATER: [&[Attempt]; 5] = [SECOND, INSTANCES, THIRD, LAST, WIDE];
+
+/// A thing to try on a goal that its pieces have not proved.
+pub(super) enum Step {
+    Round(&'static [Attempt]),
+    /// One small attempt on each guess of the tactics.
+    Glance,
+    /// More on so many guesses of each tactic.
+    Guess(usize),
+    /// Proving the premises of an instance that concludes the goal.
+    Backwards,
+    Everything,
+}
+
+/// Only a full search guesses. The whole of a goal has had its glance before it was split.
+pub(super) fn steps(is_full: bool, is_piece: bool, is_about_sets: bool) -> Vec<Step> {
+    if !is_full {
+        return vec![Step::Round(INSTANCES), Step::Round(THIRD)];
+    }
+    let steps = [
+        (true, Step::Round(INSTANCES)),
+        (is_piece, Step::Glance),
+        (is_about_sets, Step::Backwards),
+        (true, Step::Round(THIRD)),
+        (!is_about_sets, Step::Backwards),
+        (true, Step::Round(LAST)),
+        (true, Step::Guess(4)),
+        (!is_about_sets, Step::Round(WIDE)),
+        (true, Step::Guess(usize::MAX)),
+        (!is_piece, Step::Everything),
+    ];
+    steps.into_iter().filter(|(applies, _)| *applies).map(|(_, step)| step).collect()
+}

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::{by_evaluation, inline};
 use super::derived::{contradiction, leaves};
-use super::portfolio::{self, Attempt, Choice};
+use super::portfolio::{self, Attempt, Choice, Step};
 use super::propagate::propagate;
 use super::relevance::{self, Ranked, Ranking};
 use super::saturation::{Saturation, Taste};
@@ -23,8 +23,6 @@ const NEAREST: usize = 40;
 const INSTANTIATED: usize = 120;
 /// The rounds that choose among the hypotheses take so many at most.
 const SEEN: usize = 60;
-/// The guesses of tactics that get more than the quick round.
-const SECOND_GUESSES: usize = 4;
 
 /// A theorem, or the sub-goal at which the search is stuck.
 pub(super) type Found = Result<Theorem, Box<Subgoal>>;
@@ -194,23 +192,16 @@ impl Search<'_> {
             Some(Err(left)) => left,
             None => stuck(subgoal),
         };
-        let is_full = self.depth == Depth::Full;
-        let is_whole = is_full && !self.is_piece;
-        self.within_budget(choices, portfolio::INSTANCES)
-            .or_else(|| self.is_piece.then(|| self.guess(choices, Depth::Glance, usize::MAX))?)
-            .or_else(|| self.is_about_sets.then(|| self.backwards(choices))?)
-            .or_else(|| self.within_budget(choices, portfolio::THIRD))
-            .or_else(|| (!self.is_about_sets).then(|| self.backwards(choices))?)
-            .or_else(|| is_full.then(|| self.within_budget(choices, portfolio::LAST))?)
-            .or_else(|| self.guess(choices, Depth::Guess, SECOND_GUESSES))
-            .or_else(|| (is_full && !self.is_about_sets).then(|| self.within_budget(choices, portfolio::WIDE))?)
-            .or_else(|| self.guess(choices, Depth::Guess, usize::MAX))
-            .or_else(|| {
-                (is_whole && subgoal.hypotheses.len() > SEEN).then(|| self.round(choices, portfolio::EVERYTHING))?
-            })
-            .or_else(|| self.with_patience(choices))
-            .or_else(|| self.ask_others(choices))
-            .ok_or(left)
+        let steps = portfolio::steps(self.depth == Depth::Full, self.is_piece, self.is_about_sets);
+        let found = steps.into_iter().find_map(|step| match step {
+            Step::Round(attempts) => self.within_budget(choices, attempts),
+            Step::Glance => self.guess(choices, Depth::Glance, usize::MAX),
+            Step::Guess(count) => self.guess(choices, Depth::Guess, count),
+            Step::Backwards => self.backwards(choices),
+            Step::Everything if subgoal.hypotheses.len() > SEEN => self.round(choices, portfolio::EVERYTHING),
+            Step::Everything => None,
+        });
+        found.or_else(|| self.with_patience(choices)).or_else(|| self.ask_others(choices)).ok_or(left)
     }
 
     /// `None` if the goal has neither parts nor cases.
@@ -225,7 +216,7 @@ impl Search<'_> {
 
     /// Proves the premises of an instance that concludes the goal.
     fn backwards(&mut self, choices: &mut Choices) -> Option<Theorem> {
-        if self.depth < Depth::Full || self.is_spent() {
+        if self.is_spent() {
             return None;
         }
         let subgoal = choices.subgoal;
@@ -283,8 +274,7 @@ impl Search<'_> {
         if self.patience <= 1 {
             return None;
         }
-        let all =
-            [portfolio::SECOND, portfolio::INSTANCES, portfolio::THIRD, portfolio::LAST, portfolio::WIDE].concat();
+        let all = portfolio::LATER.concat();
         let longer: Vec<Attempt> =
             all.into_iter().map(|attempt| attempt.times(self.patience.saturating_mul(4))).collect();
         self.round(choices, &longer)

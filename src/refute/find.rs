@@ -22,6 +22,7 @@ pub struct Found {
 const QUICK: Bounds = Bounds { spare: 2, members: 3, span: 4, is_wide: false, work: 10_000, budget: 100_000 };
 const SMALL: Bounds = Bounds { work: 100_000, budget: 500_000, ..QUICK };
 const TINY: Bounds = Bounds { spare: 0, members: 3, work: 30_000, budget: 150_000, ..QUICK };
+const SNUG: Bounds = Bounds { spare: 1, budget: 300_000, work: 50_000, ..QUICK };
 const WIDE: Bounds = Bounds { is_wide: true, budget: 300_000, ..SMALL };
 const LARGE: Bounds = Bounds { spare: 6, members: 7, span: 8, ..SMALL };
 const LONG: Bounds = Bounds { span: 32, budget: 300_000, ..SMALL };
@@ -116,7 +117,7 @@ impl Finder<'_> {
         let mut within = |bounds: Bounds| self.allowing(2).propose(Instance::new(problem, bounds), 6, 50_000);
         let others: &[Bounds] = match within(SMALL) {
             Ok(found) => return Some(found),
-            Err(Miss::TooHard) => &[TINY],
+            Err(Miss::TooHard) => &[TINY, SNUG],
             Err(Miss::NoneSoSmall) => &[WIDE, LARGE, LONG],
             Err(Miss::Unconfirmed) => &[TINY, WIDE],
         };

@@ -21,7 +21,8 @@ const FEW_FACTS: usize = 40;
 /// A contradiction has no goal to start from, so the prover starts from so many of the last facts.
 const NEAREST: usize = 12;
 
-/// The work that may go into leaving out of a contradiction what it does not need, in the solver's units.
+/// The work that may go into finding a contradiction, and into leaving out what it does not need, in the solver's units.
+const SEARCHING: u64 = 700_000;
 const SHRINKING: u64 = 1_000_000;
 
 /// Adds diagnostics to a run.
@@ -117,7 +118,7 @@ fn core(facts: &[Term], effort: Effort, solver: &mut Solver) -> Option<Vec<usize
             return None;
         }
         let nearest = terms.len().min(NEAREST);
-        let theorem = Prover::new(terms, nearest, Term::truth(false)).attempt(effort, solver).ok()?;
+        let theorem = Prover::new(terms, nearest, Term::truth(false)).within(SEARCHING).attempt(effort, solver).ok()?;
         Some(Vec::from_iter(
             positions.iter().copied().filter(|position| theorem.hypotheses().contains(&facts[*position])),
         ))
