@@ -82,3 +82,22 @@ pub fn on_threads<T: Send>(threads: usize, work: impl Fn() -> T + Sync) -> Vec<T
             .collect()
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_hard_delays_nothing_that_is_easy() {
+        let mut run = crate::testing::prepare(
+            "context A axioms theorem @hard ∀a, b, c·a ∗ a ∗ a + b ∗ b ∗ b + c ∗ c ∗ c ≠ 33 end
+             context B constants n axioms @n n > 1 theorem @true n + n > 3 theorem @false n > 2 end",
+        );
+        let order = Mutex::new(Vec::new());
+        run.decide(&Options { jobs: 1, ..Options::default() }, &|run, index, _| {
+            order.lock().unwrap().push(run.obligations[index].name.to_string());
+        });
+        assert_eq!(run.obligations[0].name.to_string(), "hard/THM");
+        assert_eq!(order.into_inner().unwrap(), ["true/THM", "false/THM", "hard/THM"]);
+    }
+}

@@ -36,7 +36,7 @@ pub(super) fn universals(clause: Term) -> Vec<Theorem> {
         Op::Forall => Some(theorem),
         _ => Some(Theorem::prenex(theorem.conclusion(), Op::Forall)?.modus_ponens(&theorem)?.simplified()),
     };
-    let of_members = |fact: Theorem| Some(Theorem::pointwise(fact.conclusion())?.modus_ponens(&fact).map(leaves)?);
+    let of_members = |fact: Theorem| Theorem::pointwise(fact.conclusion())?.modus_ponens(&fact).map(leaves);
     let of_members = under_premise(&stated, |fact| of_members(fact).unwrap_or_default());
     let all = [stated].into_iter().chain(of_members).filter_map(general);
     all.filter(|theorem| theorem.conclusion().op() == Op::Forall).collect()

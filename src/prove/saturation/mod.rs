@@ -87,8 +87,9 @@ impl Saturation {
         let (goal, mut own) = (subgoal.goal, subgoal.branch());
         own.hypotheses = nearest.iter().filter_map(|term| Some((*term, *subgoal.hypotheses.get(term)?))).collect();
         own.way_back.push(move |theorem| Theorem::excluded_middle(goal).cases(&[Theorem::assumption(goal), theorem]));
+        let describes_a_name = |term: Term| term.op() == Op::In && term.has_binder() && goal.mentions(term.arg(0));
         let (locals, globals): (Vec<Term>, Vec<Term>) =
-            own.hypotheses.keys().partition(|term| own.hypotheses[*term].is_local);
+            own.hypotheses.keys().partition(|term| own.hypotheses[*term].is_local || describes_a_name(**term));
         let (clauses, examined, rules, candidates, queue, proposed, work) = Default::default();
         let (denials, index) = (IndexSet::from_iter([goal.negated()]), Index::new(taste == Taste::Enumerating));
         let mut saturation = Saturation {

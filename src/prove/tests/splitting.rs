@@ -15,7 +15,17 @@ fn by_cases(text: &str, count: usize) -> Option<Theorem> {
     let (covering, cases) = tactics::cases(&subgoal).expect("it splits");
     assert_eq!(cases.len(), count);
     let (solver, memory) = (&mut Solver::default(), &mut Attempts::default());
-    let mut search = Search { solver, memory, depth: Depth::Quick, limit: 0, patience: 1, solvers: &[], tactics: &[] };
+    let mut search = Search {
+        solver,
+        memory,
+        depth: Depth::Quick,
+        limit: 0,
+        is_about_sets: false,
+        is_piece: false,
+        patience: 1,
+        solvers: &[],
+        tactics: &[],
+    };
     let proved: Vec<Theorem> = cases.into_iter().map(|case| search.prove(case).ok()).collect::<Option<_>>()?;
     let theorem = subgoal.way_back.follow(covering.cases(&proved).unwrap()).unwrap();
     assert!(theorem.proves(hypotheses, goal) && !is_falsified(theorem.hypotheses(), goal), "{theorem:?}");

@@ -11,6 +11,7 @@ mod limits;
 mod manual;
 mod obligations;
 mod pitfalls;
+mod proving;
 mod recovery;
 mod rodin;
 mod saving;

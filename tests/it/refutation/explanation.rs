@@ -149,14 +149,14 @@ fn an_unknown_points_at_the_false_wd_obligation_behind_it() {
     let model = |guard: &str| {
         format!(
             "machine Lamps variables lit invariants @total lit ∈ 1‥4 → BOOL
-               theorem @hard ∀a, b, c·a ∗ a ∗ a + b ∗ b ∗ b + c ∗ c ∗ c ≠ 33
              events event INITIALISATION then @i lit ≔ 1‥4 × {{FALSE}} end
-               event light any r where @off {guard}lit(r) = FALSE then @a lit(r) ≔ TRUE end end"
+               event light any r where @off {guard}lit(r) = FALSE then @a lit(r) ≔ TRUE end end
+             context Cubes axioms theorem @hard ∀a, b, c·a ∗ a ∗ a + b ∗ b ∗ b + c ∗ c ∗ c ≠ 33 end"
         )
     };
     let report = check(&model(""));
     let points =
         |name: &str| report.obligation(name)["help"].as_str().unwrap().contains("`Lamps/light/off/WD` is disproved");
-    assert!(points("Lamps/light/total/INV") && !points("Lamps/hard/THM"));
-    assert_eq!(check(&model("r ∈ 1‥4 ∧ ")).failures(), ["Lamps/hard/THM unknown"]);
+    assert!(points("Lamps/light/total/INV") && !points("Cubes/hard/THM"));
+    assert_eq!(check(&model("r ∈ 1‥4 ∧ ")).failures(), ["Cubes/hard/THM unknown"]);
 }

@@ -93,7 +93,9 @@ fn a_function_that_is_given_by_its_graph() {
     let axioms = |order: &str| format!("∀m, k·m ∈ ℕ ∧ k ∈ ℕ ⇒ (m = root(k) ⇔ m ∗ m ≤ k ∧ k {order} (m + 1) ∗ (m + 1))");
     twins("root n", &["root ∈ ℕ → ℕ", &axioms("<"), "n ∈ ℕ"], "n > 0", "n ≥ 0");
     // At a square this asks for two results, so there is no such function.
-    assert_ne!(theorem("root n", &["root ∈ ℕ → ℕ", &axioms("≤"), "n ∈ ℕ"], "n > 0")["verdict"], "disproved");
+    let model =
+        format!("context C constants root n axioms @r root ∈ ℕ → ℕ @g {} @n n ∈ ℕ theorem @t n > 0 end", axioms("≤"));
+    assert_ne!(check(&model).verdict("C/t/THM"), "disproved");
 }
 
 #[test]
