@@ -1,7 +1,8 @@
 //! How soon the language server answers an edit, and whether conversions keep every obligation.
 //!
 //! `cargo bench --bench editor [-- CORPUS]`, where CORPUS is a folder of Rodin projects. With `ROSSI` set to Rossi's
-//! command, each project that was converted back is also given to `rossi validate`.
+//! command, each project that was converted back is also given to `rossi validate`. With `BASELINE` set to another build of
+//! ebprove, that gets the same edits.
 
 #[expect(dead_code, reason = "the tests use the rest")]
 #[path = "../tests/it/tooling/client.rs"]
@@ -45,7 +46,12 @@ fn main() {
             (None, _) => {}
         }
         if SIZE.contains(&obligations) {
-            println!("{name:44} {obligations:11} {}", edit(&text));
+            let (row, median) = edit(env!("CARGO_BIN_EXE_ebprove").as_ref(), &text);
+            println!("{name:44} {obligations:11} {row}");
+            if let Some(baseline) = std::env::var_os("BASELINE") {
+                let (row, before) = edit(baseline.as_ref(), &text);
+                println!("{:56} {row}", format!("  the baseline, of which that median is {:.2}", median / before));
+            }
         }
     }
     println!("Times are in ms: the median and the worst of up to {EDITS} edits, each to one guard.");
@@ -101,13 +107,14 @@ fn rossi_errors(project: &Path) -> Option<usize> {
     Some(if output.status.success() { 0 } else { lines.max(1) })
 }
 
-/// Edits guards of the largest machine: first into a type error, then into a new predicate.
-fn edit(folder: &Path) -> String {
+/// Edits guards of the largest machine: first into a type error, then into a new predicate. Gives a row of times, and the
+/// median to the verdicts.
+fn edit(program: &Path, folder: &Path) -> (String, f64) {
     let read = |path: &PathBuf| std::fs::read_to_string(path).expect("a text");
     let file = entries(folder).into_iter().max_by_key(|path| guards(&read(path)).len()).expect("a file");
     let (name, text) = (file.file_name().unwrap_or_default().to_string_lossy(), read(&file));
     let millis = |start: Instant| start.elapsed().as_secs_f64() * 1e3;
-    let (mut editor, start) = (Editor::start(folder, &[]), Instant::now());
+    let (mut editor, start) = (Editor::spawn_from(program, folder, &[]).greeted(), Instant::now());
     editor.open(&name, &text);
     editor.settle();
     let (opening, all) = (millis(start), guards(&text));
@@ -124,7 +131,8 @@ fn edit(folder: &Path) -> String {
         editor.settle();
         verdicts.push(millis(start));
     }
-    format!("{opening:9.0} {} {}", spread(errors), spread(verdicts))
+    let (errors, verdicts) = (spread(errors), spread(verdicts));
+    (format!("{opening:9.0} {:8.0} {:8.0} {:8.0} {:8.0}", errors[0], errors[1], verdicts[0], verdicts[1]), verdicts[0])
 }
 
 /// The guards that take one line of a formatted text.
@@ -145,10 +153,10 @@ fn guards(text: &str) -> Vec<Range<usize>> {
     found
 }
 
-fn spread(mut times: Vec<f64>) -> String {
+/// The median and the worst.
+fn spread(mut times: Vec<f64>) -> [f64; 2] {
     times.sort_by(f64::total_cmp);
-    let (median, worst) = (times.get(times.len() / 2), times.last());
-    format!("{:8.0} {:8.0}", median.unwrap_or(&f64::NAN), worst.unwrap_or(&f64::NAN))
+    [times.get(times.len() / 2), times.last()].map(|time| time.copied().unwrap_or(f64::NAN))
 }
 
 /// A chain of refinements, each of which adds a store of items with weights.

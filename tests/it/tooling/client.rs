@@ -30,19 +30,26 @@ pub struct Editor {
 
 impl Editor {
     pub fn start(folder: &Path, options: &[&str]) -> Editor {
+        Editor::spawn(folder, options).greeted()
+    }
+
+    pub fn greeted(mut self) -> Editor {
         let text_document = json!({
             "hover": { "contentFormat": ["markdown"] },
             "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
             "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } } },
         });
-        let mut editor = Editor::spawn(folder, options);
-        editor.initialize(json!({ "window": { "workDoneProgress": true }, "textDocument": text_document }));
-        editor
+        self.initialize(json!({ "window": { "workDoneProgress": true }, "textDocument": text_document }));
+        self
     }
 
     /// A server that has been told nothing yet.
     pub fn spawn(folder: &Path, options: &[&str]) -> Editor {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_ebprove"));
+        Editor::spawn_from(env!("CARGO_BIN_EXE_ebprove").as_ref(), folder, options)
+    }
+
+    pub fn spawn_from(program: &Path, folder: &Path, options: &[&str]) -> Editor {
+        let mut command = Command::new(program);
         command.args(["lsp", "--no-cache"]).args(options).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut server = command.spawn().unwrap();
         let (input, mut reader) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
