@@ -6,6 +6,7 @@ mod derived;
 mod forgery;
 mod hints;
 mod neighbours;
+mod numbers;
 mod portfolio;
 mod propagate;
 mod relevance;
@@ -15,6 +16,8 @@ mod subgoal;
 mod tactics;
 #[cfg(test)]
 mod tests;
+
+use std::ops::Range;
 
 use self::search::{Depth, Search};
 use self::subgoal::{Origin, Subgoal};
@@ -33,8 +36,9 @@ const WORK: u64 = 2_500_000;
 /// What each hypothesis adds to that, since it lengthens the queries, up to so many.
 const WORK_PER_HYPOTHESIS: u64 = 50_000;
 const MANY: usize = 160;
-/// Among fewer hypotheses, those that the rankings overlook are not what keeps a goal open.
-const FEW: usize = 100;
+/// The numbers of hypotheses in a theory's sequents. Among fewer a long search may yet win, and among more it may be
+/// the one that sees what the rankings overlook.
+const THEORY: Range<usize> = 12..100;
 
 /// How much work to spend.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -135,11 +139,12 @@ impl Prover {
         }
     }
 
-    /// Whether it is a small sequent of which most quantifiers range over sets, as in a mathematical theory.
+    /// Whether it is a sequent of which most quantifiers range over sets, as in a mathematical theory.
     fn is_about_sets(&self) -> bool {
         let formulas = || self.root.hypotheses.keys().chain([&self.root.goal]);
         let over_sets = formulas().filter(|formula| formula.quantifies_sets()).count();
-        self.root.hypotheses.len() < FEW && 2 * over_sets > formulas().filter(|formula| formula.has_binder()).count()
+        THEORY.contains(&self.root.hypotheses.len())
+            && 2 * over_sets > formulas().filter(|formula| formula.has_binder()).count()
     }
 
     fn remainder(&self, stuck: &Subgoal) -> Remainder {

@@ -15,22 +15,31 @@ pub(super) enum Choice {
     Instances(Taste, usize),
 }
 
+/// What is done to them and to the goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Form {
+    AsGiven,
+    /// A name that an equation defines as a set or a number is replaced by its definition.
+    Inlined,
+    /// Only the arithmetic is kept.
+    Numbers,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Attempt {
     pub choice: Choice,
-    /// Whether a name that an equation defines as a set or a number is replaced by its definition.
-    pub inlines: bool,
+    pub form: Form,
     pub method: Method,
 }
 
 impl Attempt {
     const fn new(choice: Choice, style: Style, engine: Engine, thousands: u32) -> Attempt {
         let method = Method { style, engine, is_narrow: true, budget: 1_000 * thousands };
-        Attempt { choice, inlines: false, method }
+        Attempt { choice, form: Form::AsGiven, method }
     }
 
     const fn inlining(self) -> Attempt {
-        Attempt { inlines: true, ..self }
+        Attempt { form: Form::Inlined, ..self }
     }
 
     const fn wide(self) -> Attempt {
@@ -95,6 +104,16 @@ const INSTANCES: &[Attempt] = &[
     Attempt::new(Choice::Instances(Taste::Varied, 1_500), guarded(SHALLOW), Engine::Matching, 40),
 ];
 
+/// For a goal with products, in it or near it.
+const PRODUCTS: &[Attempt] = &[
+    Attempt {
+        form: Form::Numbers,
+        ..Attempt::new(Choice::Instances(Taste::Near, 300), Style::PLAIN, Engine::Arithmetic, 150).wide()
+    },
+    Attempt::new(near(8), Style { depth: 1, ..SHALLOW }, Engine::Products, 40).wide(),
+    Attempt::new(near(24), SHALLOW, Engine::Products, 40).inlining().wide(),
+];
+
 /// Other encodings.
 const THIRD: &[Attempt] = &[
     Attempt::new(near(8), Style::PLAIN, Engine::Arithmetic, 80).inlining().wide(),
@@ -121,14 +140,13 @@ const WIDE: &[Attempt] = &[
     Attempt::new(near(ALL), guarded(RELATIONAL), Engine::Models, 250).wide(),
     TOGETHER[0],
     Attempt::new(Choice::Instances(Taste::Beside, 2_800), SHALLOW, Engine::Models, 200),
-    Attempt::new(near(12), Style::PLAIN, Engine::Products, 40).wide(),
     Attempt::new(near(8), Style::PLAIN, Engine::Arithmetic, 250).inlining().wide(),
     Attempt::new(near(12), guarded(DEEP), Engine::Models, 250).wide(),
     Attempt::new(near(20), DEEP, Engine::Models, 100).inlining().wide(),
 ];
 
 /// The rounds that a longer time limit repeats.
-pub(super) const LATER: [&[Attempt]; 5] = [SECOND, INSTANCES, THIRD, LAST, WIDE];
+pub(super) const LATER: [&[Attempt]; 6] = [SECOND, INSTANCES, PRODUCTS, THIRD, LAST, WIDE];
 
 /// A thing to try on a goal that its pieces have not proved.
 pub(super) enum Step {
@@ -145,10 +163,11 @@ pub(super) enum Step {
 /// Only a full search guesses. The whole of a goal has had its glance before it was split.
 pub(super) fn steps(is_full: bool, is_piece: bool, is_about_sets: bool) -> Vec<Step> {
     if !is_full {
-        return vec![Step::Round(INSTANCES), Step::Round(THIRD)];
+        return vec![Step::Round(INSTANCES), Step::Round(PRODUCTS), Step::Round(THIRD)];
     }
     let steps = [
         (true, Step::Round(INSTANCES)),
+        (true, Step::Round(PRODUCTS)),
         (is_piece, Step::Glance),
         (is_about_sets, Step::Backwards),
         (true, Step::Round(THIRD)),

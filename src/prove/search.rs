@@ -6,13 +6,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::{by_evaluation, inline};
 use super::derived::{contradiction, leaves};
-use super::portfolio::{self, Attempt, Choice, Step};
+use super::numbers;
+use super::portfolio::{self, Attempt, Choice, Form, Step};
 use super::propagate::propagate;
 use super::relevance::{self, Ranked, Ranking};
 use super::saturation::{Saturation, Taste};
 use super::subgoal::{Origin, Subgoal, WayBack};
 use super::tactics::{self, Tactic};
-use crate::kernel::{Method, Theorem};
+use crate::kernel::{Engine, Method, Theorem};
 use crate::logic::{Op, Term};
 use crate::solver::{External, Solver};
 
@@ -33,7 +34,7 @@ pub struct Attempts {
     /// The solver's theorems, by their conclusions.
     proved: FxHashMap<Term, Theorem>,
     /// The attempts that have failed, by what they were given, so that none is made twice.
-    failed: FxHashSet<(Method, bool, Vec<Term>, Term)>,
+    failed: FxHashSet<(Method, Form, Vec<Term>, Term)>,
 }
 
 /// How far the search goes on each piece of a goal.
@@ -305,17 +306,22 @@ impl Search<'_> {
             }
             Choice::Instances(taste, nodes) => choices.saturation(taste, nodes, self.solver).hypotheses(),
         };
-        if !self.memory.failed.insert((attempt.method, attempt.inlines, hypotheses.clone(), goal)) {
+        let is_for_products = attempt.form == Form::Numbers || attempt.method.engine == Engine::Products;
+        if is_for_products && !hypotheses.iter().chain([&goal]).any(|formula| numbers::is_nonlinear(*formula)) {
             return None;
         }
-        let key = (attempt.method, attempt.inlines, hypotheses.clone(), goal);
-        let (hypotheses, goal, from_inlining) = match attempt.inlines {
-            true => inline(hypotheses, goal),
-            false => (hypotheses, goal, WayBack::default()),
+        let key = (attempt.method, attempt.form, hypotheses.clone(), goal);
+        if !self.memory.failed.insert(key.clone()) {
+            return None;
+        }
+        let (hypotheses, goal, from_form) = match attempt.form {
+            Form::AsGiven => (hypotheses, goal, WayBack::default()),
+            Form::Inlined => inline(hypotheses, goal),
+            Form::Numbers => numbers::alone(hypotheses, goal)?,
         };
         let theorem = Theorem::by_z3(&hypotheses, goal, attempt.method, self.solver)?;
         self.memory.failed.remove(&key);
-        from_choice.then(from_inlining).follow(theorem)
+        from_choice.then(from_form).follow(theorem)
     }
 
     fn ask_others(&mut self, choices: &mut Choices) -> Option<Theorem> {

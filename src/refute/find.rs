@@ -24,7 +24,7 @@ const SMALL: Bounds = Bounds { work: 100_000, budget: 500_000, ..QUICK };
 const TINY: Bounds = Bounds { spare: 0, members: 3, work: 30_000, budget: 150_000, ..QUICK };
 const SNUG: Bounds = Bounds { spare: 1, budget: 300_000, work: 50_000, ..QUICK };
 const WIDE: Bounds = Bounds { is_wide: true, budget: 300_000, ..SMALL };
-const LARGE: Bounds = Bounds { spare: 6, members: 7, span: 8, ..SMALL };
+const LARGE: Bounds = Bounds { spare: 6, members: 7, span: 8, work: 200_000, budget: 1_000_000, ..SMALL };
 const LONG: Bounds = Bounds { span: 32, budget: 300_000, ..SMALL };
 
 /// Each effort makes other searches than the lesser ones, which are to be tried first.

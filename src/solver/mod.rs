@@ -22,6 +22,8 @@ pub use worker::host_workers;
 
 /// What it costs to start on a query, in Z3's units.
 const START: u64 = 2_000;
+/// What it costs when Z3 stops counting, so that a goal on which it always does is soon given up.
+const OVERRUN: u64 = 1_500_000;
 /// The processor time that a query may take beyond its budget's worth, where no time limit says otherwise.
 const BACKSTOP: Duration = Duration::from_secs(3);
 
@@ -215,6 +217,7 @@ impl Solver {
         }
         let (answer, work) = self.reply(query).unwrap_or_else(|stop| (Answer::Unknown(stop), query.budget));
         self.work += u64::from(work.min(query.budget)) + START + query.text.len() as u64 / 2;
+        self.work += if answer == Answer::Unknown(Stop::Overran) { OVERRUN } else { 0 };
         self.noting_failure(answer)
     }
 

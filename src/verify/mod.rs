@@ -242,10 +242,9 @@ impl Run {
             vacuity::examine(self, options, &cache);
             reliance::examine(self, options, &cache);
             definedness::point_at_causes(self);
-            let findings = self.results().filter_map(|(obligation, outcome)| {
-                quantitative::warning(obligation, outcome).or_else(|| confirm::dispute(obligation, outcome))
-            });
-            self.diagnostics.extend(Vec::from_iter(findings));
+            let findings =
+                self.results().filter_map(|(obligation, outcome)| quantitative::warning(obligation, outcome));
+            self.diagnostics.extend(Vec::from_iter(findings.chain(confirm::failure(self))));
             self.sort_diagnostics();
         }
         // A run that the clock or a fault cut short is not kept whole, since the next may do better.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::cache::Cache;
 use super::decide::Decider;
-use super::{Options, Run};
+use super::{Options, Run, confirm};
 use crate::kernel::{Proof, granted};
 use crate::logic::{Symbol, Term, well_definedness};
 use crate::model::{Event, Fact, Role};
@@ -15,18 +15,17 @@ use crate::obligations::{Kind, Obligation};
 use crate::prove::{Effort, prove};
 use crate::solver::Solver;
 use crate::source::{Diagnostic, Span};
-use crate::verdict::{Outcome, Verdict};
+use crate::verdict::{Confirmed, Outcome, Verdict};
 
-/// Notes on each proof the unproved obligations that it rests on, and warns once of each of those.
+/// Notes on each proof the unproved obligations that it rests on, and warns once of each of those. It also reports what a
+/// second solver disputes, since that may be a proof which only this search makes.
 pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
     let mut graph = Graph::new(run, options, cache);
-    if graph.places.values().flatten().all(|index| graph.verdict(*index) == Some(Verdict::Proved)) {
-        return;
-    }
+    let is_firm = graph.places.values().flatten().all(|index| graph.verdict(*index) == Some(Verdict::Proved));
     let mut notes = Vec::new();
     let mut dependants: IndexMap<usize, usize> = IndexMap::new();
     for index in 0..graph.first_left_out {
-        if graph.verdict(index) != Some(Verdict::Proved) {
+        if is_firm || graph.verdict(index) != Some(Verdict::Proved) {
             continue;
         }
         for root in graph.roots(index) {
@@ -35,12 +34,17 @@ pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
             notes.push((index, format!("the proof rests on `{name}`, which is {}", graph.standing(root))));
         }
     }
-    let warnings: Vec<Diagnostic> = dependants.into_iter().map(|(root, count)| graph.warning(root, count)).collect();
+    let mut found: Vec<Diagnostic> = dependants.into_iter().map(|(root, count)| graph.warning(root, count)).collect();
+    let answers: Vec<Option<Confirmed>> = graph.outcomes.iter().map(|outcome| outcome.as_ref()?.confirmed).collect();
+    let disputed =
+        graph.obligations.iter().zip(&answers).filter(|(_, answer)| **answer == Some(Confirmed::Contradicted));
+    found.extend(disputed.map(|(obligation, _)| confirm::dispute(obligation)));
     // A saved obligation counts in the warning, but is not listed and so has no notes.
     for (index, note) in notes.into_iter().filter(|(index, _)| *index < run.obligations.len()) {
         run.outcomes[index].notes.push(note);
     }
-    run.diagnostics.extend(warnings);
+    run.outcomes.iter_mut().zip(answers).for_each(|(outcome, answer)| outcome.confirmed = answer);
+    run.diagnostics.extend(found);
 }
 
 /// The component and the place of a formula, and what is to be shown of it.
@@ -97,7 +101,7 @@ impl<'a> Graph<'a> {
             Some(None) => Vec::new(),
             Some(Some(theorem)) => {
                 let roots = self.roots_of(theorem.hypotheses(), obligation);
-                if roots.is_empty() || self.stands_without_them(obligation) { Vec::new() } else { roots }
+                if roots.is_empty() || self.stands_without_them(index) { Vec::new() } else { roots }
             }
         };
         self.roots.insert(index, roots.clone());
@@ -116,8 +120,8 @@ impl<'a> Graph<'a> {
     }
 
     /// A proof may name more hypotheses than it needs, so another is sought without those that are known to be weak.
-    fn stands_without_them(&mut self, obligation: &Obligation) -> bool {
-        let mut tried = None;
+    fn stands_without_them(&mut self, index: usize) -> bool {
+        let (obligation, mut tried) = (self.obligations[index], None);
         loop {
             let is_firm = |support: &usize| self.roots.get(support).is_none_or(Vec::is_empty);
             let all = self.assumptions(obligation).into_iter();
@@ -127,15 +131,7 @@ impl<'a> Graph<'a> {
             if tried.as_ref() == Some(&firm) {
                 return true;
             }
-            self.decider.solver.allow(self.options.timeout);
-            let goal = obligation.sequent.goal;
-            let search = |solver: &mut Solver| {
-                let theorem = prove(&firm, goal, Effort::Quick, solver)?;
-                Some((0..firm.len()).filter(|position| theorem.hypotheses().contains(&firm[*position])).collect())
-            };
-            let Some(used) = self.cache.finding(("firm", &firm, goal), &mut self.decider.solver, search) else {
-                return false;
-            };
+            let Some(used) = self.needed(index, &firm) else { return false };
             let used: Vec<Term> = used.into_iter().filter_map(|position| firm.get(position).copied()).collect();
             // This proof may rest on what has not been looked at yet.
             if self.roots_of(&used, obligation).is_empty() {
@@ -143,6 +139,27 @@ impl<'a> Graph<'a> {
             }
             tried = Some(firm);
         }
+    }
+
+    /// The positions of the hypotheses that another proof uses. A second solver must confirm that one too.
+    fn needed(&mut self, index: usize, firm: &[Term]) -> Option<Vec<usize>> {
+        let (goal, solver) = (self.obligations[index].sequent.goal, &mut self.decider.solver);
+        let search = |solver: &mut Solver| {
+            let theorem = prove(firm, goal, Effort::Quick, solver)?;
+            Some((0..firm.len()).filter(|position| theorem.hypotheses().contains(&firm[*position])).collect())
+        };
+        solver.allow(self.options.timeout);
+        let Some(second) = &self.options.confirm else {
+            return self.cache.finding(("firm", firm, goal), solver, search);
+        };
+        solver.record(Vec::new());
+        let (used, queries) = (search(solver), solver.recorded());
+        let (used, outcome) = (used?, self.outcomes[index].as_mut()?);
+        match confirm::ask(queries, second, self.options.timeout, solver).0 {
+            Confirmed::NoSolverStep => {}
+            answer => outcome.confirmed = Some(answer),
+        }
+        (outcome.confirmed != Some(Confirmed::Contradicted)).then_some(used)
     }
 
     /// All that a proof may assume, each with the obligations that vouch for it.

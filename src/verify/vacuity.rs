@@ -22,7 +22,7 @@ const FEW_FACTS: usize = 40;
 const NEAREST: usize = 12;
 
 /// The work that may go into finding a contradiction, and into leaving out what it does not need, in the solver's units.
-const SEARCHING: u64 = 700_000;
+const SEARCHING: u64 = 2_000_000;
 const SHRINKING: u64 = 1_000_000;
 
 /// Adds diagnostics to a run.

@@ -20,7 +20,7 @@ impl Near {
         Near { terms: closed.iter().filter(|wanted| wanted.generation < depth).cloned().collect(), depth }
     }
 
-    /// How sizes, squares, powers, quotients, remainders and extrema compare, two at a time.
+    /// How sizes, products, powers, quotients, remainders and extrema compare, two at a time.
     pub fn ordering_lemmas(&self, facts: &Facts) -> Vec<Term> {
         let sizes = self.pairs_under(Op::Card);
         let mut lemmas = Vec::new();
@@ -43,10 +43,10 @@ impl Near {
         for Wanted { term, .. } in self.terms.iter().filter(divides).take(4) {
             lemmas.extend(facts.products.iter().filter_map(|product| numbers::near_multiple(*term, *product)).take(3));
         }
-        let is_square = |product: &&Term| product.arg(0) == product.arg(1);
-        let squares: Vec<Term> = facts.products.iter().filter(is_square).copied().take(4 * self.depth).collect();
-        for p in &squares {
-            lemmas.extend(squares.iter().filter(|q| *q != p).map(|q| numbers::products(*p, *q)));
+        let varies = |product: &&Term| product.args().iter().all(|factor| factor.as_int().is_none());
+        let products: Vec<Term> = facts.products.iter().filter(varies).copied().take(4 * self.depth).collect();
+        for p in &products {
+            lemmas.extend(products.iter().filter(|q| *q != p).map(|q| numbers::products(*p, *q)));
         }
         for (a, b) in sizes.iter().take(2 * self.depth) {
             lemmas.push(counting::nearly_included(a.arg(0), b.arg(0)));

@@ -82,3 +82,31 @@ fn a_solver_that_agrees_to_everything_is_refused() {
 fn without_a_second_solver_nothing_is_said_of_one() {
     assert!(!Folder::of(MODEL).run(&["check", "model.ebm", "--format", "json"]).stdout.contains("confirmed"));
 }
+
+#[test]
+fn a_failure_of_the_second_solver_is_a_warning() {
+    let warnings = |action| confirm(&scripted(action), &["--format", "json"]).json().codes("warning").join(" ");
+    assert_eq!([warnings("exit 1"), warnings("echo unknown")], ["second-solver-failed", ""]);
+}
+
+/// The second theorem follows from the first without the solver.
+#[test]
+fn what_a_proof_rests_on_is_confirmed_with_it() {
+    let model = |first: &str| {
+        format!(
+            "context C constants n axioms @n n > 1 theorem @first {first} theorem @twice n + n > 3 theorem @same n = n end "
+        )
+    };
+    let waived = model("n + n > 3 ∧ n = 9") + "proofs C @first/THM assume \"it is not\" end";
+    for (model, word) in [(model("n + n > 3"), "no solver step"), (waived, "yes")] {
+        let run = |action| {
+            let folder = scripted(action);
+            folder.write("model.ebm", &model);
+            confirm(&folder, &["--format", "json"])
+        };
+        let (agreed, disputed) = (run("echo unsat"), run("echo sat"));
+        assert_eq!((agreed.status, disputed.status), (0, 2));
+        assert_eq!(agreed.json().obligation("C/twice/THM")["confirmed"], word);
+        assert_eq!(disputed.json().codes("error"), ["solvers-disagree"]);
+    }
+}
