@@ -108,7 +108,7 @@ const INSTANCES: &[Attempt] = &[
 const PRODUCTS: &[Attempt] = &[
     Attempt {
         form: Form::Numbers,
-        ..Attempt::new(Choice::Instances(Taste::Near, 300), Style::PLAIN, Engine::Arithmetic, 150).wide()
+        ..Attempt::new(Choice::Instances(Taste::Near, 300), DEEP, Engine::Arithmetic, 150).wide()
     },
     Attempt::new(near(8), Style { depth: 1, ..SHALLOW }, Engine::Products, 40).wide(),
     Attempt::new(near(24), SHALLOW, Engine::Products, 40).inlining().wide(),
@@ -163,14 +163,14 @@ pub(super) enum Step {
 /// Only a full search guesses. The whole of a goal has had its glance before it was split.
 pub(super) fn steps(is_full: bool, is_piece: bool, is_about_sets: bool) -> Vec<Step> {
     if !is_full {
-        return vec![Step::Round(INSTANCES), Step::Round(PRODUCTS), Step::Round(THIRD)];
+        return vec![Step::Round(INSTANCES), Step::Round(THIRD), Step::Round(PRODUCTS)];
     }
     let steps = [
         (true, Step::Round(INSTANCES)),
-        (true, Step::Round(PRODUCTS)),
         (is_piece, Step::Glance),
         (is_about_sets, Step::Backwards),
         (true, Step::Round(THIRD)),
+        (true, Step::Round(PRODUCTS)),
         (!is_about_sets, Step::Backwards),
         (true, Step::Round(LAST)),
         (true, Step::Guess(4)),

@@ -43,7 +43,10 @@ impl Near {
         for Wanted { term, .. } in self.terms.iter().filter(divides).take(4) {
             lemmas.extend(facts.products.iter().filter_map(|product| numbers::near_multiple(*term, *product)).take(3));
         }
-        let varies = |product: &&Term| product.args().iter().all(|factor| factor.as_int().is_none());
+        let varies = |product: &&Term| {
+            let is_square = product.arg(0) == product.arg(1);
+            (is_square || self.depth > 1) && product.args().iter().all(|factor| factor.as_int().is_none())
+        };
         let products: Vec<Term> = facts.products.iter().filter(varies).copied().take(4 * self.depth).collect();
         for p in &products {
             lemmas.extend(products.iter().filter(|q| *q != p).map(|q| numbers::products(*p, *q)));
