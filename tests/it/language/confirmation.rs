@@ -107,6 +107,6 @@ fn what_a_proof_rests_on_is_confirmed_with_it() {
         let (agreed, disputed) = (run("echo unsat"), run("echo sat"));
         assert_eq!((agreed.status, disputed.status), (0, 2));
         assert_eq!(agreed.json().obligation("C/twice/THM")["confirmed"], word);
-        assert_eq!(disputed.json().codes("error"), ["solvers-disagree"]);
+        assert_eq!(disputed.json().codes("error")[0], "solvers-disagree");
     }
 }

@@ -85,7 +85,9 @@ fn a_sum_that_is_given_by_recursion() {
     };
     twins("sum f a", &sum("⊤"), "sum(f <+ {a ↦ f(a) + 1}) = sum(f)", "sum(f <+ {a ↦ f(a) + 1}) = sum(f) + 1");
     // No sum meets this axiom, so nothing is a counterexample.
-    assert_ne!(theorem("sum f a", &sum("∀k·sum({k ↦ 2}) = 3"), "sum(f) = 7")["verdict"], "disproved");
+    let axioms = sum("∀k·sum({k ↦ 2}) = 3").map(|axiom| format!("({axiom})")).join(" ∧ ");
+    let report = check(&format!("context C sets S constants sum f a axioms @all {axioms} theorem @t sum(f) = 7 end"));
+    assert_ne!(report.verdict("C/t/THM"), "disproved");
 }
 
 #[test]
