@@ -41,13 +41,15 @@ struct Keeper(std::process::Child);
 
 #[cfg(unix)]
 impl Keeper {
-    /// `timeout` and `setsid` leave the group, so on Linux the descendants are killed one by one too.
+    /// `timeout` and `setsid` leave the group, so on Linux the descendants are killed too, each with any group that it
+    /// leads. They are listed before the group is stopped as well as after: if ebprove ends just then, the system hangs
+    /// up on the stopped group, and its children are no longer found below it.
     const SCRIPT: &str = r#"
-        end() { for child in $(cat /proc/"$1"/task/*/children); do end "$child"; done; kill -s KILL "$1"; }
+        below() { echo "$1"; for child in $(cat /proc/"$1"/task/*/children); do below "$child"; done; }
         read -r _
+        before=$(below "$0")
         kill -s STOP -- "-$0"
-        end "$0"
-        kill -s KILL -- "-$0""#;
+        for id in $before $(below "$0"); do kill -s KILL -- "-$id" "$id"; done"#;
 }
 
 #[cfg(unix)]

@@ -194,7 +194,7 @@ mod processes {
     fn no_solver_behind_a_script_outlives_its_query_or_the_command() {
         for (wrap, name) in [("", None), ("timeout 600", None), ("", Some("KILL")), ("timeout 600", Some("TERM"))] {
             let script = format!(
-                "case $(cat) in *'(assert true)'*) echo sat;; *'(assert false)'*) echo unsat;;
+                "case $(cat) in '') ;; *'(assert true)'*) echo sat;; *'(assert false)'*) echo unsat;;
                  *) {wrap} sh -c 'echo $$ >>ids; exec sleep 600'; echo unknown;; esac"
             );
             let folder = Folder::with(&[("model.ebm", NEEDS_INDUCTION), ("slow.sh", &script)]);
