@@ -129,6 +129,18 @@ fn an_ill_defined_comprehension_is_no_value() {
 }
 
 #[test]
+fn a_comprehension_fits_a_universe_only_if_what_it_names_does() {
+    let set = crate::testing::predicates(&["x ∈ S", "{k·k ∗ k > 3 ∣ k ↦ x} = ∅"])[1].arg(0);
+    for (member, fits) in [(1, true), (2, false)] {
+        let mut evaluator = evaluator();
+        evaluator.set(set.free()[0], Value::int(member));
+        let value = evaluator.expression(set).unwrap();
+        assert!(matches!(value.symbolic(), Some(value::Symbolic::Closure(..))));
+        assert_eq!(evaluator.universe.admits(&value, set.ty()), fits);
+    }
+}
+
+#[test]
 fn values_are_shown_in_event_b() {
     let shown = |text: &str| {
         let (term, mut evaluator) = (predicate(&format!("({text}) = ({text})")).arg(0), evaluator());

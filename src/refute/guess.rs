@@ -3,7 +3,7 @@
 //! A value that still fits is kept, so the search also completes and mends a valuation that came from elsewhere.
 
 use super::problem::{Name, Problem};
-use super::shape::{Extent, Shape};
+use super::shape::Extent;
 use crate::eval::{Dice, Eval, Evaluator, Stuck, Universe, Value};
 use crate::logic::{Op, Symbol, Term, Type};
 
@@ -241,6 +241,14 @@ impl<'a> Guesser<'a> {
         // A carrier set may have shrunk under the old value.
         let old = self.evaluator.get(term).filter(|value| self.evaluator.universe.admits(value, term.ty())).cloned();
         let mut failed = name.due.last().copied().unwrap_or(name.about[0]);
+        // No other guess is likely to obey a recursion, so where the sum does not fit, the other names mostly give way.
+        if let Some(sum) = self.sum(index).filter(|_| !self.must_change || self.dice.rng.bool()) {
+            self.assign(index, sum);
+            match self.examine(&name.due) {
+                Err(_) if self.dice.one_in(8) => old.iter().for_each(|old| self.assign(index, old.clone())),
+                result => return result.map(|_| ()),
+            }
+        }
         if old.is_some() && !self.must_change {
             match self.examine(&name.due) {
                 Ok(_) => return Ok(()),
@@ -304,9 +312,6 @@ impl<'a> Guesser<'a> {
     fn invent(&mut self, index: usize, domain: &Value) -> Eval<Value> {
         let ((term, Name { shape, .. }), dice) = (self.problem.name(index), &mut self.dice);
         self.evaluator.within(self.steps_each, |evaluator| {
-            if let Some(sum) = sum(shape, evaluator).filter(|_| dice.size == 0) {
-                return Ok(sum);
-            }
             let formula = dice
                 .one_in(4)
                 .then(|| shape.formula(dice))
@@ -327,15 +332,24 @@ impl<'a> Guesser<'a> {
             options.find(|value| evaluator.is_meaningful(value) == Ok(true)).ok_or(Stuck::Undefined(term))
         })
     }
-}
 
-/// The function that adds up a table, where the shape suits that and the table has only a few keys.
-fn sum(shape: &Shape, evaluator: &mut Evaluator) -> Option<Value> {
-    let carrier = shape.summed_over()?;
-    let numbers = 0..evaluator.universe.size(carrier).filter(|size| *size <= 4)?;
-    let key = |number: usize| Term::var(Symbol::new(&format!("#key{number}")), Type::carrier(carrier));
-    let (keys, values): (Vec<Term>, Vec<Value>) =
-        numbers.map(|number| (key(number), Value::Int(number.into()))).unzip();
-    let formula = shape.sum(&keys)?;
-    evaluator.with(&keys, &values, |evaluator| evaluator.expression(formula).ok())
+    /// The function that adds up a table, for a name that a fact gives by recursion, if the table has only a few keys.
+    fn sum(&mut self, index: usize) -> Option<Value> {
+        let (name, Name { shape, about, .. }) = self.problem.name(index);
+        let carrier = shape.summed_over()?;
+        let is_recursion = |fact: Term| {
+            let mut calls = 0;
+            fact.visit(&mut |term| calls += usize::from(term.op() == Op::Apply && term.arg(0) == name));
+            fact.has_binder() && calls > 1
+        };
+        about.iter().find(|fact| is_recursion(self.problem.facts[**fact]))?;
+        let numbers = 0..self.evaluator.universe.size(carrier).filter(|size| *size <= 4)?;
+        let key = |number: usize| Term::var(Symbol::new(&format!("#key{number}")), Type::carrier(carrier));
+        let (keys, values): (Vec<Term>, Vec<Value>) =
+            numbers.map(|number| (key(number), Value::Int(number.into()))).unzip();
+        let formula = shape.sum(&keys)?;
+        let value =
+            |evaluator: &mut Evaluator| evaluator.with(&keys, &values, |evaluator| evaluator.expression(formula));
+        self.evaluator.within(self.steps_each, value).ok()
+    }
 }

@@ -1,6 +1,7 @@
 //! Every law that the encoding adds is true on small domains.
 
 use super::{counting, numbers};
+use crate::kernel::covers::{Cover, covers};
 use crate::kernel::simplify::simplify;
 use crate::logic::{Op, Term};
 use crate::testing::{TYPING, is_falsified, predicates};
@@ -105,5 +106,42 @@ fn the_laws_of_numbers_hold() {
     assert!(numbers::near_multiple(expression("a ÷ b"), expression("c ∗ n")).is_none());
     for op in [Op::Min, Op::Max] {
         assert_true(&[], numbers::extremum(expression("I").under(op), &[expression("a")]));
+    }
+}
+
+/// Each implication of the law is false without any one of its premises, so the search could find a premise missing.
+#[track_caller]
+fn assert_tight(law: Term, spared: &[Term]) {
+    for part in law.conjuncts() {
+        let premises = part.arg(0).conjuncts();
+        for dropped in premises.iter().filter(|premise| !spared.contains(premise)) {
+            let rest = Vec::from_iter(premises.iter().copied().filter(|premise| premise != dropped));
+            assert!(is_falsified(&rest, part.arg(1)), "{part} does without {dropped}");
+        }
+    }
+}
+
+#[test]
+fn the_laws_of_products_need_their_premises() {
+    let term = |text: &str| predicates(&[TYPING, &format!("{text} = 0")])[1].arg(0);
+    assert_tight(numbers::products(term("a ∗ b"), term("c ∗ n")), &[]);
+    assert_tight(numbers::near_multiple(term("a ÷ b"), term("b ∗ c")).unwrap(), &[]);
+    // A remainder of a negative number is ill-defined.
+    let is_natural = numbers::le(Term::int(0), term("a"));
+    assert_tight(numbers::near_multiple(term("a mod b"), term("c ∗ b")).unwrap(), &[is_natural]);
+}
+
+#[test]
+fn a_cover_is_never_smaller_and_is_called_exact_only_if_it_is() {
+    let sets = ["f[A ∪ B]", "(f ∪ g)[A]", "(f <+ g)∼[D]", "A ◁ (f ∪ g)", "(f <+ g) ▷ D", "ran(f <+ g)", "ran(A ◁ f)"];
+    for set in sets.map(expression) {
+        let (mut has_slack, size) = (false, set.under(Op::Card));
+        for Cover { larger, condition, exactly, .. } in covers(set, &[]) {
+            let is_equal = size.equals(larger.under(Op::Card));
+            assert!(!is_falsified(&[condition], numbers::le(size, larger.under(Op::Card))), "{set} in {larger}");
+            assert!(!is_falsified(&[condition, exactly], is_equal), "{set} as {larger}");
+            has_slack |= is_falsified(&[condition], is_equal);
+        }
+        assert!(has_slack, "{set}");
     }
 }

@@ -160,6 +160,15 @@ fn assert_law(law: Option<Theorem>, twin: Term) {
 }
 
 #[test]
+fn a_definition_says_no_more_and_no_less() {
+    let formulas = "f ∈ S «⇸¦⤔» T ;; f ∈ S «⇸¦→» T ;; f ∈ A «↣¦→» D ;; A «⊆¦⊂» B ;; A «=¦⊆» B ;; ¬(«A¦B» = ∅)
+        ;; x ∈ {y«, z¦»} ;; x ∈ A «⇔¦⇒» y ∈ A";
+    for [right, wrong] in formulas.split(";;").map(|text| twins(text).map(|text| p(&text))) {
+        assert_law(Theorem::definition(right), wrong);
+    }
+}
+
+#[test]
 fn membership_means_what_the_operands_say() {
     let memberships =
         "x ∈ A «∪¦∩» B ;; x ∈ A «∖¦∩» B ;; x ∈ {y«, z¦»} ;; a ∈ b‥«c¦n» ;; x ∈ «dom¦ran»(r) ;; y ∈ «ran¦dom»(r)

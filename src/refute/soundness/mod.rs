@@ -3,6 +3,7 @@
 //! `EBPROVE_FORMULAS` sets how many, and `EBPROVE_SEED` the number of the first. The prover makes its quick
 //! attempt, or with `EBPROVE_FULL=1` its full one.
 
+mod definitions;
 mod generate;
 mod mutants;
 mod naive;
