@@ -47,7 +47,7 @@ pub enum Effort {
     Quick,
     /// A few more attempts, which leave little but the hard goals and the false ones.
     Medium,
-    /// About a second.
+    /// Up to some seconds, for a large sequent that stays open.
     Full,
 }
 

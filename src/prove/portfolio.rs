@@ -110,7 +110,7 @@ const PRODUCTS: &[Attempt] = &[
         form: Form::Numbers,
         ..Attempt::new(Choice::Instances(Taste::Near, 300), DEEP, Engine::Arithmetic, 150).wide()
     },
-    Attempt::new(near(8), Style { depth: 1, ..SHALLOW }, Engine::Products, 40).wide(),
+    Attempt::new(near(8), SHALLOW, Engine::Products, 40).wide(),
     Attempt::new(near(24), SHALLOW, Engine::Products, 40).inlining().wide(),
 ];
 
@@ -131,9 +131,6 @@ pub(super) const EVERYTHING: &[Attempt] = &[Attempt::new(near(ALL), guarded(RELA
 /// Long searches by the solver alone, which quantifiers over sets would swamp.
 const WIDE: &[Attempt] = &[
     EVERYTHING[0],
-    Attempt::new(Choice::Instances(Taste::Enumerating, 700), Style { depth: 2, ..SHALLOW }, Engine::Matching, 20)
-        .inlining()
-        .wide(),
     Attempt::new(Choice::Nearest(Ranking::Goal, 24), guarded(Style::PLAIN), Engine::Matching, 60).wide(),
     Attempt::new(near(ALL), SHALLOWEST, Engine::Matching, 250).inlining(),
     Attempt::new(near(16), Style { existential_domains: true, depth: 2, ..RELATIONAL }, Engine::Models, 100).wide(),
@@ -141,8 +138,6 @@ const WIDE: &[Attempt] = &[
     TOGETHER[0],
     Attempt::new(Choice::Instances(Taste::Beside, 2_800), SHALLOW, Engine::Models, 200),
     Attempt::new(near(8), Style::PLAIN, Engine::Arithmetic, 250).inlining().wide(),
-    Attempt::new(near(12), guarded(DEEP), Engine::Models, 250).wide(),
-    Attempt::new(near(20), DEEP, Engine::Models, 100).inlining().wide(),
 ];
 
 /// The rounds that a longer time limit repeats.

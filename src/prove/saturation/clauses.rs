@@ -29,6 +29,17 @@ pub(super) fn member(clause: Term) -> Vec<Theorem> {
     })
 }
 
+/// A member of a set that a formula says is not empty, or what it says of all members of a type, for one of them.
+pub(super) fn at_any_member(formula: Term) -> Vec<Theorem> {
+    match formula.view() {
+        (Op::Not, &[equation]) if equation.op() == Op::Eq && equation.arg(1).op() == Op::Empty => member(formula),
+        (Op::Forall, &[body]) if body.op() != Op::Implies => {
+            Vec::from_iter(Theorem::assumption(formula).specialise(formula.bound(), formula.bound()))
+        }
+        _ => Vec::new(),
+    }
+}
+
 /// The universal formulas that a clause is, or that its conclusion implies.
 pub(super) fn universals(clause: Term) -> Vec<Theorem> {
     let stated = Theorem::assumption(clause);

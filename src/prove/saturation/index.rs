@@ -25,7 +25,6 @@ pub(super) struct Proposal {
 
 #[derive(Default)]
 pub(super) struct Index {
-    enumerates: bool,
     rules: Vec<(Term, Distance)>,
     triggers: FxHashMap<Head, Vec<(usize, Term)>>,
     /// The rules for whose sets the terms suggest values.
@@ -38,11 +37,6 @@ pub(super) struct Index {
 }
 
 impl Index {
-    /// With `enumerates`, a formula with one variable matches every name of its type.
-    pub fn new(enumerates: bool) -> Index {
-        Index { enumerates, ..Index::default() }
-    }
-
     pub fn has(&self, term: Term) -> bool {
         self.distances.contains_key(&term)
     }
@@ -54,7 +48,7 @@ impl Index {
 
     /// Rules are numbered as they come. One that denies the goal says what a witness must be.
     pub fn add_rule(&mut self, universal: Term, distance: Distance, is_denial: bool) {
-        let (rule, patterns) = (self.rules.len(), triggers(universal, self.enumerates));
+        let (rule, patterns) = (self.rules.len(), triggers(universal));
         self.rules.push((universal, distance));
         let set = universal.bound().iter().find(|var| var.ty().is_set());
         if let Some(&set) = set.filter(|_| is_denial || (patterns.is_empty() && distance <= NEAR)) {
@@ -142,7 +136,7 @@ impl Index {
         if let Some(Match { vars, values, misfits, .. }) = Match::find(pattern, term, universal.bound()) {
             let from = self.distances[&term].max(distance) + GUESS * misfits;
             // Where nothing but arithmetic says what a number must be, the one after a name is as likely.
-            if pattern.is_var() && term.ty() == Type::int() && !self.enumerates {
+            if pattern.is_var() && term.ty() == Type::int() {
                 let next = vec![term.join(Op::Add, Term::int(1))];
                 self.proposals.push(Proposal { rule, vars: vars.clone(), values: next, from: from + 1 });
             }

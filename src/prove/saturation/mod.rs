@@ -19,6 +19,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use self::index::{Distance, Index, Proposal};
 use self::patterns::outer_terms;
 use super::definitions::spells_out;
+use super::numbers::is_nonlinear;
 use super::propagate::by_literals;
 use super::relevance::{Ranking, nearest, rank};
 use super::subgoal::{Origin, Subgoal, WayBack};
@@ -41,8 +42,6 @@ pub(super) enum Taste {
     Near,
     /// Those of the hypotheses that have had the fewest.
     Varied,
-    /// Also those at any name of the right type.
-    Enumerating,
     /// Only those that the solver would not make, beside the hypotheses themselves.
     Beside,
 }
@@ -91,7 +90,7 @@ impl Saturation {
         let (locals, globals): (Vec<Term>, Vec<Term>) =
             own.hypotheses.keys().partition(|term| own.hypotheses[*term].is_local || describes_a_name(**term));
         let (clauses, examined, rules, candidates, queue, proposed, work) = Default::default();
-        let (denials, index) = (IndexSet::from_iter([goal.negated()]), Index::new(taste == Taste::Enumerating));
+        let (denials, index) = (IndexSet::from_iter([goal.negated()]), Index::default());
         let mut saturation = Saturation {
             taste,
             subgoal: own,
@@ -107,6 +106,9 @@ impl Saturation {
         };
         saturation.take(Theorem::assumption(goal.negated()), 0);
         locals.into_iter().for_each(|local| saturation.take(Theorem::assumption(local), LOCAL));
+        // The solver is trusted with products only where no quantifier is left, and such a goal names no member.
+        let for_products = globals.iter().filter(|_| is_nonlinear(goal));
+        for_products.flat_map(|global| clauses::at_any_member(*global)).for_each(|fact| saturation.take(fact, LOCAL));
         for (rank, global) in (0..).zip(globals) {
             saturation.work += global.size();
             saturation.add_rules(global, rank / 12);

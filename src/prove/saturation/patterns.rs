@@ -57,8 +57,8 @@ pub(super) fn outer_terms(term: Term, bound: &mut Vec<Term>, found: &mut impl Fn
 }
 
 /// The patterns that give values to the most variables, and the calls that give them to all the sets. Where there is
-/// no such atom or call, or with `enumerates`, a variable matches any name of its type.
-pub(super) fn triggers(universal: Term, enumerates: bool) -> Vec<Term> {
+/// no such atom or call, a variable matches any name of its type.
+pub(super) fn triggers(universal: Term) -> Vec<Term> {
     let (vars, mut all) = (universal.bound(), IndexSet::new());
     outer_terms(universal.arg(0), &mut Vec::new(), &mut |term| {
         if Head::of(term).is_some_and(|head| !head.mentions_any(vars)) && term.mentions_any(vars) && !term.is_var() {
@@ -77,7 +77,7 @@ pub(super) fn triggers(universal: Term, enumerates: bool) -> Vec<Term> {
         !own.is_empty() && (!is_outdone || (pattern.op() == Op::Apply && !sets.is_empty() && is_within(&sets, own)))
     };
     let mut fit: Vec<Term> = all.iter().zip(&given).filter(is_fit).map(|(pattern, _)| *pattern).collect();
-    if sets.is_empty() && (fit.iter().all(|pattern| !pattern.bound().is_empty()) || enumerates && vars.len() == 1) {
+    if sets.is_empty() && fit.iter().all(|pattern| !pattern.bound().is_empty()) {
         fit.push(vars[0]);
     }
     fit
