@@ -4,15 +4,16 @@ use std::fmt;
 
 use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+/// The best answer comes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Confirmed {
+    #[serde(rename = "no solver step")]
+    NoSolverStep,
     /// It found every query unsatisfiable too.
     Yes,
     /// It could not tell of some query.
     No,
-    #[serde(rename = "no solver step")]
-    NoSolverStep,
     /// It found some query satisfiable.
     Contradicted,
 }

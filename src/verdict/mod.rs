@@ -66,6 +66,9 @@ pub struct Outcome {
     /// What a second solver made of its proof, if one was asked.
     #[serde(skip)]
     pub confirmed: Option<Confirmed>,
+    /// Why that solver failed on it, if it did rather than give up.
+    #[serde(skip)]
+    pub unconfirmed: Option<String>,
 }
 
 impl Outcome {
@@ -82,6 +85,7 @@ impl Outcome {
             repairs,
             residue: None,
             confirmed: None,
+            unconfirmed: None,
         }
     }
 

@@ -12,16 +12,9 @@ use crate::verdict::{Confirmed, Outcome};
 
 /// Each query gets the time limit of an obligation, divided by this.
 const SHARE: u32 = 12;
-/// What a note on a failure of the second solver begins with.
-const FAILED: &str = "not confirmed: ";
 
 /// What the second solver makes of some unsatisfiable queries, and why it failed, if it did.
-pub(super) fn ask(
-    queries: Vec<String>,
-    second: &External,
-    timeout: Duration,
-    solver: &mut Solver,
-) -> (Confirmed, Option<String>) {
+fn ask(queries: Vec<String>, second: &External, timeout: Duration, solver: &mut Solver) -> (Confirmed, Option<String>) {
     let (mut confirmed, mut failure) =
         (if queries.is_empty() { Confirmed::NoSolverStep } else { Confirmed::Yes }, None);
     for query in IndexSet::<String>::from_iter(queries) {
@@ -38,31 +31,33 @@ pub(super) fn ask(
     (confirmed, failure)
 }
 
-/// A proved outcome with the second solver's answer, or else an unknown one if that solver disputes it.
+/// Adds the second solver's answer to a proved outcome, which becomes unknown if that solver disputes it. Of the answers
+/// on several proofs of one obligation, the worst stands.
 ///
 /// `queries` are all that were found unsatisfiable on the way to the proof, and so all that it can rest on.
 pub(super) fn confirm(
-    outcome: Outcome,
+    outcome: &mut Outcome,
     queries: Vec<String>,
     second: &External,
     timeout: Duration,
     solver: &mut Solver,
-) -> Outcome {
+) {
     let (confirmed, failure) = ask(queries, second, timeout, solver);
-    let mut outcome = match confirmed {
-        Confirmed::Contradicted => {
-            Outcome { repeats: false, ..Outcome::unknown(format!("`{}` contradicts its proof", second.command)) }
-        }
-        _ => outcome,
-    };
-    outcome.notes.extend(failure.map(|why| format!("{FAILED}{why}")));
-    Outcome { confirmed: Some(confirmed), ..outcome }
+    if confirmed == Confirmed::Contradicted {
+        let reason = format!("`{}` contradicts its proof", second.command);
+        *outcome = Outcome { repeats: false, millis: outcome.millis, ..Outcome::unknown(reason) };
+    }
+    if let Some(why) = failure.filter(|_| outcome.unconfirmed.is_none()) {
+        outcome.notes.push(format!("not confirmed: {why}"));
+        outcome.unconfirmed = Some(why);
+    }
+    outcome.confirmed = outcome.confirmed.max(Some(confirmed));
 }
 
 /// One warning, at the first proof on which the second solver failed rather than gave up.
 pub(super) fn failure(run: &Run) -> Option<Diagnostic> {
-    let why = |outcome: &Outcome| outcome.notes.iter().find_map(|note| note.strip_prefix(FAILED).map(str::to_owned));
-    let mut failures = run.results().filter_map(|(obligation, outcome)| Some((obligation, why(outcome)?)));
+    let mut failures =
+        run.results().filter_map(|(obligation, outcome)| Some((obligation, outcome.unconfirmed.as_ref()?)));
     let (first, why) = failures.next()?;
     let message = match failures.count() {
         0 => format!("the proof of `{}` is not confirmed: {why}", first.full_name()),

@@ -89,8 +89,7 @@ impl<'a> Decider<'a> {
         outcome.repeats &= outcome.verdict() == Verdict::Proved || paused.failure.is_none();
         match (outcome.proof(), confirm) {
             (Some(_), Some(second)) => {
-                outcome =
-                    confirm::confirm(outcome, std::mem::take(&mut paused.queries), second, *timeout, &mut self.solver);
+                confirm::confirm(&mut outcome, std::mem::take(&mut paused.queries), second, *timeout, &mut self.solver);
             }
             (Some(proof), None) => self.cache.keep(proof),
             (None, _) if outcome.verdict() == Verdict::Unknown => {

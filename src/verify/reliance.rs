@@ -28,22 +28,24 @@ pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
         if is_firm || graph.verdict(index) != Some(Verdict::Proved) {
             continue;
         }
-        for root in graph.roots(index) {
+        for root in graph.roots(index).into_iter().filter(|root| *root != index) {
             *dependants.entry(root).or_default() += 1;
             let name = graph.obligations[root].full_name();
             notes.push((index, format!("the proof rests on `{name}`, which is {}", graph.standing(root))));
         }
     }
     let mut found: Vec<Diagnostic> = dependants.into_iter().map(|(root, count)| graph.warning(root, count)).collect();
-    let answers: Vec<Option<Confirmed>> = graph.outcomes.iter().map(|outcome| outcome.as_ref()?.confirmed).collect();
-    let disputed =
-        graph.obligations.iter().zip(&answers).filter(|(_, answer)| **answer == Some(Confirmed::Contradicted));
-    found.extend(disputed.map(|(obligation, _)| confirm::dispute(obligation)));
+    let is_disputed = |outcome: &Outcome| outcome.confirmed == Some(Confirmed::Contradicted);
+    let all = graph.obligations.iter().zip(&graph.outcomes);
+    found.extend(
+        all.filter(|(_, outcome)| outcome.as_ref().is_some_and(is_disputed)).map(|(one, _)| confirm::dispute(one)),
+    );
+    let outcomes = graph.outcomes;
+    run.outcomes = outcomes.into_iter().take(run.outcomes.len()).flatten().collect();
     // A saved obligation counts in the warning, but is not listed and so has no notes.
     for (index, note) in notes.into_iter().filter(|(index, _)| *index < run.obligations.len()) {
         run.outcomes[index].notes.push(note);
     }
-    run.outcomes.iter_mut().zip(answers).for_each(|(outcome, answer)| outcome.confirmed = answer);
     run.diagnostics.extend(found);
 }
 
@@ -101,7 +103,12 @@ impl<'a> Graph<'a> {
             Some(None) => Vec::new(),
             Some(Some(theorem)) => {
                 let roots = self.roots_of(theorem.hypotheses(), obligation);
-                if roots.is_empty() || self.stands_without_them(index) { Vec::new() } else { roots }
+                match roots.is_empty() || self.stands_without_them(index) {
+                    true => Vec::new(),
+                    false if self.verdict(index) == Some(Verdict::Proved) => roots,
+                    // The second solver has disputed the other proof.
+                    false => vec![index],
+                }
             }
         };
         self.roots.insert(index, roots.clone());
@@ -155,11 +162,8 @@ impl<'a> Graph<'a> {
         solver.record(Vec::new());
         let (used, queries) = (search(solver), solver.recorded());
         let (used, outcome) = (used?, self.outcomes[index].as_mut()?);
-        match confirm::ask(queries, second, self.options.timeout, solver).0 {
-            Confirmed::NoSolverStep => {}
-            answer => outcome.confirmed = Some(answer),
-        }
-        (outcome.confirmed != Some(Confirmed::Contradicted)).then_some(used)
+        confirm::confirm(outcome, queries, second, self.options.timeout, solver);
+        outcome.proof().map(|_| used)
     }
 
     /// All that a proof may assume, each with the obligations that vouch for it.

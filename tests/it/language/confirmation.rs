@@ -108,5 +108,20 @@ fn what_a_proof_rests_on_is_confirmed_with_it() {
         assert_eq!((agreed.status, disputed.status), (0, 2));
         assert_eq!(agreed.json().obligation("C/twice/THM")["confirmed"], word);
         assert_eq!(disputed.json().codes("error")[0], "solvers-disagree");
+        assert_eq!(disputed.json().verdict("C/twice/THM"), "unknown");
+    }
+}
+
+/// The second proof does without the assumed theorem, and does not make up for the first.
+#[test]
+fn of_two_proofs_the_worse_answer_stands() {
+    let model = "context C constants n axioms @n n > 1 theorem @first n = 9 ∨ n = 7 theorem @twice n + n > 3
+        theorem @same n = n end proofs C @first/THM assume \"it is not\" end";
+    for (first, second) in [("unknown", "unsat"), ("unsat", "unknown")] {
+        let folder = scripted(&format!("case $query in *9*) echo {first} ;; *) echo {second} ;; esac"));
+        folder.write("model.ebm", model);
+        let report = confirm(&folder, &["--format", "json"]).json();
+        assert_eq!(folder.read("asked").matches("(check-sat)").count(), 2);
+        assert_eq!(report.obligation("C/twice/THM")["confirmed"], "no");
     }
 }
