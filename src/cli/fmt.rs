@@ -104,7 +104,7 @@ impl Fmt {
         }
         let path = if Format::of(path).is_some() { path.to_owned() } else { path.with_extension("ebm") };
         let mut project = load(&[&path], &Overlays::from([(path.clone(), text.to_owned())]));
-        let model = model::build(&mut project, &[]);
+        let model = model::build(&mut project, &[], None);
         Layout::within(notation, &project, &model)
     }
 }

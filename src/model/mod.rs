@@ -14,6 +14,7 @@ mod parts;
 mod readings;
 mod refinement;
 mod scope;
+mod typed;
 mod unify;
 
 use std::sync::Arc;
@@ -30,6 +31,7 @@ use crate::syntax::ast::{self, ComponentKind};
 pub use expand::{Explanation, Instance, Reuse};
 pub use parts::*;
 pub use scope::Reference;
+pub use typed::Typed;
 
 /// `NAME=VALUE` from the command line: an extra axiom.
 #[derive(Clone, Debug)]
@@ -61,9 +63,11 @@ impl Model {
 
 /// Checks every component as far as it can be checked. What is in error is left out, and its component marked faulty.
 ///
-/// The project's units are first replaced by their translations to plain Event-B, which may add contexts.
-pub fn build(project: &mut Project, settings: &[Setting]) -> Model {
+/// The project's units are first replaced by their translations to plain Event-B, which may add contexts. `typed` has what
+/// the last build of the project found, and is given what this one finds.
+pub fn build(project: &mut Project, settings: &[Setting], typed: Option<&mut Typed>) -> Model {
     let mut model = Model::default();
+    let mut typed = typed.filter(|_| settings.is_empty()).map(|typed| (std::mem::take(typed), typed));
     let expansions = expand::expand(project, &mut model);
     let mut blames: Vec<Blame> = Vec::new();
     let has_copies = expansions.iter().any(|expansion| matches!(expansion.origin, Origin::Translated(_)));
@@ -84,9 +88,9 @@ pub fn build(project: &mut Project, settings: &[Setting]) -> Model {
             || has_bad_source
             || unit.component.damage().is_incomplete
             || dependencies.iter().any(|(kind, name)| !unit.links.contains_key(&(*kind, name.text)));
-        let component = match &unit.component {
-            ast::Component::Context(context) => Component::Context(Arc::new(checker.context(context, settings))),
-            ast::Component::Machine(machine) => Component::Machine(Arc::new(checker.machine(machine))),
+        let component = match &mut typed {
+            Some((earlier, typed)) => typed.check(earlier, &mut checker, &unit.component),
+            None => checker.component(&unit.component, settings),
         };
         model.components.push(component.clone());
         let mut blame = std::mem::take(&mut checker.scope.blame);
@@ -183,6 +187,13 @@ impl Checker {
         let inherits_fault = unit.faulty || links.values().any(Component::is_faulty);
         let scope = scope::Scope { is_incomplete: links.values().any(Component::is_incomplete), ..Default::default() };
         Checker { name: unit.component.name().text, links, scope, diagnostics: Vec::new(), inherits_fault }
+    }
+
+    fn component(&mut self, written: &ast::Component, settings: &[Setting]) -> Component {
+        match written {
+            ast::Component::Context(context) => Component::Context(Arc::new(self.context(context, settings))),
+            ast::Component::Machine(machine) => Component::Machine(Arc::new(self.machine(machine))),
+        }
     }
 
     fn is_faulty(&self) -> bool {

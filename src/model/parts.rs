@@ -16,6 +16,17 @@ pub enum Component {
     Machine(Arc<Machine>),
 }
 
+/// A component equals only its copies, and no other that reads the same.
+impl PartialEq for Component {
+    fn eq(&self, other: &Component) -> bool {
+        match (self, other) {
+            (Component::Context(one), Component::Context(other)) => Arc::ptr_eq(one, other),
+            (Component::Machine(one), Component::Machine(other)) => Arc::ptr_eq(one, other),
+            _ => false,
+        }
+    }
+}
+
 impl Component {
     pub fn name(&self) -> Name {
         match self {

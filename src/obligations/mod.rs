@@ -21,7 +21,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::logic::{Op, Term};
-use crate::model::{Claim, Component, Event, Fact, Machine, Model};
+use crate::model::{Claim, Component, Event, Fact, Machine};
 use crate::source::{Label, Span};
 
 pub use sequent::{Hypotheses, Sequent};
@@ -135,13 +135,9 @@ impl Obligation {
     }
 }
 
-/// The obligations of every component that has no error, in order.
+/// The obligations of a component, in order. One with an error has none.
 ///
 /// With `deadlocks`, a top machine must be deadlock-free and a refinement must add no deadlock, claimed or not.
-pub fn generate(model: &Model, deadlocks: bool) -> Vec<Obligation> {
-    model.components.iter().flat_map(|component| of_component(component, deadlocks)).collect()
-}
-
 pub fn of_component(component: &Component, deadlocks: bool) -> Vec<Obligation> {
     let mut out = Generator { component, event: None, found: Vec::new() };
     match component {

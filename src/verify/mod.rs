@@ -5,6 +5,7 @@ mod confirm;
 mod copies;
 mod decide;
 mod definedness;
+mod generate;
 mod hinted;
 mod namesakes;
 mod projects;
@@ -23,8 +24,8 @@ use rustc_hash::FxHashSet;
 use self::cache::Cache;
 use self::reuse::Saved;
 use crate::load::Project;
-use crate::model::{self, Component, Model, Setting};
-use crate::obligations::{self, Obligation};
+use crate::model::{Component, Model, Setting};
+use crate::obligations::Obligation;
 use crate::solver::{Cancel, External, Pool, Solver};
 use crate::source::{Diagnostic, FileId, Severity, Span, has_errors};
 use crate::syntax::ast::{FormulaKind, Name};
@@ -128,9 +129,8 @@ impl Run {
     fn unselected(mut project: Project, options: &Options) -> Run {
         let settings: Vec<Setting> =
             options.settings.iter().filter_map(|text| read_setting(text, &mut project)).collect();
-        let model = model::build(&mut project, &settings);
+        let (model, mut obligations) = generate::generate(&mut project, &settings, options);
         let mut diagnostics = [&project.diagnostics[..], &model.diagnostics].concat();
-        let mut obligations = obligations::generate(&model, options.deadlocks);
         reuse::explain(&model, &mut obligations);
         reuse::inherit_hints(&mut project, &model, &obligations, hinted::fit);
         let plans = hinted::Plans::new(&project, &model, &obligations, &mut diagnostics);

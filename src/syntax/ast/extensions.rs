@@ -4,7 +4,7 @@ use super::{Action, Event, Formula, Name, Statement};
 use crate::source::Span;
 
 /// `matches @label P with …` or `incorporates @label P with …`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct PatternUse {
     pub label: Name,
     pub pattern: Name,
@@ -12,7 +12,7 @@ pub struct PatternUse {
 }
 
 /// `from as to`. Only a set or a constant can become more than a name.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Renaming {
     pub from: Name,
     pub to: Formula,
@@ -21,7 +21,7 @@ pub struct Renaming {
 }
 
 /// The rest of a `grid service` or a `grid machine`, whose events are all in `operations`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Grid {
     pub is_service: bool,
     pub references: Vec<Name>,
@@ -30,7 +30,7 @@ pub struct Grid {
     pub operations: Vec<Operation>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Operation {
     /// Its actions are those before any call.
     pub event: Event,
@@ -38,7 +38,7 @@ pub struct Operation {
     pub call: Option<Call>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum OperationKind {
     Event,
     Procedure { preconditions: Vec<Statement>, result: Option<Formula> },
@@ -47,14 +47,14 @@ pub enum OperationKind {
 }
 
 /// `instance ∈ service`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Source {
     pub instance: Name,
     pub service: Name,
 }
 
 /// `call target ← receiver.procedure(arguments) then success exception failure`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Call {
     pub span: Span,
     pub target: Option<Formula>,

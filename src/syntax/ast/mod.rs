@@ -31,7 +31,7 @@ pub struct Document {
 }
 
 /// What an error in the layout of a component, already reported, may have kept out of the tree.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Damage {
     /// The words of the text that was skipped. Any of them may have been declared or typed there.
     pub lost: FxHashSet<Symbol>,
@@ -45,7 +45,7 @@ pub struct Damage {
     pub follows_a_slip: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(clippy::large_enum_variant, reason = "a project has few components")]
 pub enum Component {
     Context(Context),
@@ -105,7 +105,7 @@ impl Component {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Context {
     pub name: Name,
     pub span: Span,
@@ -123,7 +123,7 @@ impl Context {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Machine {
     pub name: Name,
     pub span: Span,
@@ -170,7 +170,7 @@ impl Machine {
 }
 
 /// A labelled formula: an axiom, invariant, variant, guard or witness.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Statement {
     pub label: Name,
     pub theorem: bool,
@@ -185,7 +185,7 @@ pub enum Convergence {
     Convergent,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Event {
     pub name: Name,
     pub span: Span,
@@ -222,7 +222,7 @@ impl Event {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Action {
     pub label: Name,
     /// The assignment, without its label.
@@ -231,7 +231,7 @@ pub struct Action {
     pub assignment: Assignment,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Assignment {
     /// `x, y ≔ E, F`, with as many values as targets.
     Values(Vec<Formula>),
@@ -247,14 +247,14 @@ pub enum Assignment {
     Unreadable,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Outcome {
     /// One for each target.
     pub values: Vec<Formula>,
     pub weight: Formula,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Claim {
     pub label: Name,
     /// The claim, without its label.
@@ -262,7 +262,7 @@ pub struct Claim {
     pub kind: ClaimKind,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[expect(clippy::large_enum_variant, reason = "a machine has few claims")]
 pub enum ClaimKind {
     DeadlockFree,
@@ -280,7 +280,7 @@ pub enum Measure {
 }
 
 /// An event, or `{a, b, …}`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Group {
     pub span: Span,
     pub events: Vec<Name>,
@@ -320,7 +320,7 @@ pub enum StepKind {
     Assume(String),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Formula {
     pub kind: FormulaKind,
     pub span: Span,
@@ -331,7 +331,7 @@ pub struct Formula {
     depth: usize,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum FormulaKind {
     Name(Symbol),
     /// An operator over its operands, or a literal.
@@ -361,7 +361,7 @@ pub enum Notation {
 }
 
 /// A bound name, and its type if that is written.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Bound {
     pub name: Name,
     pub ty: Option<Formula>,

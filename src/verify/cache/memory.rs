@@ -1,7 +1,8 @@
 //! What is known of sequents, whether it was read from the cache's files or found by this process.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -9,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::kernel::{Archive, Digest};
 use crate::solver::External;
 use crate::verdict::{Outcome, Verdict};
+use crate::verify::generate::Generated;
 
 /// Past so many failures and findings, a process forgets all that it knows.
 const CAPACITY: usize = 100_000;
@@ -57,21 +59,39 @@ impl Knowledge {
 
 /// What a process carries from one run to the next, with the same solvers. Its copies share it.
 #[derive(Clone, Default)]
-pub struct Memory(Arc<Mutex<Option<Arc<Knowledge>>>>);
+pub struct Memory {
+    known: Arc<Mutex<Option<Arc<Knowledge>>>>,
+    /// By the folder of a project's first component.
+    generated: Arc<Mutex<FxHashMap<PathBuf, Generated>>>,
+}
 
 impl Memory {
-    /// What it knows now, which later changes leave as it is.
-    pub(super) fn snapshot(&self, solvers: &[External]) -> Arc<Knowledge> {
-        let mut known = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+    /// What it knows now, after a change, and which later changes leave as it is.
+    pub(super) fn snapshot(&self, solvers: &[External], change: impl FnOnce(&mut Arc<Knowledge>)) -> Arc<Knowledge> {
+        let mut known = lock(&self.known);
         known.take_if(|known| known.failed.len() + known.findings.len() > CAPACITY);
-        known.get_or_insert_with(|| Arc::new(Knowledge::new(solvers))).clone()
+        let known = known.get_or_insert_with(|| Arc::new(Knowledge::new(solvers)));
+        change(known);
+        known.clone()
     }
 
     pub(super) fn change(&self, change: impl FnOnce(&mut Knowledge)) {
-        if let Some(known) = self.0.lock().unwrap_or_else(PoisonError::into_inner).as_mut() {
+        if let Some(known) = lock(&self.known).as_mut() {
             change(Arc::make_mut(known));
         }
     }
+
+    pub(in crate::verify) fn take_generated(&self, folder: &Path) -> Generated {
+        lock(&self.generated).remove(folder).unwrap_or_default()
+    }
+
+    pub(in crate::verify) fn keep_generated(&self, folder: PathBuf, generated: Generated) {
+        lock(&self.generated).insert(folder, generated);
+    }
+}
+
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl fmt::Debug for Memory {

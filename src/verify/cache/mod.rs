@@ -10,11 +10,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use self::memory::{Entries, Knowledge};
+use self::memory::{Entries, Knowledge, lock};
 use self::store::Store;
 use super::decide::assumable;
 use super::{Options, Run};
-use crate::kernel::{Digest, Proof, Theorem};
+use crate::kernel::{Archive, Digest, Proof, Theorem};
 use crate::logic::Term;
 use crate::obligations::Obligation;
 use crate::prove::Plan;
@@ -60,9 +60,14 @@ pub(super) struct Cache {
 impl Cache {
     /// The process's memory alone.
     pub fn in_memory(options: &Options) -> Cache {
+        Cache::knowing(options, |_| {})
+    }
+
+    /// The process's memory, once it has learnt what `learn` adds.
+    fn knowing(options: &Options, learn: impl FnOnce(&mut Arc<Knowledge>)) -> Cache {
         // A proof that is to be confirmed must be made again, for its queries.
         let memory = options.memory.clone().filter(|_| options.confirm.is_none());
-        let old = memory.clone().unwrap_or_default().snapshot(&options.solvers);
+        let old = memory.clone().unwrap_or_default().snapshot(&options.solvers, learn);
         let (effort, new) = (format!("{:?}", options.timeout), Mutex::new(Knowledge::new(&options.solvers)));
         Cache { store: None, memory, effort, run: Digest::default(), files: Vec::new(), old, new }
     }
@@ -74,15 +79,20 @@ impl Cache {
         let folder = std::env::var_os("EBPROVE_CACHE")
             .filter(|path| !path.is_empty())
             .map_or_else(|| unit.folder.join(".ebprove"), Into::into);
-        let Cache { memory, effort, old, new, .. } = Cache::in_memory(options);
-        let (store, known) = (Store::new(folder, old.proved.version()), memory.clone().unwrap_or_default());
+        let store = Store::new(folder, Archive::new(&options.solvers).version());
         let files = store.list("proofs");
-        drop((old, known.snapshot(&options.solvers)));
-        known.change(|known| {
-            let unread: Vec<&String> = files.iter().filter(|name| known.files.insert((*name).clone())).collect();
-            unread.into_iter().filter_map(|name| store.read::<Entries>(name)).for_each(|entries| known.add(entries));
+        let cache = Cache::knowing(options, |known| {
+            for name in Vec::from_iter(files.iter().filter(|name| !known.files.contains(*name))) {
+                let known = Arc::make_mut(known);
+                known.files.insert(name.clone());
+                store.read::<Entries>(name).into_iter().for_each(|entries| known.add(entries));
+            }
         });
-        let old = known.snapshot(&options.solvers);
+        Cache { run: cache.of_run(run, options), store: Some(store), files, ..cache }
+    }
+
+    /// All that bears on a whole run.
+    fn of_run(&self, run: &Run, options: &Options) -> Digest {
         let sources: Vec<(&str, &str)> =
             run.project.sources.files().map(|(_, file)| (file.name.as_str(), file.text.as_str())).collect();
         let obligations: Vec<_> =
@@ -93,8 +103,7 @@ impl Cache {
         let checked: Vec<Span> = checked.map(|component| component.name().span).collect();
         let hints: Vec<Span> =
             run.project.units.iter().flat_map(|unit| &unit.hints).map(|hint| hint.pattern.span).collect();
-        let key = Digest::of(&(sources, checked, hints, obligations, diagnostics, &effort, options.deadlocks));
-        Cache { store: Some(store), memory, effort, run: key, files, old, new }
+        Digest::of(&(sources, checked, hints, obligations, diagnostics, &self.effort, options.deadlocks))
     }
 
     /// The outcomes and diagnostics of an identical run, if there was one and all its proofs are still here.
@@ -125,13 +134,13 @@ impl Cache {
     }
 
     pub fn keep_theorem(&self, theorem: &Theorem) {
-        self.add(|known| known.proved.keep_theorem(theorem));
+        self.add_for_later(|known| known.proved.keep_theorem(theorem));
     }
 
     pub fn keep(&self, proof: &Proof) {
         let is_old = |theorem: &Theorem| self.theorem(theorem.hypotheses(), theorem.conclusion()).is_some();
         if !proof.theorem().is_some_and(is_old) {
-            self.add(|known| known.proved.keep(proof));
+            self.add_for_later(|known| known.proved.keep(proof));
         }
     }
 
@@ -145,7 +154,7 @@ impl Cache {
         // Places move with every edit.
         let mut outcome = Outcome { repairs: Vec::new(), ..outcome.clone() };
         outcome.counterexample.iter_mut().for_each(|found| found.failing = None);
-        self.add(|known| drop(known.failed.insert(self.of_attempt(obligation, plan), outcome.clone())));
+        self.add_for_later(|known| drop(known.failed.insert(self.of_attempt(obligation, plan), outcome.clone())));
     }
 
     /// An outcome that needs no search: a proof that still fits, or the failure of the very same attempt.
@@ -165,24 +174,26 @@ impl Cache {
         search: impl FnOnce(&mut Solver) -> Option<Vec<usize>>,
     ) -> Option<Vec<usize>> {
         let key = Digest::of(&(name, Digest::of_sequent(hypotheses, goal)));
-        let own = || self.new.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = self.old.findings.get(&key).cloned().or_else(|| own().findings.get(&key).cloned()) {
+        let own = || lock(&self.new).findings.get(&key).cloned();
+        if let Some(known) = self.old.findings.get(&key).cloned().or_else(own) {
             return known;
         }
         let found = search(solver);
         if !solver.is_out_of_time() && solver.failure().is_none() {
-            own().findings.insert(key, found.clone());
-            self.memory
-                .iter()
-                .for_each(|memory| memory.change(|known| drop(known.findings.insert(key, found.clone()))));
+            self.add(|known| drop(known.findings.insert(key, found.clone())));
         }
         found
     }
 
     fn add(&self, change: impl Fn(&mut Knowledge)) {
         self.memory.iter().for_each(|memory| memory.change(&change));
-        if self.store.is_some() {
-            change(&mut self.new.lock().unwrap_or_else(PoisonError::into_inner));
+        change(&mut lock(&self.new));
+    }
+
+    /// Adds what only another run can use, if one may follow.
+    fn add_for_later(&self, change: impl Fn(&mut Knowledge)) {
+        if self.store.is_some() || self.memory.is_some() {
+            self.add(change);
         }
     }
 
