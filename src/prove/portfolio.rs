@@ -138,6 +138,7 @@ const WIDE: &[Attempt] = &[
     TOGETHER[0],
     Attempt::new(Choice::Instances(Taste::Beside, 2_800), SHALLOW, Engine::Models, 200),
     Attempt::new(near(8), Style::PLAIN, Engine::Arithmetic, 250).inlining().wide(),
+    Attempt::new(near(12), guarded(DEEP), Engine::Models, 250).wide(),
 ];
 
 /// The rounds that a longer time limit repeats.

@@ -58,6 +58,13 @@ fn a_call_is_replaced_by_what_an_axiom_says_of_it() {
 }
 
 #[test]
+fn a_monotone_function_has_a_greatest_fixpoint() {
+    let model = "context Tarski sets S constants f g axioms @f f ∈ ℙ(S) → ℙ(S) @monotone ∀a,b·a ⊆ b ⇒ f(a) ⊆ f(b)
+        @g g = union({s ∣ s ⊆ f(s)}) theorem @fixed f(g) = g end";
+    assert_twins(model, "Tarski/fixed/THM", "f(a) ⊆ f(b)", "f(b) ⊆ f(a)");
+}
+
+#[test]
 fn a_word_has_a_size() {
     let model = "context Text sets LETTER constants Words w axioms
         @words Words = {k, f·k ∈ ℕ ∧ f ∈ 1‥k → LETTER ∣ f} @w w ∈ Words @long card(w) ≥ 2 @ends w(1) = w(card(w)) end";
