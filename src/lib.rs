@@ -28,12 +28,14 @@
 mod api;
 mod cli;
 mod eval;
+mod explore;
 mod kernel;
 mod load;
 mod logic;
 mod lsp;
 mod markov;
 mod model;
+mod modelcheck;
 mod obligations;
 mod prove;
 mod refute;
@@ -41,6 +43,8 @@ mod report;
 mod rewrite;
 #[allow(unsafe_code, reason = "it calls Z3 and the operating system")]
 mod solver;
+#[cfg(test)]
+mod soundness;
 mod source;
 mod syntax;
 #[cfg(test)]

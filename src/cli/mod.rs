@@ -4,6 +4,7 @@ mod analyze;
 mod check;
 mod convert;
 mod explain;
+mod explore;
 mod fmt;
 mod lsp;
 mod options;
@@ -38,6 +39,7 @@ struct Cli {
 enum Command {
     Check(check::Check),
     Pos(pos::Pos),
+    Explore(explore::Explore),
     Analyze(analyze::Analyze),
     Convert(convert::Convert),
     Fmt(fmt::Fmt),
@@ -62,6 +64,7 @@ pub fn main() -> ExitCode {
     let statuses = on_threads(1, || match &cli.command {
         Command::Check(check) => check.run(),
         Command::Pos(pos) => pos.run(),
+        Command::Explore(explore) => explore.run(),
         Command::Analyze(analyze) => analyze.run(),
         Command::Convert(convert) => convert.run(),
         Command::Fmt(fmt) => fmt.run(),

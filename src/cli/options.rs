@@ -1,11 +1,17 @@
 //! The options that several commands share.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 use std::time::Duration;
 
-use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+use indexmap::IndexSet;
 
+use crate::model::{Machine, Model};
+use crate::report::Format;
 use crate::solver::External;
+use crate::source::Diagnostic;
 use crate::source::limits::STACK_BYTES;
 use crate::verify::Options;
 
@@ -44,18 +50,37 @@ pub(super) struct Solving {
 }
 
 pub(super) fn options(selection: &Selection, solving: &Solving) -> Options {
-    let defaults = Options::default();
     Options {
         settings: selection.settings.clone(),
         only: selection.only.clone(),
         shard: selection.shard,
         deadlocks: selection.deadlocks,
-        jobs: solving.jobs.map_or(defaults.jobs, NonZeroUsize::get).min(most_jobs()),
+        jobs: jobs(solving.jobs),
         timeout: solving.timeout,
         cache: !solving.no_cache,
         solvers: solving.solvers.clone(),
-        ..defaults
+        ..Options::default()
     }
+}
+
+/// The threads for `-j`.
+pub(super) fn jobs(given: Option<NonZeroUsize>) -> usize {
+    given.map_or(Options::default().jobs, NonZeroUsize::get).min(most_jobs())
+}
+
+/// The formats of a command that has no SARIF or JUnit.
+pub(super) fn plain_formats() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["human", "short", "json"]).try_map(|name| Format::from_str(&name, false))
+}
+
+/// The machines for `--machine`, each once.
+pub(super) fn named_machines(model: &Model, names: &[String]) -> Result<Vec<Arc<Machine>>, Box<Diagnostic>> {
+    let named = |name: &String| {
+        let error = Diagnostic::error("missing-machine", None, format!("there is no machine `{name}`"));
+        let found = model.machines().find(|machine| machine.name.text == name.as_str()).cloned();
+        found.ok_or_else(|| Box::new(error.suggest(name, model.machines().map(|machine| machine.name.text.as_str()))))
+    };
+    names.iter().collect::<IndexSet<_>>().into_iter().map(named).collect()
 }
 
 /// Each job reserves a deep stack and the allocator's arenas, which count against a cap such as `ulimit -v`.

@@ -1,4 +1,4 @@
-//! Values, the evaluator, and what actions do. It shares no code with the prover, so each checks the other.
+//! Values and the evaluator. It shares no code with the prover, so each checks the other.
 //!
 //! An answer is right **provided that the formula is well-defined**: evaluation stops as soon as the result is known,
 //! and need not meet every ill-defined part. [`Evaluator::decide`] checks well-definedness too.
@@ -14,7 +14,6 @@ mod relations;
 mod sample;
 mod sets;
 mod solve;
-mod step;
 #[cfg(test)]
 mod tests;
 mod universe;
@@ -22,6 +21,7 @@ mod value;
 
 use std::fmt;
 
+use num_rational::BigRational;
 use rustc_hash::FxHashMap;
 
 use crate::logic::{Term, well_definedness};
@@ -131,6 +131,11 @@ impl Evaluator {
     pub fn value(&mut self, term: Term) -> Eval<Value> {
         let value = self.expression(term)?;
         self.written_out(value, MAX_MEMBERS)
+    }
+
+    /// The value of a real or integer expression.
+    pub fn rational(&mut self, term: Term) -> Eval<BigRational> {
+        self.expression(term)?.as_rational().ok_or(Stuck::Undefined(term))
     }
 
     /// Whether a predicate holds, after checking that it is well-defined.

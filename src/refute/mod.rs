@@ -10,18 +10,24 @@ mod problem;
 mod repair;
 mod shape;
 mod shrink;
-#[cfg(test)]
-mod soundness;
 mod system;
 mod trace;
 
-use self::problem::Problem;
-use crate::logic::Term;
+use indexmap::IndexMap;
+
+use crate::eval::Evaluator;
+use crate::logic::{Symbol, Term};
 use crate::obligations::Obligation;
 use crate::prove::Effort;
 use crate::solver::Solver;
 use crate::source::Sources;
 use crate::verdict::{Counterexample, Outcome};
+
+pub use present::shown;
+pub use problem::Problem;
+pub use shape::Extent;
+#[cfg(test)]
+pub use {find::find, find::guess, shrink::shrink};
 
 /// A `disproved` outcome, if a counterexample is found and confirmed.
 pub fn refute(obligation: &Obligation, sources: &Sources, effort: Effort, solver: &mut Solver) -> Option<Outcome> {
@@ -49,4 +55,19 @@ pub fn is_plainly_satisfiable(predicates: &[Term], effort: Effort, solver: &mut 
             [Effort::Quick, Effort::Medium].iter().any(|effort| find::find(&problem, *effort, solver).is_some())
         }
     }
+}
+
+/// The likely size of each carrier set that some predicates mention.
+pub fn extents(predicates: &[Term]) -> IndexMap<Symbol, Extent> {
+    Problem::satisfying(predicates).carriers
+}
+
+/// Values that make all the predicates true, as near to those of `start` as may be. The solver is asked only if one is lent.
+pub fn satisfy(predicates: &[Term], start: Evaluator, solver: Option<&mut Solver>) -> Option<Evaluator> {
+    let problem = Problem::satisfying(predicates);
+    let found = find::guess(&problem, Some(start), 100_000).or_else(|| {
+        let solver = solver?;
+        [Effort::Medium, Effort::Full].into_iter().find_map(|effort| find::find(&problem, effort, solver))
+    });
+    Some(found?.valuation)
 }

@@ -76,7 +76,7 @@ pub(super) fn write_message(sources: &Sources, message: &Message, color: bool, o
     writeln!(out)
 }
 
-fn clipped(line: &str) -> String {
+pub(super) fn clipped(line: &str) -> String {
     const CHARACTERS: usize = 1_000;
     line.char_indices().nth(CHARACTERS).map_or_else(|| printable(line), |(end, _)| printable(&line[..end]) + " …")
 }

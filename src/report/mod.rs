@@ -1,5 +1,6 @@
 //! Every output format, drawn from one [`Run`].
 
+mod exploration;
 mod html;
 mod human;
 mod json;
@@ -15,6 +16,7 @@ use std::io::{self, Write};
 
 use crate::verify::Run;
 
+pub use exploration::write_explorations;
 pub use html::html;
 pub use json::JsonDiagnostic;
 pub use message::{Level, Message};

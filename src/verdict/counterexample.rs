@@ -84,7 +84,7 @@ impl Counterexample {
                 let with =
                     if constants.is_empty() { String::new() } else { format!(", with {}", equations(constants)) };
                 lines.push(format!("a real bug: these events lead to it{with}"));
-                lines.extend(trace(steps));
+                lines.extend(trace_lines(steps));
             }
             Some(Reach::NotFound { states, depth }) => {
                 let count =
@@ -109,7 +109,7 @@ impl Counterexample {
 }
 
 /// One line for each step. A long run of one event is shown by its ends.
-fn trace(steps: &[Step]) -> Vec<String> {
+pub fn trace_lines(steps: &[Step]) -> Vec<String> {
     const RUN: usize = 4;
     let call = |step: &Step| match equations(&step.parameters) {
         parameters if parameters.is_empty() => step.event.clone(),
@@ -129,7 +129,7 @@ fn trace(steps: &[Step]) -> Vec<String> {
     lines.collect()
 }
 
-fn equations(values: &Values) -> String {
+pub fn equations(values: &Values) -> String {
     values.iter().map(|(name, value)| format!("{name} = {}", shortened(value))).collect::<Vec<_>>().join(", ")
 }
 

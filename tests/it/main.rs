@@ -3,6 +3,7 @@
 mod analysis;
 mod case_studies;
 mod claims;
+mod exploration;
 mod language;
 mod refutation;
 mod support;

@@ -8,6 +8,7 @@ use num_rational::BigRational;
 
 use super::Analyze;
 use super::results::Results;
+use crate::cli::options::named_machines;
 use crate::load::{Overlays, load};
 use crate::logic::{Symbol, Type};
 use crate::markov::{self, Budget, Quantity, Request, exact_text};
@@ -61,11 +62,6 @@ impl Study {
 
     fn machines(&self, names: &[String]) -> Result<Vec<Arc<Machine>>, Vec<Diagnostic>> {
         let all = || self.run.model.machines();
-        let named = |name: &String| {
-            let error = Diagnostic::error("missing-machine", None, format!("there is no machine `{name}`"));
-            let found = all().find(|machine| machine.name.text == name.as_str()).cloned();
-            found.ok_or_else(|| vec![error.suggest(name, all().map(|machine| machine.name.text.as_str()))])
-        };
         match names {
             [] if all().next().is_none() => {
                 Err(vec![Diagnostic::error("missing-machine", None, "there is no machine to measure")])
@@ -74,7 +70,7 @@ impl Study {
                 Ok(all().filter(|machine| markov::is_probabilistic(machine)).cloned().collect())
             }
             [] => Ok(all().cloned().collect()),
-            _ => names.iter().collect::<IndexSet<_>>().into_iter().map(named).collect(),
+            _ => named_machines(&self.run.model, names).map_err(|error| vec![*error]),
         }
     }
 

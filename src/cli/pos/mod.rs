@@ -6,9 +6,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::options::{Selection, Solving, options};
+use super::options::{Selection, Solving, options, plain_formats};
 use super::{BAD_INPUT, output};
 use crate::load::{Overlays, load};
 use crate::report::{self, Format, Style};
@@ -28,8 +27,7 @@ pub(super) struct Pos {
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// How to write the list
-    #[arg(long, default_value = "human")]
-    #[arg(value_parser = PossibleValuesParser::new(["human", "short", "json"]).try_map(|name| clap::ValueEnum::from_str(&name, false).map(|format: Format| format)))]
+    #[arg(long, default_value = "human", value_parser = plain_formats())]
     format: Format,
     /// Also write each obligation into this folder, as SMT-LIB
     #[arg(long, value_name = "DIR")]

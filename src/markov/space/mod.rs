@@ -1,18 +1,16 @@
 //! The reachable states of a machine: a Markov chain, or a decision process where demonic choice remains.
 
-mod compile;
 mod instance;
 mod rule;
-mod store;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use self::compile::{Code, Compiler, Runtime};
-use self::rule::{Rule, Weighing};
-use self::store::Store;
+use self::instance::FUEL;
+use self::rule::{Weighing, Weighted};
 use super::number::{Arithmetic, Exact, Id};
 use super::{Budget, Result, problem};
+use crate::explore::{Code, Codes, Compiler, Runtime, Store};
 use crate::logic::Term;
 use crate::model::{Located, Machine};
 use crate::source::{Diagnostic, Span};
@@ -88,12 +86,15 @@ impl Space {
             has_formulas: false,
             stall: None,
         };
-        let weighing = Weighing { exact, formulas, has_formulas: Default::default(), demands: Default::default() };
-        let (runtime, store) = (Runtime::new(instance.clone()), Store::new(variables.len()));
-        let mut explorer = Explorer { machine, variables, runtime, store, space, budget };
-        explorer.run(predicates, &weighing)?;
-        let (demands, has_formulas) = (weighing.demands.into_inner(), weighing.has_formulas.get());
-        exact.check().map(|()| Space { demands, has_formulas, ..explorer.space })
+        let (has_formulas, demands) = Default::default();
+        let weighing = Weighing { instance: instance.clone().into(), exact, formulas, has_formulas, demands };
+        let runtime = Runtime::new(instance.evaluator.clone(), Codes::new(&instance.evaluator.universe), FUEL);
+        let store = Store::new(variables.len());
+        let mut explorer = Explorer { machine, variables, runtime, store, space, budget, weighing: &weighing };
+        explorer.run(predicates)?;
+        let space = explorer.space;
+        let (demands, has_formulas) = (weighing.demands.take(), weighing.has_formulas.get());
+        exact.check().map(|()| Space { demands, has_formulas, ..space })
     }
 
     pub fn len(&self) -> usize {
@@ -134,28 +135,31 @@ struct Explorer<'a> {
     store: Store,
     space: Space,
     budget: &'a Budget<'a>,
+    weighing: &'a Weighing<'a>,
 }
 
 impl Explorer<'_> {
-    fn run(&mut self, predicates: &[Located], weighing: &Weighing) -> Result<()> {
+    fn run(&mut self, predicates: &[Located]) -> Result<()> {
         let machine = self.machine;
-        let rule = |event| Rule::new(event, &self.variables, machine.continuous, &mut self.runtime);
-        let rules: Vec<(Rule, u32)> = machine.events.iter().map(rule).zip(0..).collect();
-        let (starts, rules): (Vec<_>, Vec<_>) = rules.into_iter().partition(|rule| rule.0.event.is_initialisation());
-        let mut compiler = Compiler { names: &self.variables, runtime: &mut self.runtime };
-        let mut compile = |term: Term, span: Span| (compiler.compile(term), span);
-        let marks: Vec<(Code, Span)> = predicates.iter().map(|mark| compile(mark.term, mark.span)).collect();
-        let operational: Vec<(Code, Span)> =
+        let rule = |event| Weighted::new(event, &self.variables, machine.continuous, &mut self.runtime);
+        let rules: Vec<(Weighted, u32)> = machine.events.iter().map(rule).zip(0..).collect();
+        let (starts, rules): (Vec<_>, Vec<_>) =
+            rules.into_iter().partition(|rule| rule.0.rule.event.is_initialisation());
+        let mut compiler = Compiler::new(self.variables.clone(), &mut self.runtime);
+        let mut compile = |term: Term, span: Span| (compiler.compile(term), Located { term, span });
+        let marks: Vec<(Code, Located)> = predicates.iter().map(|mark| compile(mark.term, mark.span)).collect();
+        let operational: Vec<(Code, Located)> =
             machine.operational.iter().map(|fact| compile(fact.term, fact.span)).collect();
         let first_group = machine.cycle().map(|mut cycle| cycle.groups.swap_remove(0));
-        let is_sign = |rule: &(Rule, u32)| first_group.as_ref().is_none_or(|group| group.contains(&rule.0.event));
+        let is_sign =
+            |rule: &(Weighted, u32)| first_group.as_ref().is_none_or(|group| group.contains(&rule.0.rule.event));
         let signs_of_life: Vec<bool> = rules.iter().map(is_sign).collect();
 
-        let mut frame = vec![0; self.variables.len()];
+        let mut frame = vec![0; self.runtime.width];
         let (start, index) = starts.first().ok_or_else(|| {
             problem("no-initialisation", machine.name.span, "a machine without `INITIALISATION` has no states")
         })?;
-        self.fire(start, *index, &mut frame, weighing)?;
+        self.fire(start, *index, &mut frame)?;
         let (bounds, transitions) =
             (self.space.first_transition.split_off(1), std::mem::take(&mut self.space.transitions));
         let row = |(start, end): (&u32, &u32)| {
@@ -168,13 +172,13 @@ impl Explorer<'_> {
             let mut visit = || {
                 let mut is_alive = false;
                 for ((rule, index), is_sign) in rules.iter().zip(&signs_of_life) {
-                    is_alive |= self.fire(rule, *index, &mut frame, weighing)? && *is_sign;
+                    is_alive |= self.fire(rule, *index, &mut frame)? && *is_sign;
                 }
                 for (index, mark) in marks.iter().enumerate() {
-                    let holds = self.test(mark, &frame)?;
+                    let holds = self.test(mark, &mut frame)?;
                     self.space.marks[index].push(holds);
                 }
-                let all = operational.iter().try_fold(true, |all, fact| Ok(all && self.test(fact, &frame)?));
+                let all = operational.iter().try_fold(true, |all, fact| Ok(all && self.test(fact, &mut frame)?));
                 if operational.is_empty() { Ok(is_alive) } else { all }
             };
             let is_working = visit().map_err(|error: Box<Diagnostic>| self.in_state(*error, &frame))?;
@@ -183,17 +187,18 @@ impl Explorer<'_> {
         Ok(())
     }
 
-    fn test(&mut self, (code, span): &(Code, Span), frame: &[i64]) -> Result<bool> {
-        code(frame, &mut self.runtime)
-            .map(|code| code != 0)
-            .map_err(|stuck| self.runtime.instance.explain(stuck, *span))
+    fn test(&mut self, (code, formula): &(Code, Located), frame: &mut [i64]) -> Result<bool> {
+        code(frame, &mut self.runtime).map(|code| code != 0).map_err(|stuck| {
+            let instance = self.weighing.instance.borrow();
+            instance.explain(instance.blame(stuck, &[formula.term]), formula.span)
+        })
     }
 
     #[inline]
-    fn fire(&mut self, rule: &Rule, event: u32, frame: &mut Vec<i64>, weighing: &Weighing) -> Result<bool> {
-        let Explorer { store, space, budget, machine, .. } = self;
+    fn fire(&mut self, weighted: &Weighted, event: u32, frame: &mut [i64]) -> Result<bool> {
+        let (Explorer { store, space, budget, machine, weighing, runtime, .. }, rule) = (self, &weighted.rule);
         let is_race = space.continuous && !rule.event.is_initialisation();
-        rule.fire(frame, &mut self.runtime, weighing, &mut |successor| {
+        weighted.fire(frame, runtime, weighing, &mut |successor| {
             match successor {
                 Some((state, weight)) => {
                     space.transitions.push(Transition { target: store.insert(state), weight, event })
@@ -224,17 +229,18 @@ impl Explorer<'_> {
         if self.store.len() > limit {
             return Err(self.growth(format!("has more than {limit} states")));
         }
-        if self.runtime.members > MEMBERS_EACH * limit.max(1 << 16)
+        if self.runtime.codes.members() > MEMBERS_EACH * limit.max(1 << 16)
             || self.store.bytes() > BYTES_EACH * limit.max(1 << 16)
         {
             return Err(self.growth(format!("has states too large for a limit of {limit}")));
         }
-        self.budget.spend(16 * std::mem::take(&mut self.runtime.work))
+        self.budget.spend(16 * std::mem::take(&mut self.runtime.work) as usize)
     }
 
     fn describe(&mut self, frame: &[i64]) -> String {
         self.variables.iter().zip(frame).for_each(|(name, code)| self.runtime.bind(*name, *code));
-        self.runtime.instance.describe(&self.variables)
+        let describe = |instance: &mut Instance| instance.describe(&self.variables);
+        self.weighing.instance.borrow_mut().in_state(&mut self.runtime.evaluator, describe)
     }
 
     fn in_state(&mut self, error: Diagnostic, frame: &[i64]) -> Box<Diagnostic> {

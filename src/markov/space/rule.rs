@@ -1,4 +1,4 @@
-//! One compiled event, and the choices that it offers in a state.
+//! The choices that an event offers in a state, each with the weights of its outcomes.
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
@@ -7,15 +7,14 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use num_traits::{Signed, Zero};
 
-use super::compile::{Code, Compiler, Memo, Runtime};
-use crate::eval::{Coverage, MAX_MEMBERS, Stuck};
+use super::Instance;
+use crate::eval::{MAX_MEMBERS, Stuck};
+use crate::explore::{Branch, Branching, Fault, Memo, Rule, Runtime};
 use crate::logic::Term;
 use crate::markov::number::{Arithmetic, Exact, Id, Point, exact_text};
 use crate::markov::{Result, problem};
 use crate::model::{Action, Effect, Event, Located};
 use crate::source::{Diagnostic, Span};
-
-const ALL: Coverage = Coverage::All(MAX_MEMBERS);
 
 /// What a formula among the weights was taken to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +34,7 @@ pub enum Formulas<'a> {
 
 /// What the events of one exploration share.
 pub struct Weighing<'a> {
+    pub instance: RefCell<Instance>,
     pub exact: &'a Exact,
     pub formulas: Formulas<'a>,
     /// Whether a weight was left as a formula.
@@ -42,40 +42,40 @@ pub struct Weighing<'a> {
     pub demands: RefCell<IndexMap<Demand, Span>>,
 }
 
-type Rows = Rc<[Vec<i64>]>;
-
 struct Weights {
     terms: Vec<Located>,
     are_rates: bool,
     memo: Memo<Rc<[Id]>>,
 }
 
-enum Branching {
-    Demonic(Memo<Rows>),
-    Chance(Vec<Vec<Code>>, Weights),
-}
-
-/// An action that has several outcomes.
-struct Branch {
-    action: Arc<Action>,
-    slots: Vec<usize>,
-    branching: Branching,
-}
-
-pub struct Rule {
-    pub event: Arc<Event>,
+pub struct Weighted {
+    pub rule: Rule,
     variables: usize,
     has_rates: bool,
-    /// The conjuncts of the guards that read no parameter.
-    filters: Vec<(Code, Span)>,
-    /// The other conjuncts, and the values of the parameters that satisfy them.
-    constraints: Vec<Term>,
-    enablings: Memo<Rows>,
-    assignments: Vec<(usize, Code, Arc<Action>)>,
-    /// The demonic ones first, since they are made before the coins are tossed.
-    branches: Vec<Branch>,
     rate: Option<Weights>,
+    /// Those of each probabilistic branch.
+    weights: Vec<Weights>,
 }
+
+/// A fault has no place yet.
+enum Failure {
+    Fault(Fault),
+    Placed(Box<Diagnostic>),
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Failure {
+        Failure::Fault(fault)
+    }
+}
+
+impl From<Box<Diagnostic>> for Failure {
+    fn from(error: Box<Diagnostic>) -> Failure {
+        Failure::Placed(error)
+    }
+}
+
+type Fired<T> = std::result::Result<T, Failure>;
 
 /// Hears of each successor with its weight, and with `None` of the end of each demonic choice.
 pub type Listener<'a> = dyn FnMut(Option<(&[i64], Id)>) -> Result<()> + 'a;
@@ -86,10 +86,12 @@ impl Weights {
         Weights { terms, are_rates, memo }
     }
 
-    fn get(&self, frame: &[i64], runtime: &mut Runtime, weighing: &Weighing) -> Result<Rc<[Id]>> {
+    fn get(&self, frame: &mut [i64], runtime: &mut Runtime, weighing: &Weighing) -> Result<Rc<[Id]>> {
         self.memo.get(frame, runtime, |runtime| {
-            let weigh = |weight: &Located| Weights::weigh(*weight, runtime, weighing);
-            let mut weights = self.terms.iter().map(weigh).collect::<Result<Vec<Id>>>()?;
+            let weigh = |instance: &mut Instance| {
+                self.terms.iter().map(|weight| Weights::weigh(*weight, instance, weighing)).collect::<Result<Vec<Id>>>()
+            };
+            let mut weights = runtime.ask(|evaluator| weighing.instance.borrow_mut().in_state(evaluator, weigh))?;
             let (exact, span) = (weighing.exact, self.terms[0].span.to(self.terms[self.terms.len() - 1].span));
             let sum = exact.sum(weights.iter().copied());
             exact.check()?;
@@ -116,8 +118,8 @@ impl Weights {
         })
     }
 
-    fn weigh(weight: Located, runtime: &mut Runtime, weighing: &Weighing) -> Result<Id> {
-        let (instance, exact) = (&mut runtime.instance, weighing.exact);
+    fn weigh(weight: Located, instance: &mut Instance, weighing: &Weighing) -> Result<Id> {
+        let exact = weighing.exact;
         let id = match weighing.formulas {
             Formulas::Positive | Formulas::AsAt(_) => instance.real(weight.term, exact),
             Formulas::Refused => instance.evaluator.rational(weight.term).map(|value| exact.constant(value)),
@@ -137,159 +139,130 @@ impl Weights {
     }
 }
 
-impl Rule {
-    pub fn new(event: &Arc<Event>, variables: &[Term], is_continuous: bool, runtime: &mut Runtime) -> Rule {
-        let (parameters, has_rates) = (event.parameter_terms(), is_continuous && !event.is_initialisation());
-        let names = [variables, &parameters].concat();
-        let mut compiler = Compiler { names: &names, runtime };
-        let (mut filters, mut constraints) = (Vec::new(), Vec::new());
-        for guard in event.conditions() {
-            let (open, closed): (Vec<_>, Vec<_>) =
-                guard.term.conjuncts().iter().partition(|part| part.mentions_any(&parameters));
-            filters.extend(closed.into_iter().map(|part: Term| (compiler.compile(part), guard.span)));
-            constraints.extend::<Vec<Term>>(open);
-        }
-        let (mut assignments, mut branches) = (Vec::new(), Vec::new());
-        for action in &event.actions {
-            let slots = action.targets.iter().filter_map(|target| variables.iter().position(|name| name == target));
-            let mut compile = |values: &[Term]| values.iter().map(|value| compiler.compile(*value)).collect::<Vec<_>>();
-            let branching = match &action.effect {
-                Effect::Values(values) => {
-                    assignments.extend(slots.zip(compile(values)).map(|(slot, code)| (slot, code, action.clone())));
-                    continue;
-                }
-                Effect::Member(_) | Effect::SuchThat(_) => Branching::Demonic(Memo::new(&names, &action.terms())),
-                Effect::Chance(outcomes) => Branching::Chance(
-                    outcomes.iter().map(|outcome| compile(&outcome.values)).collect(),
-                    Weights::new(outcomes.iter().map(|outcome| outcome.weight).collect(), has_rates, &names),
-                ),
-            };
-            branches.push(Branch { action: action.clone(), slots: slots.collect(), branching });
-        }
-        branches.sort_by_key(|branch| matches!(branch.branching, Branching::Chance(..)));
+impl Weighted {
+    pub fn new(event: &Arc<Event>, variables: &[Term], is_continuous: bool, runtime: &mut Runtime) -> Weighted {
+        let (rule, names) = (Rule::new(event, variables, runtime), Rule::names(event, variables));
+        let has_rates = is_continuous && !event.is_initialisation();
+        let weights = |branch: &Branch| {
+            let Effect::Chance(outcomes) = &branch.action.effect else { return None };
+            Some(Weights::new(outcomes.iter().map(|outcome| outcome.weight).collect(), has_rates, &names))
+        };
+        let weights = rule.branches.iter().filter_map(weights).collect();
         let rate = event.rate.filter(|_| has_rates).map(|rate| Weights::new(vec![rate], true, &names));
-        let (event, enablings) = (event.clone(), Memo::new(variables, &constraints));
-        Rule {
-            event,
-            variables: variables.len(),
-            has_rates,
-            filters,
-            constraints,
-            enablings,
-            assignments,
-            branches,
-            rate,
-        }
+        Weighted { rule, variables: variables.len(), has_rates, rate, weights }
     }
 
     /// Tells of each way for the event to happen, and says whether it is enabled. The state starts the frame.
     #[inline]
     pub fn fire(
         &self,
-        frame: &mut Vec<i64>,
+        frame: &mut [i64],
         runtime: &mut Runtime,
         weighing: &Weighing,
         listen: &mut Listener,
     ) -> Result<bool> {
-        let mut failure = None;
-        for (filter, span) in &self.filters {
-            match filter(frame, runtime) {
-                Ok(0) => return Ok(false),
-                Ok(_) => {}
-                // An earlier guard on the parameters may be what protects it.
-                Err(stuck) => failure = failure.or(Some(runtime.instance.explain(stuck, *span))),
-            }
-        }
-        if self.event.parameters.is_empty() {
-            return failure.map_or_else(|| self.happen(frame, runtime, weighing, listen), Err).map(|()| true);
-        }
-        let enablings = self.enablings.get(frame, runtime, |runtime| {
-            let found =
-                runtime.instance.evaluator.solutions_within(&self.event.parameter_terms(), &self.constraints, ALL)?;
-            runtime.encode_all(found).map(Rows::from)
+        let (mut firing, mut is_enabled) = (Firing { event: self, weighing, listen }, false);
+        let fired = self.rule.guards.each(frame, runtime, &mut |frame, runtime| {
+            is_enabled = true;
+            firing.happen(frame, runtime).map(|()| false).map_err(|failure| match failure {
+                Failure::Fault(fault) => self.in_actions(fault, &weighing.instance.borrow()).into(),
+                placed => placed,
+            })
         });
-        let (instance, span) = (&runtime.instance, self.event.parameters[0].span);
-        let enablings = enablings.map_err(|stuck| instance.explain(instance.blame(stuck, &self.constraints), span))?;
-        for parameters in enablings.iter() {
-            frame.truncate(self.variables);
-            frame.extend(parameters);
-            failure.take().map_or_else(|| self.happen(frame, runtime, weighing, listen), Err)?;
-        }
-        Ok(!enablings.is_empty())
+        fired.map(|_| is_enabled).map_err(|failure| match failure {
+            Failure::Fault(fault) => self.in_guards(fault, &weighing.instance.borrow()),
+            Failure::Placed(error) => error,
+        })
     }
 
-    fn happen(&self, frame: &[i64], runtime: &mut Runtime, weighing: &Weighing, listen: &mut Listener) -> Result<()> {
-        let mut next = frame[..self.variables].to_vec();
-        for (slot, code, action) in &self.assignments {
-            next[*slot] = code(frame, runtime).map_err(|stuck| stuck_in(action, stuck, runtime))?;
-        }
-        let weight =
-            self.rate.as_ref().map_or(Ok(Exact::ONE), |rate| rate.get(frame, runtime, weighing).map(|all| all[0]))?;
-        let mut firing = Firing { rule: self, frame, next, runtime, weighing, listen };
-        firing.choose(&self.branches, weight)
+    /// A fault in choosing the parameters is shown at the first of them.
+    fn in_guards(&self, Fault { stuck, term }: Fault, instance: &Instance) -> Box<Diagnostic> {
+        let event = &self.rule.event;
+        let guard = event.conditions().find(|guard| guard.term.conjuncts().contains(&term)).map(|guard| guard.span);
+        let parameter = event.parameters.first().map(|parameter| parameter.span);
+        let span = if term.mentions_any(&event.parameter_terms()) { parameter } else { guard.or(parameter) };
+        instance.explain(instance.blame(stuck, &[term]), span.unwrap_or(event.name.span))
+    }
+
+    fn in_actions(&self, Fault { stuck, term }: Fault, instance: &Instance) -> Box<Diagnostic> {
+        let event = &self.rule.event;
+        let has_it = |action: &&Arc<Action>| action.terms().contains(&term);
+        event
+            .actions
+            .iter()
+            .find(has_it)
+            .map_or_else(|| instance.explain(stuck, event.name.span), |action| stuck_in(action, stuck, instance))
     }
 }
 
-fn stuck_in(action: &Action, stuck: Stuck, runtime: &Runtime) -> Box<Diagnostic> {
+fn stuck_in(action: &Action, stuck: Stuck, instance: &Instance) -> Box<Diagnostic> {
     let names = action.targets.iter().map(|target| format!("`{target}`")).collect::<Vec<_>>().join(", ");
-    let stuck = runtime.instance.blame(stuck, &action.terms());
+    let stuck = instance.blame(stuck, &action.terms());
     let message = match stuck {
         Stuck::TooLarge => format!("{names} grows past 64 bits, or past {MAX_MEMBERS} members or choices"),
         Stuck::Infinite => format!("{names} may take infinitely many values, or an infinite one"),
-        Stuck::Undefined(_) | Stuck::Unbound(_) | Stuck::OutOfFuel => {
-            return runtime.instance.explain(stuck, action.span);
-        }
+        Stuck::Undefined(_) | Stuck::Unbound(_) | Stuck::OutOfFuel => return instance.explain(stuck, action.span),
     };
     problem("state-limit", action.span, message)
 }
 
-/// An event that is happening, with values for its parameters.
+/// An event that is happening, with values for its parameters in the frame.
 struct Firing<'a, 'l> {
-    rule: &'a Rule,
-    frame: &'a [i64],
-    next: Vec<i64>,
-    runtime: &'a mut Runtime,
+    event: &'a Weighted,
     weighing: &'a Weighing<'a>,
     listen: &'a mut Listener<'l>,
 }
 
 impl Firing<'_, '_> {
-    fn choose(&mut self, branches: &[Branch], weight: Id) -> Result<()> {
-        let [Branch { action, slots, branching: Branching::Demonic(memo) }, rest @ ..] = branches else {
-            return self.toss(branches, weight).and_then(|()| (self.listen)(None));
-        };
-        let options = memo.get(self.frame, self.runtime, |runtime| {
-            let found = runtime.instance.evaluator.outcomes(action, ALL)?;
-            runtime.encode_all(found).map(Rows::from)
-        });
-        let options = options.map_err(|stuck| stuck_in(action, stuck, self.runtime))?;
-        if options.is_empty() {
-            return Err(problem("not-evaluable", action.span, "this action has no value to choose"));
-        }
-        if options.len() > 1 && self.rule.has_rates {
-            return Err(problem(
-                "demonic-choice",
-                action.span,
-                "in continuous time each outcome needs a rate: use `⊕|`",
-            ));
-        }
-        options.iter().try_for_each(|values| {
-            slots.iter().zip(values).for_each(|(slot, value)| self.next[*slot] = *value);
-            self.choose(rest, weight)
-        })
+    fn happen(&mut self, frame: &mut [i64], runtime: &mut Runtime) -> Fired<()> {
+        let Weighted { rule, rate, .. } = self.event;
+        rule.assign(frame, runtime)?;
+        let rate = rate.as_ref().map(|rate| rate.get(frame, runtime, self.weighing)).transpose()?;
+        self.choose(&rule.branches, rate.map_or(Exact::ONE, |rate| rate[0]), frame, runtime)
     }
 
-    fn toss(&mut self, branches: &[Branch], weight: Id) -> Result<()> {
-        let [Branch { action, slots, branching: Branching::Chance(outcomes, weights) }, rest @ ..] = branches else {
-            return if weight == Exact::ZERO { Ok(()) } else { (self.listen)(Some((&self.next, weight))) };
+    fn choose(&mut self, branches: &[Branch], weight: Id, frame: &mut [i64], runtime: &mut Runtime) -> Fired<()> {
+        let [Branch { action, branching: Branching::Demonic(choice) }, rest @ ..] = branches else {
+            self.toss(branches, &self.event.weights, weight, frame, runtime)?;
+            return Ok((self.listen)(None)?);
         };
-        let weights = weights.get(self.frame, self.runtime, self.weighing)?;
-        for (values, share) in outcomes.iter().zip(weights.iter()).filter(|outcome| *outcome.1 != Exact::ZERO) {
-            for (slot, code) in slots.iter().zip(values) {
-                self.next[*slot] =
-                    code(self.frame, self.runtime).map_err(|stuck| stuck_in(action, stuck, self.runtime))?;
+        let mut options = 0;
+        let chosen = choice.each(frame, runtime, &mut |frame, runtime| {
+            options += 1;
+            if options > 1 && self.event.has_rates {
+                let message = "in continuous time each outcome needs a rate: use `⊕|`";
+                return Err(problem("demonic-choice", action.span, message).into());
             }
-            self.toss(rest, self.weighing.exact.mul(weight, *share))?;
+            self.choose(rest, weight, frame, runtime).map(|()| false)
+        });
+        match chosen {
+            Err(Failure::Fault(fault)) => Err(stuck_in(action, fault.stuck, &self.weighing.instance.borrow()).into()),
+            Ok(_) if options == 0 => {
+                Err(problem("not-evaluable", action.span, "this action has no value to choose").into())
+            }
+            result => result.map(drop),
+        }
+    }
+
+    fn toss(
+        &mut self,
+        branches: &[Branch],
+        weights: &[Weights],
+        weight: Id,
+        frame: &mut [i64],
+        runtime: &mut Runtime,
+    ) -> Result<()> {
+        let ([Branch { action, branching: Branching::Chance(outcomes) }, rest @ ..], [own, later @ ..]) =
+            (branches, weights)
+        else {
+            let next = &frame[self.event.variables..2 * self.event.variables];
+            return if weight == Exact::ZERO { Ok(()) } else { (self.listen)(Some((next, weight))) };
+        };
+        let shares = own.get(frame, runtime, self.weighing)?;
+        for (outcome, share) in outcomes.iter().zip(shares.iter()).filter(|outcome| *outcome.1 != Exact::ZERO) {
+            let placed = |fault: Fault| stuck_in(action, fault.stuck, &self.weighing.instance.borrow());
+            outcome.make(frame, runtime).map_err(placed)?;
+            self.toss(rest, later, self.weighing.exact.mul(weight, *share), frame, runtime)?;
         }
         Ok(())
     }

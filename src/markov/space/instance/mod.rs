@@ -137,6 +137,14 @@ impl Instance {
         work(&mut self.evaluator)
     }
 
+    /// Works with another evaluator, which has a state's values too.
+    pub fn in_state<T>(&mut self, evaluator: &mut Evaluator, work: impl FnOnce(&mut Instance) -> T) -> T {
+        std::mem::swap(&mut self.evaluator, evaluator);
+        let result = work(self);
+        std::mem::swap(&mut self.evaluator, evaluator);
+        result
+    }
+
     /// The value of a formula of the machine that reads no state.
     pub fn value(&mut self, term: Term) -> Eval<Value> {
         self.evaluator.fuel = FUEL;

@@ -5,8 +5,7 @@
 use super::setting;
 use crate::eval::Value;
 use crate::prove::Effort;
-use crate::refute::find::find;
-use crate::refute::problem::Problem;
+use crate::refute::{Problem, find};
 use crate::solver::Solver;
 use crate::testing::predicates;
 

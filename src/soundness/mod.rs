@@ -3,17 +3,18 @@
 //! `EBPROVE_FORMULAS` sets how many, and `EBPROVE_SEED` the number of the first. The prover makes its quick
 //! attempt, or with `EBPROVE_FULL=1` its full one.
 
+mod compiled;
 mod definitions;
 mod generate;
+mod machines;
 mod mutants;
 mod naive;
+mod steps;
 
-use super::find::{find, guess};
-use super::problem::Problem;
-use super::shrink::shrink;
 use crate::eval::{Dice, Evaluator, Universe, Value};
 use crate::logic::{Op, Style, Term, well_definedness};
 use crate::prove::{Effort, prove};
+use crate::refute::{Problem, find, guess, shrink};
 use crate::solver::Solver;
 use generate::Generator;
 

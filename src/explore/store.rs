@@ -88,14 +88,20 @@ impl Store {
     }
 
     /// The place in the table of a state with the same words, or else the free place where it belongs.
-    fn place(&self, index: usize) -> usize {
-        let (words, mask) = (self.words(index), self.table.len() - 1);
+    fn place(&self, words: &[u64]) -> usize {
+        let mask = self.table.len() - 1;
         let hash = FxBuildHasher.hash_one(words).wrapping_mul(0x9e37_79b9_7f4a_7c15);
         let mut place = (hash >> 32) as usize & mask;
         while self.table[place] != 0 && self.words(self.table[place] as usize - 1).iter().ne(words) {
             place = (place + 1) & mask;
         }
         place
+    }
+
+    /// `scratch` is room to pack the state in.
+    pub fn contains(&self, state: &[i64], scratch: &mut Vec<u64>) -> bool {
+        scratch.clear();
+        self.layout.pack(state, scratch) && self.table[self.place(scratch)] != 0
     }
 
     pub fn insert(&mut self, state: &[i64]) -> u32 {
@@ -105,7 +111,7 @@ impl Store {
         if !self.layout.pack(state, &mut self.packed) {
             self.widen(state);
         }
-        let place = self.place(self.len);
+        let place = self.place(self.words(self.len));
         if self.table[place] == 0 {
             self.len += 1;
             self.table[place] = self.len as u32;
@@ -117,7 +123,7 @@ impl Store {
     fn index(&mut self, size: usize) {
         self.table = vec![0; size];
         for index in 0..self.len {
-            let place = self.place(index);
+            let place = self.place(self.words(index));
             self.table[place] = index as u32 + 1;
         }
     }
@@ -153,6 +159,7 @@ mod tests {
             let (mut store, mut expected) = (Store::new(3), IndexSet::new());
             for (small, large, shift) in rows {
                 let state = [small, large >> shift.min(63), -small];
+                prop_assert_eq!(store.contains(&state, &mut Vec::new()), expected.contains(&state));
                 prop_assert_eq!(store.insert(&state) as usize, expected.insert_full(state).0);
             }
             for (index, state) in expected.iter().enumerate() {

@@ -3,24 +3,22 @@
 //!
 //! `EBPROVE_MUTANTS` sets how many are drawn.
 
-use std::collections::BTreeMap;
-
 use indexmap::IndexSet;
 
 use super::setting;
-use crate::eval::{Coverage, Evaluator, Universe, Value};
+use super::steps::{State, successors};
+use crate::eval::{Evaluator, Universe, Value};
 use crate::load::load_texts;
 use crate::logic::{Term, Type};
-use crate::model::{Event, Machine};
-use crate::refute::find::guess;
-use crate::refute::problem::Problem;
+use crate::model::Machine;
+use crate::refute::{Problem, guess};
 use crate::verdict::Verdict;
 use crate::verify::{Options, Run};
 
 const EXAMPLES: [&str; 3] = [
-    include_str!("../../../examples/car_park.ebm"),
-    include_str!("../../../examples/queue.ebm"),
-    include_str!("../../../examples/transfer.ebm"),
+    include_str!("../../examples/car_park.ebm"),
+    include_str!("../../examples/queue.ebm"),
+    include_str!("../../examples/transfer.ebm"),
 ];
 const SLIPS: [(&str, &str); 12] = [
     (" < ", " ≤ "),
@@ -36,7 +34,6 @@ const SLIPS: [(&str, &str); 12] = [
     ("TRUE", "FALSE"),
     ("FALSE", "TRUE"),
 ];
-const SOME: Coverage = Coverage::Sampled(64);
 
 /// Each way to drop a labelled line, shift a bound, change an operator, or swap the operands of a comparison.
 fn mutants(model: &str) -> Vec<String> {
@@ -66,26 +63,6 @@ fn instance(machine: &Machine) -> Option<Evaluator> {
     let axioms: Vec<Term> =
         machine.contexts.iter().flat_map(|context| &context.axioms).map(|axiom| axiom.term).collect();
     Some(guess(&Problem::satisfying(&axioms), Some(start), 10_000)?.valuation)
-}
-
-type State = BTreeMap<usize, Value>;
-
-fn successors(evaluator: &mut Evaluator, variables: &[Term], state: &State, event: &Event) -> Vec<State> {
-    state.iter().for_each(|(index, value)| evaluator.set(variables[*index], value.clone()));
-    let (parameters, guards) = (event.parameter_terms(), Vec::from_iter(event.conditions().map(|guard| guard.term)));
-    let mut found = Vec::new();
-    for values in evaluator.solutions_within(&parameters, &guards, SOME).unwrap() {
-        evaluator.set_all(&parameters, &values);
-        found.extend(event.actions.iter().fold(vec![state.clone()], |states, action| {
-            let places = || action.targets.iter().map(|x| variables.iter().position(|own| own == x).unwrap());
-            let outcomes = evaluator.outcomes(action, SOME).unwrap_or_default();
-            let changed = |values: Vec<Value>| {
-                states.iter().map(move |state| state.clone().into_iter().chain(places().zip(values.clone())).collect())
-            };
-            outcomes.into_iter().flat_map(changed).collect()
-        }));
-    }
-    found
 }
 
 /// Whether one of the first states that can be reached makes an invariant false.

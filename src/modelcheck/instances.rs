@@ -1,0 +1,151 @@
+//! Carrier sizes and constants that satisfy the axioms, in levels that grow.
+
+use indexmap::IndexMap;
+
+use crate::eval::{Evaluator, MAX_MEMBERS, Universe};
+use crate::explore::window;
+use crate::logic::{Op, Symbol, Term};
+use crate::model::Machine;
+use crate::refute::{self, Extent};
+use crate::solver::Solver;
+
+/// The evaluator's steps for one search for constants, and the most valuations that it gives.
+const FUEL: u64 = 1_500_000;
+const VALUATIONS: usize = 64;
+/// With more carrier sets that can grow, all grow together.
+const APART: usize = 3;
+
+/// The size of each carrier set. `None` is infinite.
+pub type Sizes = Vec<(Symbol, Option<usize>)>;
+
+pub struct Instances {
+    axioms: Vec<Term>,
+    pub sets: Vec<Term>,
+    pub constants: Vec<Term>,
+    /// It has the enumerated sets.
+    base: Evaluator,
+    fixed: Sizes,
+    /// The carrier sets that can grow, each with its least size.
+    growing: Vec<(Symbol, usize)>,
+}
+
+/// The valuations of the constants for some sizes.
+#[derive(Default)]
+pub struct Valuations {
+    pub all: Vec<Evaluator>,
+    /// Whether the axioms may allow more.
+    pub is_cut: bool,
+    pub work: u64,
+}
+
+impl Instances {
+    pub fn new(machine: &Machine, given: &IndexMap<String, usize>) -> Instances {
+        let axioms = machine.contexts.iter().flat_map(|context| &context.axioms).filter(|axiom| !axiom.theorem);
+        let axioms: Vec<Term> = axioms.flat_map(|axiom| axiom.term.conjuncts()).collect();
+        let sets: Vec<Term> = machine.contexts.iter().flat_map(|context| &context.sets).map(|set| set.term).collect();
+        let constants = machine.contexts.iter().flat_map(|context| &context.constants).map(|name| name.term).collect();
+        let mut base = Evaluator::new(Universe::default(), FUEL);
+        base.enumerate(&axioms);
+        base.universe.reserve(machine.names().iter().filter_map(|name| name.name()));
+        let (extents, mut fixed, mut growing) = (refute::extents(&axioms), Vec::new(), Vec::new());
+        for carrier in sets.iter().filter_map(|set| set.name()) {
+            match (given.get(carrier.as_str()), base.universe.size(carrier), extents.get(&carrier)) {
+                (Some(&size), ..) | (_, _, Some(&Extent::Exactly(size))) => fixed.push((carrier, Some(size))),
+                (_, Some(size), _) => fixed.push((carrier, Some(size))),
+                (_, _, Some(Extent::Infinite)) => fixed.push((carrier, None)),
+                (_, _, Some(&(Extent::Finite(least) | Extent::Open(least)))) => growing.push((carrier, least)),
+                (_, _, None) => growing.push((carrier, 1)),
+            }
+        }
+        Instances { axioms, sets, constants, base, fixed, growing }
+    }
+
+    pub fn grows(&self) -> bool {
+        !self.growing.is_empty()
+    }
+
+    /// The sizes at a level, from 1 on, the smallest first: each set that can grow has up to so many members.
+    pub fn sizes(&self, level: usize) -> Vec<Sizes> {
+        let count = self.growing.len();
+        let mut extras: Vec<Vec<usize>> = if count > APART {
+            vec![vec![level - 1; count]]
+        } else {
+            let digits = |number: usize| (0..count).map(|place| number / level.pow(place as u32) % level).collect();
+            (0..level.pow(count as u32)).map(digits).collect()
+        };
+        extras.sort_by_key(|extras| extras.iter().sum::<usize>());
+        let sizes = |extras: Vec<usize>| {
+            let grown =
+                self.growing.iter().zip(extras).map(|((carrier, least), extra)| (*carrier, Some(least + extra)));
+            self.fixed.iter().copied().chain(grown).collect()
+        };
+        extras.into_iter().map(sizes).collect()
+    }
+
+    /// The integers that no axiom bounds stay within the window. The solver is asked only if one is lent.
+    pub fn valuations(&self, sizes: &Sizes, window: i64, solver: Option<&mut Solver>) -> Valuations {
+        let mut start = self.base.clone();
+        sizes.iter().for_each(|(carrier, size)| start.universe.set_size(*carrier, *size));
+        let misfits = |name: &Term| start.get(*name).is_some_and(|value| !start.universe.admits(value, name.ty()));
+        if self.constants.iter().any(misfits) {
+            return Valuations::default();
+        }
+        while self.define_one(&mut start) {}
+        let open = Vec::from_iter(self.constants.iter().copied().filter(|name| start.get(*name).is_none()));
+        start.fuel = FUEL;
+        let window::Solutions { rows, is_cut } = window::solve(&mut start, &open, &self.axioms, window, VALUATIONS);
+        let work = FUEL - start.fuel;
+        let with = |row: &Vec<_>| {
+            let mut instance = start.clone();
+            instance.set_all(&open, row);
+            instance.fuel = FUEL;
+            self.axioms.iter().all(|axiom| instance.decide(*axiom) == Ok(true)).then_some(instance)
+        };
+        let mut all: Vec<Evaluator> = rows.iter().filter_map(with).collect();
+        let is_cut = is_cut || all.len() < rows.len();
+        if all.is_empty() && is_cut {
+            let has_sizes = |found: &Evaluator| sizes.iter().all(|(set, size)| found.universe.size(*set) == *size);
+            let is_fit = |found: &Evaluator| self.grows() || has_sizes(found);
+            all.extend(
+                refute::satisfy(&self.axioms, start.clone(), solver)
+                    .filter(is_fit)
+                    .map(|found| self.filled(found, &start)),
+            );
+        }
+        for instance in &mut all {
+            for constant in &self.constants {
+                instance.get(*constant).cloned().inspect(|value| instance.universe.name_after(*constant, value));
+            }
+        }
+        Valuations { all, is_cut, work }
+    }
+
+    /// A valuation from elsewhere, with the sets that it lacks, and with its sets written out.
+    fn filled(&self, mut found: Evaluator, start: &Evaluator) -> Evaluator {
+        let sizes = Vec::from_iter(start.universe.carriers().chain(found.universe.carriers()));
+        found.universe = start.universe.clone();
+        sizes.into_iter().for_each(|(carrier, size)| found.universe.set_size(carrier, size));
+        for constant in &self.constants {
+            found.fuel = FUEL;
+            found.value(*constant).into_iter().for_each(|value| found.set(*constant, value));
+        }
+        found
+    }
+
+    /// Gives one more constant the value that an equation has for it.
+    fn define_one(&self, instance: &mut Evaluator) -> bool {
+        self.axioms.iter().any(|axiom| {
+            let (Op::Eq, &[a, b]) = axiom.view() else { return false };
+            [(a, b), (b, a)].into_iter().any(|(name, value)| {
+                let is_known = |name: &Term| instance.get(*name).is_some();
+                if !name.is_var() || is_known(&name) || !value.free().iter().all(is_known) {
+                    return false;
+                }
+                instance.fuel = FUEL;
+                let value = instance.expression(value);
+                let listed = value.clone().and_then(|value| instance.written_out(value, MAX_MEMBERS >> 6));
+                listed.or(value).map(|value| instance.set(name, value)).is_ok()
+            })
+        })
+    }
+}

@@ -1,0 +1,79 @@
+//! A failure that a run leads to, in a modeller's words.
+
+use super::concerns::Concern;
+use crate::eval::{Evaluator, Value};
+use crate::explore::{End, System, Trace};
+use crate::logic::Term;
+use crate::refute::shown;
+use crate::source::{Label, Span};
+use crate::verdict::{Step, Values};
+
+pub struct Violation {
+    /// `invariant`, `theorem`, `ill-defined`, `infeasible`, `deadlock`, `refinement` or `goal`.
+    pub kind: &'static str,
+    pub label: String,
+    pub span: Span,
+    pub message: String,
+    pub related: Option<Label>,
+    pub instance: Values,
+    pub steps: Vec<Step>,
+    /// The parameters for which a guard or an action fails in the last state.
+    pub values: Values,
+}
+
+impl Violation {
+    pub(super) fn new(
+        system: &System,
+        concerns: &[Concern],
+        trace: &Trace,
+        evaluator: &Evaluator,
+        instance: Values,
+    ) -> Violation {
+        let steps = steps(system, trace, evaluator.clone());
+        match &trace.end {
+            End::Probe(index, values) => {
+                let Concern { kind, label, span, message, .. } = concerns[*index].clone();
+                let values = named(&mut evaluator.clone(), &system.probes[*index].open, values);
+                Violation { kind, label, span, message, related: None, instance, steps, values }
+            }
+            End::Unmatched => {
+                let name = system.moves[trace.steps[trace.steps.len() - 1].index].event.name;
+                let obstacle = trace.obstacle(system, evaluator);
+                let why = obstacle.map(|demand| format!(": it goes against {}", demand.what)).unwrap_or_default();
+                Violation {
+                    kind: "refinement",
+                    label: name.text.to_string(),
+                    span: name.span,
+                    message: format!("the abstraction cannot follow `{}`{why}", name.text),
+                    related: obstacle
+                        .filter(|demand| demand.span != name.span)
+                        .map(|demand| Label::new(demand.span, "this cannot hold")),
+                    instance,
+                    steps,
+                    values: Values::new(),
+                }
+            }
+        }
+    }
+}
+
+fn named(evaluator: &mut Evaluator, names: &[Term], values: &[Value]) -> Values {
+    evaluator.with(names, values, |evaluator| shown(evaluator, names.iter().copied()))
+}
+
+fn steps(system: &System, trace: &Trace, mut evaluator: Evaluator) -> Vec<Step> {
+    let mut before: &[Value] = &[];
+    let mut steps = Vec::new();
+    for step in &trace.steps {
+        let (event, all) = (&system.moves[step.index].event, system.variables.iter().zip(&step.after).enumerate());
+        let changed = all.filter(|(index, (_, value))| before.get(*index) != Some(value));
+        let (names, values): (Vec<Term>, Vec<Value>) = changed.map(|(_, (name, value))| (*name, value.clone())).unzip();
+        steps.push(Step {
+            event: event.name.text.to_string(),
+            parameters: named(&mut evaluator, &event.parameter_terms(), &step.parameters),
+            changes: named(&mut evaluator, &names, &values),
+        });
+        before = &step.after;
+    }
+    steps
+}
