@@ -32,6 +32,8 @@ const LEVELS: usize = 6;
 /// The integers of a choice that is cut go at least so far from 0.
 const WINDOW: usize = 2;
 
+const TIME_IS_UP: &str = "the time ran out: raise `--timeout`";
+
 pub struct Request<'a> {
     /// By the name of a carrier set.
     pub sizes: IndexMap<String, usize>,
@@ -124,7 +126,20 @@ pub fn explore(machine: &Arc<Machine>, request: &Request) -> Exploration {
 
 impl Explorer<'_> {
     fn run(&mut self) {
-        let (mut is_certain, mut settled) = (true, Vec::new());
+        self.grow();
+        if self.result.visits.is_empty() {
+            let is_impossible = !self.result.has_more_constants && !self.instances.grows() && !self.is_spent();
+            let why = match is_impossible {
+                true => "no values of the constants satisfy the axioms at these sizes",
+                false if self.solver.is_out_of_time() => TIME_IS_UP,
+                false => "no values were found that satisfy the axioms: give some with `--size` and `--set`",
+            };
+            self.result.obstacle = Some((why.into(), is_impossible));
+        }
+    }
+
+    fn grow(&mut self) {
+        let mut settled = Vec::new();
         for level in 1..=LEVELS {
             let mut batch = Vec::new();
             for sizes in self.instances.sizes(level) {
@@ -134,12 +149,11 @@ impl Explorer<'_> {
                 let is_first = self.result.visits.is_empty() && batch.is_empty() && level <= FIRM_LEVELS;
                 let found = self.instances.valuations(&sizes, level as i64, is_first.then_some(&mut self.solver));
                 self.left = self.left.saturating_sub(found.work + START);
-                is_certain &= !found.is_cut;
                 self.result.has_more_constants |= found.is_cut;
                 let named = found.all.into_iter().map(|instance| (self.describe(&instance), instance));
                 batch.extend(named.filter(|(values, _)| !settled.contains(values)));
             }
-            let grows = self.instances.grows() || !is_certain;
+            let grows = self.instances.grows() || self.result.has_more_constants;
             for (index, (values, instance)) in batch.iter().enumerate() {
                 let is_patient = self.request.is_patient && level == 1;
                 if self.result.violation.is_some() || (self.is_spent() && !is_patient) {
@@ -156,14 +170,6 @@ impl Explorer<'_> {
             if self.result.violation.is_some() || is_done || (is_too_large && level >= LEAST_LEVELS) {
                 break;
             }
-        }
-        if self.result.visits.is_empty() {
-            let is_impossible = is_certain && !self.instances.grows() && !self.is_spent();
-            let why = match is_impossible {
-                true => "no values of the constants satisfy the axioms at these sizes",
-                false => "no values were found that satisfy the axioms: give some with `--size` and `--set`",
-            };
-            self.result.obstacle = Some((why.into(), is_impossible));
         }
     }
 
@@ -222,11 +228,13 @@ impl Explorer<'_> {
             Limit::States => format!("there are more than {} states: raise `--max-states`", self.request.most_states),
             Limit::Memory => "the states fill the memory that is allowed: raise `--max-memory`".into(),
             Limit::Work => "there are too many states for a short search: give `--size` or `--max-states`".into(),
-            Limit::Time => "the time ran out: raise `--timeout`".into(),
+            Limit::Time => TIME_IS_UP.into(),
         });
         let unconfirmed = search.finding.iter().filter(|(_, trace)| trace.is_none());
         let unconfirmed = unconfirmed
             .map(|(site, _)| format!("{} seems to fail, but the evaluator could not confirm that", subject(site)));
-        unconfirmed.chain(limit).chain(cuts).collect()
+        let is_stillborn = search.states == 0 && search.finding.is_none();
+        let stillborn = is_stillborn.then(|| "`INITIALISATION` gave no state".to_owned());
+        unconfirmed.chain(limit).chain(cuts).chain(stillborn).collect()
     }
 }

@@ -49,7 +49,8 @@ const GROWING: &str = "machine M variables n invariants @n n ∈ ℕ events even
 #[test]
 fn a_search_that_leaves_anything_out_is_no_success() {
     assert_eq!(explore(GROWING, &["--max-states", "50"]).0, 0);
-    let cases: [(&str, &str, &[&str], &str); 5] = [
+    let cases: [(&str, &str, &[&str], &str); 6] = [
+        ("50", "50", &["--timeout", "0.000000001"], "the time ran out"),
         ("50", "51", &["--max-states", "50"], "more than 50 states"),
         (" mod 50", "", &["--max-states", "9999999", "--max-memory", "1"], "memory"),
         ("k ∈ 0‥1", "k ∈ ℕ", &[], "`up` has too many choices"),
