@@ -50,6 +50,7 @@ impl Near {
         let products: Vec<Term> = facts.products.iter().filter(varies).copied().take(4 * self.depth).collect();
         for p in &products {
             lemmas.extend(products.iter().filter(|q| *q != p).map(|q| numbers::products(*p, *q)));
+            lemmas.extend(products.iter().filter(|q| *q != p).filter_map(|q| numbers::multiples(*p, *q)));
         }
         for (a, b) in sizes.iter().take(2 * self.depth) {
             lemmas.push(counting::nearly_included(a.arg(0), b.arg(0)));

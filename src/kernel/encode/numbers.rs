@@ -75,6 +75,14 @@ pub(super) fn products(p: Term, q: Term) -> Term {
     given([is_less(0), is_less(1)].map(Term::and), [le(p, q)])
 }
 
+/// Two multiples of one natural number are equal, or at least that far apart.
+pub(super) fn multiples(p: Term, q: Term) -> Option<Term> {
+    let step = *p.args().iter().find(|factor| q.args().contains(factor))?;
+    let times = |product: Term| product.arg(usize::from(product.arg(0) == step));
+    let apart = given([le(Term::int(0), step), lt(times(p), times(q))], [le(p.join(Op::Add, step), q)]);
+    Some(Term::and([apart, given([times(p).equals(times(q))], [p.equals(q)])]))
+}
+
 /// How two quotients by the same divisor compare.
 pub(super) fn quotients(p: Term, q: Term) -> Term {
     given([lt(Term::int(0), p.arg(1)), p.arg(1).equals(q.arg(1)), le(p.arg(0), q.arg(0))], [le(p, q)])

@@ -99,6 +99,8 @@ fn the_laws_of_numbers_hold() {
             numbers::remainders(expression("a mod b"), expression("c mod b")),
             numbers::quotients(expression("a ÷ b"), expression("c ÷ n")),
             numbers::products(expression("a ∗ b"), expression("c ∗ n")),
+            numbers::multiples(expression("a ∗ b"), expression("b ∗ c")).unwrap(),
+            numbers::multiples(expression("a ∗ a"), expression("c ∗ a")).unwrap(),
             numbers::near_multiple(expression("a ÷ b"), expression("b ∗ c")).unwrap(),
             numbers::near_multiple(expression("a mod b"), expression("c ∗ b")).unwrap(),
         ],
@@ -125,6 +127,7 @@ fn assert_tight(law: Term, spared: &[Term]) {
 fn the_laws_of_products_need_their_premises() {
     let term = |text: &str| predicates(&[TYPING, &format!("{text} = 0")])[1].arg(0);
     assert_tight(numbers::products(term("a ∗ b"), term("c ∗ n")), &[]);
+    assert_tight(numbers::multiples(term("a ∗ n"), term("n ∗ c")).unwrap(), &[]);
     assert_tight(numbers::near_multiple(term("a ÷ b"), term("b ∗ c")).unwrap(), &[]);
     // A remainder of a negative number is ill-defined.
     let is_natural = numbers::le(Term::int(0), term("a"));

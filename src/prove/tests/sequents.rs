@@ -187,6 +187,7 @@ const NUMBERS: &str = "\
     a ∈ 0‥n − 1 ⊢ (a + 1) mod n ∈ «0¦1»‥n − 1
     a ≥ 0 ;; b > 0 ;; c ∈ 0‥b «− 1¦» ⊢ (a ∗ b + c) ÷ b = a ∧ (a ∗ b + c) mod b = c
     b > 0 ;; c ≥ 0 ;; b ∗ c ≤ a ;; a «<¦≤» b ∗ c + b ⊢ a ÷ b = c
+    {b, c} ⊆ 0‥n «− 1¦» ;; a ∗ n + b = k ∗ n + c ⊢ a = k ∧ b = c
     {a, b} ⊆ ℕ ;; a ∗ a ≤ n ;; n «<¦≤» (b + 1) ∗ (b + 1) ⊢ a ≤ b
     n ≥ «0¦−1» ⊢ ∃k·k ≥ 0 ∧ k ∗ k ≤ n ∧ n < (k + 1) ∗ (k + 1)
     0 ≤ a ;; a ≤ b ;; c > 0 ⊢ a ÷ c «≤¦<» b ÷ c
