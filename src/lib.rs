@@ -27,6 +27,7 @@
 
 mod api;
 mod cli;
+mod emit;
 mod eval;
 mod explore;
 mod kernel;
@@ -40,7 +41,6 @@ mod obligations;
 mod prove;
 mod refute;
 mod report;
-mod rewrite;
 #[allow(unsafe_code, reason = "it calls Z3 and the operating system")]
 mod solver;
 #[cfg(test)]

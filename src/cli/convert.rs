@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::{BAD_INPUT, output};
+use crate::emit::{self, Conversion, Notation};
 use crate::load::{self, Format, Overlays, load};
 use crate::model::Machine;
-use crate::rewrite::{self, Conversion, Notation};
 use crate::source::{Diagnostic, Severity, has_errors, write_atomically};
 use crate::syntax::Dialect;
 use crate::verify::{Options, Run, follows};
@@ -89,8 +89,8 @@ impl Convert {
 
     fn translate(&self, run: &Run) -> Conversion {
         match self.to {
-            Target::Ebm => rewrite::to_text(run, if self.ascii { Notation::Ascii } else { Notation::AsWritten }),
-            Target::Rodin => rewrite::to_rodin(run),
+            Target::Ebm => emit::to_text(run, if self.ascii { Notation::Ascii } else { Notation::AsWritten }),
+            Target::Rodin => emit::to_rodin(run),
             Target::Prism => match self.chosen_machine(run).and_then(|machine| markov::to_prism(machine, &follows)) {
                 Ok(markov::Prism { model, properties }) => {
                     let files = vec![("model.prism".into(), model), ("model.props".into(), properties)];
@@ -136,7 +136,7 @@ impl Convert {
                     if is_zip { out.file_stem() } else { real.file_name() }.unwrap_or_default().to_string_lossy();
                 // A project that exists keeps its name and its plug-ins.
                 if !out.join(PROJECT_FILE).exists() {
-                    files.push((PROJECT_FILE.into(), rewrite::project_description(&name)));
+                    files.push((PROJECT_FILE.into(), emit::project_description(&name)));
                 }
                 if is_zip {
                     return whole(zipped(&name, &files).map_err(|error| format!("cannot make the zip: {error}"))?);

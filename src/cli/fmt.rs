@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::{BAD_INPUT, output};
+use crate::emit::{Layout, Notation, format};
 use crate::load::{Format, Overlays, holds_nothing, load, read_limited, skipped};
 use crate::logic::Op;
-use crate::rewrite::{Layout, Notation, format};
 use crate::source::{Encoding, Sources, decode, write_atomically};
 use crate::{model, report};
 
@@ -67,7 +67,7 @@ impl Fmt {
             read_limited(path, 0, File::open(path).map_err(|error| format!("cannot read `{name}`: {error}"))?)
         };
         let bytes = bytes.map_err(|error| error.message)?;
-        let dialect = Format::of(if is_stream { Path::new("-.ebm") } else { path }).and_then(crate::rewrite::dialect);
+        let dialect = Format::of(if is_stream { Path::new("-.ebm") } else { path }).and_then(crate::emit::dialect);
         let dialect = dialect.ok_or_else(|| {
             format!("`{name}` is not a model in text; `ebprove convert --to ebm` makes one from a Rodin project")
         })?;
@@ -115,7 +115,7 @@ fn text_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
     for path in crate::load::listing(folder)? {
         if path.symlink_metadata()?.is_dir() {
             found.extend(text_files(&path)?);
-        } else if path.is_file() && Format::of(&path).and_then(crate::rewrite::dialect).is_some() {
+        } else if path.is_file() && Format::of(&path).and_then(crate::emit::dialect).is_some() {
             let bytes = File::open(&path).ok().and_then(|file| read_limited(&path, 0, file).ok());
             match bytes.as_deref().and_then(holds_nothing) {
                 Some(why) => {

@@ -16,7 +16,7 @@ use super::symbols::Symbols;
 use super::transport::{Call, Refusal};
 use super::uri::path_of;
 use super::{View, completion, hover, outline, problems, rename};
-use crate::rewrite::{Layout, format};
+use crate::emit::{Layout, format};
 use crate::source::{FileId, Span};
 
 /// The file that a message is about.

@@ -46,7 +46,7 @@ impl View<'_> {
 
     /// `None` for Rodin's XML.
     pub fn dialect(&self, file: FileId) -> Option<Dialect> {
-        crate::rewrite::dialect(Format::of(self.sources().get(file).path.as_ref()?)?)
+        crate::emit::dialect(Format::of(self.sources().get(file).path.as_ref()?)?)
     }
 
     /// A text file's tree, before patterns and grid machines are spelled out.

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use indexmap::IndexMap;
 
 use super::{Level, Message, Style, plain_text};
-use crate::rewrite::Escaped;
+use crate::emit::Escaped;
 use crate::source::{Sources, Span};
 use crate::verify::Run;
 

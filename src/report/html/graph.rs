@@ -4,8 +4,8 @@ use std::fmt::{self, Write};
 
 use super::Page;
 use super::layout::{Arrow, HEIGHT, Layout, Point, lay_out};
+use crate::emit::Escaped;
 use crate::load::Unit;
-use crate::rewrite::Escaped;
 use crate::syntax::ast::ComponentKind;
 use crate::verdict::Summary;
 

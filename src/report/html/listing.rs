@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Page;
-use crate::rewrite::{self, Escaped, Line};
+use crate::emit::{self, Escaped, Line};
 use crate::source::{Severity, Span};
 use crate::verify::Run;
 
@@ -25,7 +25,7 @@ impl Listings {
                 obligations.entry(span).or_default().push(index);
             }
         }
-        Listings { translated: rewrite::listings(&run.project), obligations }
+        Listings { translated: emit::listings(&run.project), obligations }
     }
 
     pub fn write(&self, page: &Page, unit: usize, out: &mut String) -> fmt::Result {

@@ -10,7 +10,7 @@ use std::fmt::{self, Write};
 use rustc_hash::FxHashMap;
 
 use super::{Message, plain_text};
-use crate::rewrite::Escaped;
+use crate::emit::Escaped;
 use crate::source::{Sources, Span};
 use crate::verdict::{Summary, Verdict};
 use crate::verify::{CONTRADICTION, Run};

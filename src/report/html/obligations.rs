@@ -6,11 +6,11 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::{Page, VERDICTS, place};
+use crate::emit::Escaped;
 use crate::logic::{Symbol, Term};
 use crate::model::Fact;
 use crate::obligations::Kind;
 use crate::report::Message;
-use crate::rewrite::Escaped;
 use crate::source::{Label, Sources};
 
 /// The axioms and invariants of the page. Each is written once, and copied into a sequent when that is opened.
