@@ -13,7 +13,7 @@ use super::{BAD_INPUT, explain, output};
 use crate::explore::variables;
 use crate::load::{Overlays, load};
 use crate::logic::Type;
-use crate::model::{Located, Machine, type_formula};
+use crate::model::{Component, Located, Machine, type_formula};
 use crate::modelcheck::{self, Exploration, Request};
 use crate::report::{self, Format, Style};
 use crate::source::Diagnostic;
@@ -30,6 +30,9 @@ Examples:
 Exit status: 0 the instances named were searched in full, 1 a violation or the goal was found, 2 bad input or usage, 3 the search was cut short.";
 
 const DEFAULT_STATES: u32 = 50_000_000;
+
+/// A machine, and the goal in its terms.
+type Subject = (Arc<Machine>, Option<Located>);
 
 /// Visit the reachable states of finite instances, and show a shortest trace to any failure
 #[derive(Args)]
@@ -111,13 +114,13 @@ impl Explore {
         status
     }
 
-    /// Each machine with its goal. Unless machines are named, one that lacks the names in the goal is left out.
-    fn subjects(&self, run: &mut Run) -> Result<Vec<(Arc<Machine>, Option<Located>)>, Vec<Diagnostic>> {
+    /// Unless machines are named, one that lacks the names in the goal is left out.
+    fn subjects(&self, run: &mut Run) -> Result<Vec<Subject>, Vec<Diagnostic>> {
         let mut machines = match &self.machines[..] {
             [] => run.model.machines().cloned().collect(),
             names => named_machines(&run.model, names).map_err(|error| vec![*error])?,
         };
-        machines.retain(|machine| run.is_checked(&crate::model::Component::Machine(machine.clone())));
+        machines.retain(|machine| run.is_checked(&Component::Machine(machine.clone())));
         if machines.is_empty() {
             let error = Diagnostic::error("missing-machine", None, "there is no machine to explore");
             return Err(Vec::from_iter((!run.has_errors()).then_some(error)));

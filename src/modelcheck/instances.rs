@@ -104,13 +104,9 @@ impl Instances {
         let mut all: Vec<Evaluator> = rows.iter().filter_map(with).collect();
         let is_cut = is_cut || all.len() < rows.len();
         if all.is_empty() && is_cut {
-            let has_sizes = |found: &Evaluator| sizes.iter().all(|(set, size)| found.universe.size(*set) == *size);
-            let is_fit = |found: &Evaluator| self.grows() || has_sizes(found);
-            all.extend(
-                refute::satisfy(&self.axioms, start.clone(), solver)
-                    .filter(is_fit)
-                    .map(|found| self.filled(found, &start)),
-            );
+            let is_fit = |found: &Evaluator| self.fixed.iter().all(|(set, size)| found.universe.size(*set) == *size);
+            let found = refute::satisfy(&self.axioms, start.clone(), solver);
+            all.extend(found.map(|found| self.filled(found, &start)).filter(is_fit));
         }
         for instance in &mut all {
             for constant in &self.constants {

@@ -65,6 +65,16 @@ fn a_search_that_leaves_anything_out_is_no_success() {
 }
 
 #[test]
+fn a_size_that_was_given_is_never_changed() {
+    let model = "context C sets S T constants f a b axioms @f f ∈ ℕ → S @a a ∈ T ∧ b ∈ T ∧ a ≠ b end
+        machine M sees C variables x invariants @x x ∈ S events event INITIALISATION then @a x ≔ f(0) end end";
+    assert_eq!(
+        ["T=2", "T=1"].map(|size| explore(model, &["--size", size, "--timeout", "3"]).1["states"] != 0),
+        [true, false]
+    );
+}
+
+#[test]
 fn a_variable_may_hold_an_infinite_set() {
     let model = "machine M variables f invariants @f f(1) < 2 events event INITIALISATION then @a f ≔ ℕ × {0} end
         event up then @a f(1) ≔ f(1) + 1 end end";
