@@ -24,7 +24,7 @@ pub use violation::Violation;
 const WORK: u64 = 120_000_000;
 /// What it is taken to cost to start on an instance.
 const START: u64 = 20_000;
-/// The instances of so many levels count even if their search is cut short. A larger one is then only begun.
+/// The instances of so many levels count even if the work runs out in them. A larger one is then only begun.
 const FIRM_LEVELS: usize = 2;
 /// The levels that are tried although a smaller instance was too large, and the most levels.
 const LEAST_LEVELS: usize = 3;
@@ -203,7 +203,7 @@ impl Explorer<'_> {
         let visit =
             Visit { states: search.states, is_symmetric, cuts: self.cuts(&search, window), limit: search.limit };
         let is_firm = level <= FIRM_LEVELS || self.result.visits.is_empty() || search.finding.is_some();
-        if visit.limit.is_some() && !is_firm {
+        if visit.limit == Some(Limit::Work) && !is_firm {
             self.result.begun.push((values.clone(), visit));
         } else {
             self.result.visits.retain(|(earlier, _)| earlier != values);

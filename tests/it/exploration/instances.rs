@@ -35,6 +35,13 @@ fn sizes_and_constants_grow_until_a_failure_shows() {
 }
 
 #[test]
+fn a_limit_that_was_given_counts_at_every_size() {
+    // The first instance with three states has three members, and the failure needs four.
+    let (status, machine) = explore(&edited(TOKENS, "< 9", "< 3"), &["--max-states", "2", "--set", "most=3"]);
+    assert_eq!((status, &machine["begun"]), (3, &json!([])), "{machine:#}");
+}
+
+#[test]
 fn symmetry_leaves_the_constants_where_they_are() {
     let search = |more: &[&str]| explore(TOKENS, &[&["--size", "S=4", "--set", "most=3"], more].concat());
     let ((status, reduced), (_, whole)) = (search(&[]), search(&["--no-symmetry"]));
