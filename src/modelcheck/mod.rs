@@ -5,7 +5,7 @@ mod instances;
 mod violation;
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -97,14 +97,13 @@ struct Explorer<'a> {
     concerns: Vec<Concern>,
     instances: Instances,
     solver: Solver,
-    deadline: Option<Instant>,
     left: u64,
     happened: Vec<bool>,
     result: Exploration,
 }
 
 pub fn explore(machine: &Arc<Machine>, request: &Request) -> Exploration {
-    let (mut solver, deadline) = (Solver::default(), Instant::now().checked_add(request.timeout));
+    let mut solver = Solver::default();
     solver.allow(request.timeout);
     let (concerns, probes) = concerns::of(machine, request.goal, request.deadlocks, &mut solver);
     let (visits, begun, never, has_more_constants, obstacle, violation) = Default::default();
@@ -112,8 +111,7 @@ pub fn explore(machine: &Arc<Machine>, request: &Request) -> Exploration {
         Exploration { machine: machine.clone(), visits, begun, has_more_constants, obstacle, never, violation };
     let (system, instances) = (System::new(machine, probes), Instances::new(machine, &request.sizes));
     let happened = vec![false; system.moves.len()];
-    let mut explorer =
-        Explorer { request, system, concerns, instances, solver, deadline, left: WORK, happened, result };
+    let mut explorer = Explorer { request, system, concerns, instances, solver, left: WORK, happened, result };
     if machine.initialisation().is_none() {
         explorer.result.obstacle = Some(("it has no `INITIALISATION`".into(), false));
         return explorer.result;
@@ -188,10 +186,10 @@ impl Explorer<'_> {
     fn visit(&mut self, values: &Values, instance: &Evaluator, level: usize, most_work: Option<u64>) -> bool {
         let Request { symmetry, threads, most_states, most_bytes, progress, .. } = *self.request;
         let classes = if symmetry { Classes::of(instance, &self.instances.constants) } else { Classes::default() };
-        let (window, is_symmetric, deadline) = (level.max(WINDOW) as i64, !classes.is_empty(), self.deadline);
+        let (window, is_symmetric) = (level.max(WINDOW) as i64, !classes.is_empty());
         let progress = &|states: usize| {
             progress(values, states);
-            deadline.is_some_and(|deadline| Instant::now() > deadline)
+            self.solver.is_out_of_time()
         };
         let plan = Plan { instance, classes, window, threads, most_states, most_bytes, most_work, progress };
         let search = explore::search(&self.system, &plan);

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{Format, JsonDiagnostic, Level, Message, Style, human, printable, short};
 use crate::modelcheck::{Exploration, Violation};
 use crate::source::{Label, Sources};
-use crate::verdict::{Values, equations, trace_lines};
+use crate::verdict::{Values, count, equations, trace_lines};
 use crate::verify::Run;
 
 /// The instances that are named one by one.
@@ -81,10 +81,6 @@ fn message(one: &Exploration, found: &Violation) -> Message {
         details: [heading].into_iter().chain(trace_lines(&found.steps)).chain(then).collect(),
         help: Vec::new(),
     }
-}
-
-fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 fn result(one: &Exploration) -> String {

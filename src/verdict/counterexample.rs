@@ -87,8 +87,6 @@ impl Counterexample {
                 lines.extend(trace_lines(steps));
             }
             Some(Reach::NotFound { states, depth }) => {
-                let count =
-                    |number: usize, noun: &str| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
                 let (states, depth) = (count(*states, "state"), count(*depth, "event"));
                 lines.push(format!("no trace to it was found in {states}, up to {depth} after INITIALISATION:"));
                 lines.push("the invariant may only need strengthening".into());
@@ -127,6 +125,10 @@ pub fn trace_lines(steps: &[Step]) -> Vec<String> {
         _ => run.iter().map(line).collect(),
     });
     lines.collect()
+}
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 pub fn equations(values: &Values) -> String {

@@ -11,7 +11,7 @@ use crate::kernel::Proof;
 use crate::source::Span;
 
 pub use confirmation::{Confirmations, Confirmed};
-pub use counterexample::{Counterexample, Reach, Step, Values, equations, trace_lines};
+pub use counterexample::{Counterexample, Reach, Step, Values, count, equations, trace_lines};
 
 /// The result of one obligation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
