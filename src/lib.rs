@@ -25,10 +25,12 @@
 // Privacy keeps proofs in the kernel only as long as no other code can get round it.
 #![deny(unsafe_code)]
 
+mod animate;
 mod api;
 mod cli;
 mod emit;
 mod eval;
+mod explain;
 mod explore;
 mod kernel;
 mod load;

@@ -7,9 +7,7 @@ mod results;
 mod study;
 
 use std::io;
-use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use num_rational::BigRational;
@@ -17,7 +15,7 @@ use num_rational::BigRational;
 use self::axis::{Stretch, Sweep};
 use self::results::Results;
 use self::study::{Refusal, Study};
-use super::options::seconds;
+use super::options::{Walking, svg_path};
 use super::{BAD_INPUT, output};
 use crate::markov::DEFAULT_STATES;
 use crate::report;
@@ -64,15 +62,8 @@ pub(super) struct Analyze {
     /// The most states to explore in one machine
     #[arg(long, value_name = "N", default_value_t = DEFAULT_STATES as u32, value_parser = clap::value_parser!(u32).range(1..=200_000_000))]
     max_states: u32,
-    /// How many machines to measure at once [default: one for each core]
-    #[arg(short = 'j', long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
-    /// The most time to spend on one machine, for one value of the constants
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "600")]
-    timeout: Duration,
-    /// Accepted, as for `check`, and without effect
-    #[arg(long)]
-    no_cache: bool,
+    #[command(flatten)]
+    walking: Walking,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -86,12 +77,6 @@ enum Format {
     Csv,
     /// One document
     Json,
-}
-
-/// Any other ending is likely to be a model, which the plot would replace.
-fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
-    let is_svg = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
-    Some(PathBuf::from(text)).filter(is_svg).ok_or("expected a file name that ends in `.svg`")
 }
 
 impl Analyze {

@@ -91,8 +91,8 @@ impl Convert {
         match self.to {
             Target::Ebm => emit::to_text(run, if self.ascii { Notation::Ascii } else { Notation::AsWritten }),
             Target::Rodin => emit::to_rodin(run),
-            Target::Prism => match self.chosen_machine(run).and_then(|machine| markov::to_prism(machine, &follows)) {
-                Ok(markov::Prism { model, properties }) => {
+            Target::Prism => match self.chosen_machine(run).and_then(|machine| emit::to_prism(machine, &follows)) {
+                Ok(emit::Prism { model, properties }) => {
                     let files = vec![("model.prism".into(), model), ("model.props".into(), properties)];
                     Conversion { files, diagnostics: Vec::new() }
                 }

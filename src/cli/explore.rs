@@ -1,25 +1,24 @@
 //! `ebprove explore`.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
 use clap::Args;
 use indicatif::ProgressBar;
 
-use super::options::{jobs, named_machines, plain_formats, seconds};
+use super::instance::{self, Instance, Saved, caption, trace_path};
+use super::options::{Walking, jobs, plain_formats, svg_path};
 use super::{BAD_INPUT, explain, output};
-use crate::explore::variables;
-use crate::load::{Overlays, load};
+use crate::explore::{Graph, variables};
 use crate::logic::Type;
-use crate::model::{Component, Located, Machine, type_formula};
-use crate::modelcheck::{self, Exploration, Request};
+use crate::model::{Located, Machine, type_formula};
+use crate::modelcheck::{self, Exploration, Limits, Request, Visit};
 use crate::report::{self, Format, Style};
 use crate::source::Diagnostic;
 use crate::syntax::read_formula;
 use crate::verdict::{Values, equations};
-use crate::verify::{Options, Run};
+use crate::verify::Run;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,24 +37,14 @@ type Subject = (Arc<Machine>, Option<Located>);
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Explore {
-    /// Text files, Rodin files, folders or zips
-    #[arg(required = true, value_name = "PATH")]
-    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    instance: Instance,
     /// A machine to explore [default: all]
     #[arg(long = "machine", value_name = "NAME", value_delimiter = ',')]
     machines: Vec<String>,
-    /// Give a carrier set so many members
-    #[arg(long = "size", value_name = "SET=N", value_parser = size)]
-    sizes: Vec<(String, usize)>,
-    /// Give a constant a value, as an extra axiom
-    #[arg(long = "set", value_name = "NAME=VALUE")]
-    settings: Vec<String>,
     /// Also look for a state in which this predicate holds
     #[arg(long, value_name = "PREDICATE")]
     goal: Option<String>,
-    /// Also ask that no machine deadlocks
-    #[arg(long)]
-    deadlocks: bool,
     /// Keep apart the states that differ only in the names of members of carrier sets
     #[arg(long)]
     no_symmetry: bool,
@@ -65,40 +54,39 @@ pub(super) struct Explore {
     /// The most memory for the states of one instance
     #[arg(long, value_name = "MEGABYTES", default_value = "2000")]
     max_memory: NonZeroUsize,
+    /// Where states are left out, ask Z3 for a trace of up to so many events, however long it takes [default: a short search]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1_000))]
+    depth: Option<u16>,
     /// How to write the results
     #[arg(long, default_value = "human", value_parser = plain_formats())]
     format: Format,
-    /// How many threads to search with [default: one for each core]
-    #[arg(short = 'j', long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
-    /// The most time to spend on one machine
-    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "600")]
-    timeout: Duration,
-    /// Accepted, as for `check`, and without effect
-    #[arg(long)]
-    no_cache: bool,
-}
-
-fn size(text: &str) -> Result<(String, usize), &'static str> {
-    let given = text.rsplit_once('=').and_then(|(set, size)| Some((set.trim().to_owned(), size.trim().parse().ok()?)));
-    given
-        .filter(|(_, size)| (1..=1_000_000).contains(size))
-        .ok_or("expected SET=N with 1 ≤ N ≤ 1000000, such as NODE=3")
+    /// Write the first trace that is found: FILE.json, FILE.prob2trace or FILE.svg
+    #[arg(long, value_name = "FILE", value_parser = trace_path)]
+    save: Option<PathBuf>,
+    /// Draw the first states of an instance: the one with that trace, or else one of the last machine
+    #[arg(long, value_name = "FILE.svg", value_parser = svg_path)]
+    graph: Option<PathBuf>,
+    #[command(flatten)]
+    walking: Walking,
 }
 
 impl Explore {
     pub fn run(&self) -> u8 {
-        let options = Options { settings: self.settings.clone(), ..Options::default() };
-        let mut run = Run::for_checking(load(&self.paths, &Overlays::new()), &options);
+        let mut run = self.instance.load();
         let subjects = self.subjects(&mut run).unwrap_or_else(|errors| {
             run.diagnostics.extend(errors);
             Vec::new()
         });
         let all = Vec::from_iter(subjects.iter().map(|(machine, goal)| self.explore(machine, *goal)));
         for one in &all {
-            if let Some((why, true)) = &one.obstacle {
+            if let Some(why) = one.cuts.first().filter(|_| one.survey.is_impossible) {
                 run.diagnostics.push(Diagnostic::error("false-axiom", one.machine.name.span, why.clone()));
             }
+        }
+        if let Some(one) = all.iter().find(|one| one.violation.is_some()).or(all.last()) {
+            let written =
+                self.save.iter().map(|path| save(one, path)).chain(self.graph.iter().map(|path| draw(one, path)));
+            run.diagnostics.extend(written.filter_map(|result| Some(*result.err()?)));
         }
         let status = match () {
             () if run.has_errors() => BAD_INPUT,
@@ -116,16 +104,7 @@ impl Explore {
 
     /// Unless machines are named, one that lacks the names in the goal is left out.
     fn subjects(&self, run: &mut Run) -> Result<Vec<Subject>, Vec<Diagnostic>> {
-        let mut machines = match &self.machines[..] {
-            [] => run.model.machines().cloned().collect(),
-            names => named_machines(&run.model, names).map_err(|error| vec![*error])?,
-        };
-        machines.retain(|machine| run.is_checked(&Component::Machine(machine.clone())));
-        if machines.is_empty() {
-            let error = Diagnostic::error("missing-machine", None, "there is no machine to explore");
-            return Err(Vec::from_iter((!run.has_errors()).then_some(error)));
-        }
-        self.check_sizes(&machines).map_err(|error| vec![*error])?;
+        let machines = self.instance.machines(run, &self.machines)?;
         let Some(text) = &self.goal else { return Ok(machines.into_iter().map(|machine| (machine, None)).collect()) };
         let mut errors = Vec::new();
         let formula = read_formula(text, run.project.sources.add("--goal", None, text.clone()), &mut errors);
@@ -143,45 +122,58 @@ impl Explore {
         if errors.is_empty() || (self.machines.is_empty() && !subjects.is_empty()) { Ok(subjects) } else { Err(errors) }
     }
 
-    fn check_sizes(&self, machines: &[Arc<Machine>]) -> Result<(), Box<Diagnostic>> {
-        let contexts = machines.iter().flat_map(|machine| &machine.contexts);
-        let sets = Vec::from_iter(contexts.flat_map(|context| &context.sets).filter_map(|set| set.term.name()));
-        for (name, size) in &self.sizes {
-            if !sets.iter().any(|set| *set == name.as_str()) {
-                let error =
-                    Diagnostic::error("undeclared-name", None, format!("`{name}` is not a carrier set of this model"));
-                return Err(Box::new(error.suggest(name, sets.iter().map(|set| set.as_str()))));
-            }
-            if self.sizes.iter().any(|other| other.0 == *name && other.1 != *size) {
-                return Err(Box::new(Diagnostic::error("usage", None, format!("`{name}` is given two sizes"))));
-            }
-        }
-        Ok(())
-    }
-
     fn explore(&self, machine: &Arc<Machine>, goal: Option<Located>) -> Exploration {
         // It draws itself on standard error, and only if that is a terminal.
         let bar = ProgressBar::new_spinner();
-        let progress = |instance: &Values, states: usize| {
+        let progress = |instance: &Values, how_far: &dyn Fn() -> String| {
             if !bar.is_hidden() {
-                let line = format!("{}: {states} states, {}", machine.name.text, equations(instance));
+                let line = format!("{}: {}, {}", machine.name.text, how_far(), equations(instance));
                 bar.set_message(line.chars().filter(|c| !c.is_control()).take(76).collect::<String>());
             }
         };
-        let request = Request {
-            sizes: self.sizes.iter().cloned().collect(),
-            goal,
-            deadlocks: self.deadlocks,
+        let limits = Limits {
+            sizes: self.instance.sizes(),
             symmetry: !self.no_symmetry,
-            threads: jobs(self.jobs),
+            threads: jobs(self.walking.jobs),
             most_states: self.max_states.unwrap_or(DEFAULT_STATES) as usize,
             most_bytes: self.max_memory.get().saturating_mul(1 << 20),
-            is_patient: !self.sizes.is_empty() || self.max_states.is_some(),
-            timeout: self.timeout,
+            is_patient: !self.instance.sizes().is_empty() || self.max_states.is_some(),
+            depth: self.depth.map(usize::from),
             progress: &progress,
+            ..Limits::short()
         };
+        let request = Request { goal, deadlocks: self.instance.deadlocks, timeout: self.walking.timeout, limits };
         let exploration = modelcheck::explore(machine, &request);
         bar.finish_and_clear();
         exploration
     }
+}
+
+/// Without a trace, nothing is written.
+fn save(one: &Exploration, path: &Path) -> Result<(), Box<Diagnostic>> {
+    let Some(((instance, trace), found)) = one.survey.found.as_ref().zip(one.violation.as_ref()) else { return Ok(()) };
+    Saved { machine: &one.machine, system: &one.system, instance, steps: &trace.steps, failure: Some(&found.message) }
+        .write(path)
+}
+
+/// Without a trace, it takes an instance in which most events happen: the largest that fits, or else the first.
+fn draw(one: &Exploration, path: &Path) -> Result<(), Box<Diagnostic>> {
+    let (survey, system) = (&one.survey, &one.system);
+    let whole = |visit: &'_ Visit| {
+        Some(Graph::of(system, &visit.instance, visit.window(), &[])).filter(|graph| graph.open.is_empty())
+    };
+    let mut small = Vec::from_iter(survey.visits.iter().filter(|visit| visit.search.states <= Graph::STATES));
+    small.sort_by_key(|visit| std::cmp::Reverse(visit.liveliness()));
+    let liveliest = survey.visits.iter().rev().max_by_key(|visit| visit.liveliness().0);
+    let (instance, graph, traced) = match (&survey.found, liveliest) {
+        (Some((instance, trace)), _) => (instance, Graph::of(system, instance, 2, &trace.steps), trace.steps.len()),
+        (None, Some(first)) => small
+            .into_iter()
+            .take_while(|visit| visit.liveliness().0 == first.liveliness().0)
+            .find_map(|visit| Some((&visit.instance, whole(visit)?, 0)))
+            .unwrap_or_else(|| (&first.instance, Graph::of(system, &first.instance, first.window(), &[]), 0)),
+        (None, None) => return Ok(()),
+    };
+    let caption = caption(&one.machine, instance, one.violation.as_ref().map(|found| found.message.as_str()));
+    instance::write(path, &report::graph_picture(caption, system, instance, &graph, traced))
 }

@@ -1,11 +1,13 @@
 //! The command line. Each command has a file of its own.
 
 mod analyze;
+mod animate;
 mod check;
 mod convert;
 mod explain;
 mod explore;
 mod fmt;
+mod instance;
 mod lsp;
 mod options;
 mod output;
@@ -40,6 +42,7 @@ enum Command {
     Check(check::Check),
     Pos(pos::Pos),
     Explore(explore::Explore),
+    Animate(animate::Animate),
     Analyze(analyze::Analyze),
     Convert(convert::Convert),
     Fmt(fmt::Fmt),
@@ -65,6 +68,7 @@ pub fn main() -> ExitCode {
         Command::Check(check) => check.run(),
         Command::Pos(pos) => pos.run(),
         Command::Explore(explore) => explore.run(),
+        Command::Animate(animate) => animate.run(),
         Command::Analyze(analyze) => analyze.run(),
         Command::Convert(convert) => convert.run(),
         Command::Fmt(fmt) => fmt.run(),

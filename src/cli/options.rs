@@ -1,6 +1,7 @@
 //! The options that several commands share.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -47,6 +48,20 @@ pub(super) struct Solving {
     /// Add a solver that reads SMT-LIB on its standard input, such as `cvc5` or `z3`
     #[arg(long = "solver", value_name = "COMMAND", value_parser = External::new)]
     solvers: Vec<External>,
+}
+
+/// The limits of a command that walks states.
+#[derive(Args)]
+pub(super) struct Walking {
+    /// How many threads to use [default: one for each core]
+    #[arg(short = 'j', long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+    /// The most time to spend on one machine or one command
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "600")]
+    pub timeout: Duration,
+    /// Accepted, as for `check`, and without effect
+    #[arg(long)]
+    no_cache: bool,
 }
 
 pub(super) fn options(selection: &Selection, solving: &Solving) -> Options {
@@ -103,6 +118,12 @@ fn address_space() -> Option<usize> {
     None
 }
 
+/// Any other ending is likely to be a model, which the picture would replace.
+pub(super) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+    let is_svg = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+    Some(PathBuf::from(text)).filter(is_svg).ok_or("expected a file name that ends in `.svg`")
+}
+
 fn shard(text: &str) -> Result<(usize, usize), String> {
     let numbers = text.split_once('/').and_then(|(share, shares)| Some((share.parse().ok()?, shares.parse().ok()?)));
     numbers
@@ -110,7 +131,7 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
         .ok_or("expected I/N with 1 ≤ I ≤ N, such as 2/4".into())
 }
 
-pub(super) fn seconds(text: &str) -> Result<Duration, String> {
+fn seconds(text: &str) -> Result<Duration, String> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds".into())
 }

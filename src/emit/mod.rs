@@ -1,9 +1,10 @@
-//! Models written out again: laid out, as plain text, or for Rodin.
+//! Models written out again: laid out, as plain text, for Rodin or for PRISM.
 
 mod comments;
 mod format;
 mod formula;
 mod markup;
+mod prism;
 mod reduce;
 mod rodin;
 mod text;
@@ -21,6 +22,7 @@ use comments::Comments;
 
 pub use format::{Layout, Notation, format};
 pub use markup::Escaped;
+pub use prism::{Prism, to_prism};
 pub use rodin::project_description;
 pub use text::Line;
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::logic::{Op, Symbol, TypeKind};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{
-    Action, Assignment, Component, Context, Formula, FormulaKind, INITIALISATION, Machine, Name, Outcome, Statement,
+    Action, Alternative, Assignment, Component, Context, Formula, FormulaKind, INITIALISATION, Machine, Name, Statement,
 };
 use crate::verify::Run;
 
@@ -159,7 +159,7 @@ impl Reducer<'_> {
                     let after = Formula::new(FormulaKind::Name(target.text.primed()), target.span);
                     Formula::node(Op::Eq, vec![after, value.clone()], action.label.span)
                 };
-                let case = |outcome: &Outcome| {
+                let case = |outcome: &Alternative| {
                     junction(
                         Op::And,
                         action.targets.iter().zip(&outcome.values).map(equation).collect(),

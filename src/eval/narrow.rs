@@ -74,6 +74,7 @@ impl Evaluator {
             ((Op::Exists, &[body]), true) | ((Op::Forall, &[body]), false) => {
                 self.allowed(var, Literal::new(body, truth), &[open, term.bound()].concat())
             }
+            ((Op::Forall, &[body]), true) => self.by_instance(var, term.bound(), body, open),
             ((op @ (Op::Eq | Op::Lt | Op::Le | Op::Gt | Op::Ge), &[a, b]), _) => {
                 self.compared(var, op, (a, b), truth, open)
             }
@@ -88,6 +89,17 @@ impl Evaluator {
             ((Op::Partition, [whole, parts @ ..]), true) => self.partitioned(var, *whole, parts, open),
             _ => None,
         }
+    }
+
+    /// What `∀x·x ∈ S ⇒ P` allows is at most what P allows for one member of S.
+    fn by_instance(&mut self, var: Term, bound: &[Term], body: Term, open: &[Term]) -> Option<Value> {
+        let (&[x], (Op::Implies, &[premise, conclusion])) = (bound, body.view()) else { return None };
+        let (Op::In, &[member, set]) = premise.view() else { return None };
+        if member != x || set.mentions(x) || open.contains(&x) {
+            return None;
+        }
+        let first = self.known(set, open)?.members()?.first()?.clone();
+        self.with(&[x], &[first], |this| this.allowed(var, Literal::new(conclusion, true), open))
     }
 
     /// The value of a term that depends on no open variable.

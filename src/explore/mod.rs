@@ -2,23 +2,32 @@
 
 mod codes;
 mod compile;
+mod follow;
+mod graph;
 mod rule;
 mod runtime;
 mod search;
+mod step;
 mod store;
 mod symmetry;
 mod system;
 mod trace;
+mod walk;
 mod walker;
+mod wander;
 pub mod window;
 
 pub use codes::Codes;
 pub use compile::{Code, Compiler, Fault};
+pub use follow::{Followed, Wanted, follow};
+pub use graph::Graph;
 pub use rule::{Branch, Branching, Rule};
 pub use runtime::{Memo, Runtime};
 pub use search::{Limit, Plan, Search, search};
-pub use store::Store;
+pub use step::{FUEL, Step, pin};
 pub use symmetry::Classes;
-pub use system::{Probe, System, variables};
+pub use system::{Move, Probe, System, dropped_name, variables};
 pub use trace::{End, Trace};
+pub use walk::Walk;
 pub use walker::Site;
+pub use wander::wander;

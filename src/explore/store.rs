@@ -1,9 +1,5 @@
 //! The set of states, packed. Each variable has as many bits as its values so far have needed.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::FxBuildHasher;
-
 #[derive(Clone, Copy)]
 struct Field {
     word: usize,
@@ -20,6 +16,14 @@ struct Layout {
 /// Small numbers of either sign get small codes.
 fn zigzag(value: i64) -> u64 {
     (value << 1 ^ value >> 63) as u64
+}
+
+fn hash(words: &[u64]) -> u64 {
+    let mix = |hash: u64, word: &u64| {
+        let product = u128::from(hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+        product as u64 ^ (product >> 64) as u64
+    };
+    mix(words.iter().fold(0x243f_6a88_85a3_08d3, mix), &0)
 }
 
 impl Layout {
@@ -39,13 +43,17 @@ impl Layout {
 
     /// Appends a state, and says whether it fitted.
     fn pack(&self, state: &[i64], packed: &mut Vec<u64>) -> bool {
-        let (start, mut fits) = (packed.len(), true);
-        packed.resize(start + self.words, 0);
+        let (mut word, mut bits, mut excess) = (0, 0, 0);
         for (field, value) in self.fields.iter().zip(state) {
-            fits &= zigzag(*value).leading_zeros() + field.bits >= 64;
-            packed[start + field.word] |= zigzag(*value) << field.shift;
+            if field.word > word {
+                packed.push(bits);
+                (word, bits) = (field.word, 0);
+            }
+            excess |= zigzag(*value) >> (field.bits - 1) >> 1;
+            bits |= zigzag(*value) << field.shift;
         }
-        fits
+        packed.push(bits);
+        excess == 0
     }
 
     fn unpack(&self, packed: &[u64], state: &mut [i64]) {
@@ -60,7 +68,7 @@ impl Layout {
 pub struct Store {
     layout: Layout,
     packed: Vec<u64>,
-    /// Open addressing: each entry is a state's number plus one, or zero.
+    /// Open addressing. An entry is zero, or a state's number plus one, under some bits of its hash where there is room.
     table: Vec<u32>,
     len: usize,
 }
@@ -87,44 +95,82 @@ impl Store {
         self.layout.unpack(self.words(index), state);
     }
 
-    /// The place in the table of a state with the same words, or else the free place where it belongs.
-    fn place(&self, words: &[u64]) -> usize {
-        let mask = self.table.len() - 1;
-        let hash = FxBuildHasher.hash_one(words).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let mut place = (hash >> 32) as usize & mask;
-        while self.table[place] != 0 && self.words(self.table[place] as usize - 1).iter().ne(words) {
-            place = (place + 1) & mask;
-        }
-        place
+    fn mask(&self) -> u32 {
+        (self.table.len() - 1) as u32
     }
 
-    /// `scratch` is room to pack the state in.
-    pub fn contains(&self, state: &[i64], scratch: &mut Vec<u64>) -> bool {
-        scratch.clear();
-        self.layout.pack(state, scratch) && self.table[self.place(scratch)] != 0
+    fn home(&self, hash: u64) -> usize {
+        ((hash >> 32) as u32 & self.mask()) as usize
+    }
+
+    /// The number of the state with these words, or else the free place where it belongs.
+    #[inline]
+    fn find(&self, words: &[u64], hash: u64) -> Result<u32, usize> {
+        let (mask, mut place) = (self.mask(), self.home(hash));
+        while self.table[place] != 0 {
+            let number = (self.table[place] & mask) - 1;
+            let is_same = |(a, b): (&u64, &u64)| a == b;
+            if (self.table[place] ^ hash as u32) & !mask == 0
+                && self.words(number as usize).iter().zip(words).all(is_same)
+            {
+                return Ok(number);
+            }
+            place = (place + 1) & mask as usize;
+        }
+        Err(place)
+    }
+
+    /// Whether each of some states, one after the other, is there. They are looked up side by side, so that the
+    /// processor can wait for the memory of many at once.
+    pub fn contains(&self, states: &[i64], count: usize) -> Vec<bool> {
+        let (width, words) = (self.layout.fields.len(), self.layout.words);
+        let mut packed = Vec::with_capacity(count * words);
+        let mut found =
+            Vec::from_iter((0..count).map(|index| self.layout.pack(&states[index * width..][..width], &mut packed)));
+        let hashes = Vec::from_iter(packed.chunks(words).map(hash));
+        let likely = Vec::from_iter(hashes.iter().map(|hash| self.table[self.home(*hash)] & self.mask()));
+        let first_word = |entry: &u32| self.packed.get(entry.saturating_sub(1) as usize * words);
+        std::hint::black_box(likely.iter().filter_map(first_word).fold(0, |all, word| all ^ word));
+        for ((is_there, words), hash) in found.iter_mut().zip(packed.chunks(words)).zip(hashes) {
+            *is_there = *is_there && self.find(words, hash).is_ok();
+        }
+        found
     }
 
     pub fn insert(&mut self, state: &[i64]) -> u32 {
-        if 2 * self.len >= self.table.len() {
+        if 4 * (self.len + 1) >= 3 * self.table.len() {
             self.index(2 * self.table.len());
         }
         if !self.layout.pack(state, &mut self.packed) {
             self.widen(state);
         }
-        let place = self.place(self.words(self.len));
-        if self.table[place] == 0 {
-            self.len += 1;
-            self.table[place] = self.len as u32;
-        }
+        let number = self.enter(self.len);
+        self.len += usize::from(number as usize == self.len);
         self.packed.truncate(self.len * self.layout.words);
-        self.table[place] - 1
+        number
+    }
+
+    /// Puts a packed state into the table, unless an earlier one is the same. Gives the number of the one that is there.
+    #[inline]
+    fn enter(&mut self, index: usize) -> u32 {
+        let hash = hash(self.words(index));
+        self.find(self.words(index), hash).unwrap_or_else(|place| {
+            self.table[place] = hash as u32 & !self.mask() | (index as u32 + 1);
+            index as u32
+        })
     }
 
     fn index(&mut self, size: usize) {
+        const AT_ONCE: usize = 256;
+        // The old table is freed first.
+        self.table = Vec::new();
         self.table = vec![0; size];
-        for index in 0..self.len {
-            let place = self.place(self.words(index));
-            self.table[place] = index as u32 + 1;
+        for start in (0..self.len).step_by(AT_ONCE) {
+            let some = start..self.len.min(start + AT_ONCE);
+            std::hint::black_box(
+                some.clone().fold(0, |all, index| all ^ self.table[self.home(hash(self.words(index)))]),
+            );
+            some.for_each(|index| _ = self.enter(index));
         }
     }
 
@@ -159,7 +205,7 @@ mod tests {
             let (mut store, mut expected) = (Store::new(3), IndexSet::new());
             for (small, large, shift) in rows {
                 let state = [small, large >> shift.min(63), -small];
-                prop_assert_eq!(store.contains(&state, &mut Vec::new()), expected.contains(&state));
+                prop_assert_eq!(store.contains(&state, 1), [expected.contains(&state)]);
                 prop_assert_eq!(store.insert(&state) as usize, expected.insert_full(state).0);
             }
             for (index, state) in expected.iter().enumerate() {

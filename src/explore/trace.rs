@@ -1,24 +1,14 @@
 //! A run that ends in a failure. It counts only once the evaluator has replayed it from the formulas as written.
 
 use super::rule::Rule;
-use super::system::{Demand, Match, System};
-use super::walker::{FUEL, Site, Walker, with};
+use super::step::{Step, all_hold, is_impossible};
+use super::system::{Demand, System};
+use super::walker::{Site, Walker, with};
 use crate::eval::{Evaluator, Value};
-use crate::logic::Term;
 
 pub struct Trace {
     pub steps: Vec<Step>,
     pub end: End,
-}
-
-pub struct Step {
-    /// The move.
-    pub index: usize,
-    pub parameters: Vec<Value>,
-    /// A value for each variable of the system.
-    pub after: Vec<Value>,
-    /// The match, and the values of its open names.
-    way: Option<(usize, Vec<Value>)>,
 }
 
 pub enum End {
@@ -26,6 +16,8 @@ pub enum End {
     Probe(usize, Vec<Value>),
     /// The abstract machines cannot follow the last step, which gives their own variables no values.
     Unmatched,
+    /// The last step makes the watched property false.
+    Broken,
 }
 
 /// The real steps through states whose canonical forms are given, and then the failure.
@@ -58,58 +50,47 @@ pub(super) fn along(system: &System, walker: &mut Walker, path: &[Vec<i64>], sit
             End::Probe(index, walker.values(&frame, &[&variables[..], open].concat(), open))
         }
         Site::Move(index) => {
-            walker.successors(steps.is_empty(), |_| false).filter(|unmatched| *unmatched == index)?;
+            let (_, way) = walker.successors(steps.is_empty(), |_| false).filter(|failure| failure.0 == index)?;
             let frame = walker.frame.clone();
-            steps.push(step(walker, &frame, index, None));
-            End::Unmatched
+            steps.push(step(walker, &frame, index, way));
+            way.map_or(End::Unmatched, |_| End::Broken)
         }
     };
     Some(Trace { steps, end })
 }
 
-fn all_hold(evaluator: &mut Evaluator, predicates: impl IntoIterator<Item = Term>) -> bool {
-    predicates.into_iter().all(|predicate| {
-        evaluator.fuel = 10 * FUEL;
-        evaluator.decide(predicate) == Ok(true)
-    })
-}
-
 impl Trace {
     /// Whether each step is well-defined and allowed, and the failure is one.
-    pub(super) fn replays(&self, system: &System, instance: &Evaluator) -> bool {
+    pub fn replays(&self, system: &System, instance: &Evaluator) -> bool {
         let Some(mut evaluator) = self.replay(system, instance) else { return false };
         match (&self.end, self.steps.last()) {
-            (End::Probe(index, values), _) => {
-                evaluator.set_all(&system.probes[*index].open, values);
-                all_hold(&mut evaluator, system.probes[*index].conditions.clone())
+            (End::Probe(index, values), last) => {
+                let probe = &system.probes[*index];
+                evaluator.set_all(&probe.open, values);
+                last.map_or(probe.is_start, |last| last.way.is_some() && !probe.is_start)
+                    && all_hold(&mut evaluator, probe.conditions.clone())
             }
-            (End::Unmatched, last) => last.is_some_and(|last| {
-                system.moves[last.index].matches.iter().all(|way| is_impossible(&mut evaluator, way, way.demands.len()))
+            (End::Unmatched, Some(last)) => {
+                let mut ways = system.moves[last.index].matches.iter();
+                last.way.is_none() && ways.all(|way| is_impossible(&mut evaluator, way, way.demands.len()))
+            }
+            (End::Broken, Some(last)) => system.watch.as_ref().is_some_and(|watch| {
+                last.way.is_some() && watch.blames(last.index) && all_hold(&mut evaluator, [watch.property.negated()])
             }),
+            (_, None) => false,
         }
     }
 
     /// The evaluator in the last state, or else in the step that is not matched.
-    pub fn replay(&self, system: &System, instance: &Evaluator) -> Option<Evaluator> {
+    fn replay(&self, system: &System, instance: &Evaluator) -> Option<Evaluator> {
         let mut evaluator = instance.clone();
-        let primed = Vec::from_iter(system.variables.iter().map(|variable| variable.primed()));
-        for (number, Step { index, parameters, after, way }) in self.steps.iter().enumerate() {
-            let (event, matches) = (&system.moves[*index].event, &system.moves[*index].matches);
-            evaluator.set_all(&event.parameter_terms(), parameters);
-            evaluator.set_all(&primed, after);
-            let is_kept =
-                |(x, value): (&Term, &Value)| event.frame().any(|own| own == *x) || evaluator.get(*x) == Some(value);
-            let keeps_the_rest = system.variables[..system.own].iter().zip(after).all(is_kept);
-            let stated = event.conditions().map(|guard| guard.term);
-            let stated = stated.chain(event.actions.iter().map(|action| action.before_after()));
-            let is_allowed =
-                event.is_initialisation() == (number == 0) && keeps_the_rest && all_hold(&mut evaluator, stated);
-            if let Some((way, values)) = way {
-                evaluator.set_all(&matches[*way].open, values);
-                all_hold(&mut evaluator, matches[*way].conditions()).then_some(())?;
-                evaluator.set_all(&system.variables, after);
+        for (number, step) in self.steps.iter().enumerate() {
+            let is_in_place = system.moves[step.index].is_start == (number == 0)
+                && (step.way.is_some() || number + 1 == self.steps.len());
+            (is_in_place && step.is_allowed(system, &mut evaluator)).then_some(())?;
+            if step.way.is_some() {
+                evaluator.set_all(&system.variables, &step.after);
             }
-            is_allowed.then_some(())?;
         }
         Some(evaluator)
     }
@@ -120,12 +101,4 @@ impl Trace {
             (system.moves[self.steps.last()?.index].matches.first()?, self.replay(system, instance)?);
         way.demands.get((0..way.demands.len()).find(|last| is_impossible(&mut evaluator, way, last + 1))?)
     }
-}
-
-/// Whether it is certain that no values meet the first so many demands.
-fn is_impossible(evaluator: &mut Evaluator, way: &Match, count: usize) -> bool {
-    evaluator.fuel = 10 * FUEL;
-    let demands = Term::and(way.demands[..count].iter().map(|demand| demand.term));
-    let open = Vec::from_iter(way.open.iter().copied().filter(|name| demands.mentions(*name)));
-    evaluator.holds(Term::exists(&open, demands)) == Ok(false)
 }

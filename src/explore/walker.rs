@@ -1,17 +1,15 @@
 //! A system compiled for one thread: what is wrong with a state, and where it leads.
 
-use super::codes::Codes;
-use super::compile::{Choice, Compiler, Fault};
+use super::compile::{Choice, Code, Compiler, Fault};
 use super::rule::Rule;
 use super::runtime::Runtime;
 use super::symmetry::{Classes, Symmetry};
 use super::system::System;
-use crate::eval::{Evaluator, Stuck, Value};
+use crate::eval::{Stuck, Value};
 use crate::logic::Term;
 
-/// The evaluator's steps for one formula, and the most work for one event or probe in one state.
-pub const FUEL: u64 = 1_500_000;
-const MOST_WORK: u64 = 4 * FUEL;
+/// The most work for one event or probe in one state, as a multiple of the fuel for one formula.
+const MOST_WORK: u64 = 4;
 /// What a step costs, in the evaluator's steps.
 const STEP: u64 = 4;
 
@@ -35,7 +33,8 @@ pub struct Walker<'a> {
     pub runtime: Runtime,
     /// The state comes first in it.
     pub frame: Vec<i64>,
-    rules: Vec<(Rule, Vec<Choice>)>,
+    /// Each with its matches, and the watched property after it.
+    rules: Vec<(Rule, Vec<Choice>, Option<Code>)>,
     probes: Vec<Choice>,
     symmetry: Option<Symmetry>,
     next: Vec<i64>,
@@ -54,17 +53,22 @@ pub struct Successor<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(system: &'a System, instance: &Evaluator, codes: Codes, window: i64, classes: &Classes) -> Walker<'a> {
-        let (variables, mut runtime) = (&system.variables, Runtime::new(instance.clone(), codes, FUEL));
-        runtime.window = Some(window);
-        let mut rules = Vec::new();
-        for step in &system.moves {
+    pub fn new(system: &'a System, mut runtime: Runtime, classes: &Classes) -> Walker<'a> {
+        let (variables, mut rules) = (&system.variables, Vec::new());
+        for (index, step) in system.moves.iter().enumerate() {
             let (rule, names) = (Rule::new(&step.event, variables, &mut runtime), Rule::names(&step.event, variables));
             let matches = step
                 .matches
                 .iter()
                 .map(|way| Compiler::new(with(&names, &way.open), &mut runtime).choice(&way.open, &way.conditions()));
-            rules.push((rule, matches.collect()));
+            let matches = matches.collect();
+            // Its bound names must not take the slots of a match.
+            let busy = step.matches.iter().fold(names, |busy, way| [busy, way.open.clone()].concat());
+            let apart =
+                |(slot, name): (usize, &Term)| if slot < 2 * variables.len() { *name } else { Term::truth(true) };
+            let busy = busy.iter().enumerate().map(apart).collect();
+            let watched = system.watched_after(index).map(|after| Compiler::new(busy, &mut runtime).compile(after));
+            rules.push((rule, matches, watched));
         }
         let probes = system.probes.iter().map(|probe| {
             Compiler::new([&variables[..], &probe.open].concat(), &mut runtime).choice(&probe.open, &probe.conditions)
@@ -86,11 +90,15 @@ impl<'a> Walker<'a> {
     }
 
     /// Tells of each step from the state, or with `is_start` of each first step, until the visitor stops it. Gives the move
-    /// of a step that the abstract machines cannot follow, which is then in the frame.
-    pub fn successors(&mut self, is_start: bool, mut visit: impl FnMut(Successor) -> bool) -> Option<usize> {
+    /// of a step that is a failure, which is then in the frame, with its match if it has one.
+    pub fn successors(
+        &mut self,
+        is_start: bool,
+        mut visit: impl FnMut(Successor) -> bool,
+    ) -> Option<(usize, Option<usize>)> {
         let Walker { system, runtime, frame, rules, symmetry, next, cuts, .. } = self;
-        let mut unmatched = None;
-        for (index, (rule, matches)) in rules.iter().enumerate() {
+        let mut failure = None;
+        for (index, (rule, matches, watched)) in rules.iter().enumerate() {
             if system.moves[index].is_start != is_start {
                 continue;
             }
@@ -98,10 +106,15 @@ impl<'a> Walker<'a> {
                 let (was_cut, mut is_matched) = (std::mem::take(&mut runtime.is_cut), false);
                 for (way, choice) in matches.iter().enumerate() {
                     let has_stopped = choice.each::<Fault>(frame, runtime, &mut |frame, runtime| {
+                        (is_matched, runtime.work) = (true, runtime.work + STEP);
+                        if watched.as_ref().is_some_and(|holds| holds(frame, runtime) == Ok(0)) {
+                            let is_blamed = system.watch.as_ref().is_some_and(|watch| watch.blames(index));
+                            failure = is_blamed.then_some((index, Some(way)));
+                            return Ok(is_blamed);
+                        }
                         let count = next.len();
                         next.copy_from_slice(&frame[count..2 * count]);
                         symmetry.iter_mut().for_each(|symmetry| symmetry.canonicalise(next, runtime));
-                        (is_matched, runtime.work) = (true, runtime.work + STEP);
                         Ok(visit(Successor { index, way, frame, state: next }))
                     })?;
                     if has_stopped {
@@ -109,15 +122,15 @@ impl<'a> Walker<'a> {
                     }
                 }
                 // What was cut may have held the match.
-                unmatched = (!is_matched && !runtime.is_cut).then_some(index);
+                failure = (!is_matched && !runtime.is_cut && system.watch.is_none()).then_some((index, None));
                 runtime.is_cut |= was_cut;
-                Ok(unmatched.is_some())
+                Ok(failure.is_some())
             };
             if attempt(Site::Move(index), runtime, cuts, |runtime| rule.successors(frame, runtime, &mut follow)) {
                 break;
             }
         }
-        unmatched
+        failure
     }
 
     /// The values of some names in a frame that has these names.
@@ -141,7 +154,7 @@ fn attempt(
     search: impl FnOnce(&mut Runtime) -> Result<bool, Fault>,
 ) -> bool {
     runtime.work += 1;
-    runtime.most_work = runtime.work + MOST_WORK;
+    runtime.most_work = runtime.work + MOST_WORK * runtime.fuel;
     let result = search(runtime);
     if std::mem::take(&mut runtime.is_cut) {
         cuts.push(Cut { site, stuck: None });

@@ -76,12 +76,13 @@ impl Entry {
     }
 
     pub fn read(&mut self) -> Result<Vec<u8>, Box<Diagnostic>> {
-        if let Some(bytes) = self.bytes.take() {
-            return Ok(bytes);
-        }
-        let file = std::fs::File::open(&self.name).map_err(|error| refusal("unreadable-file", &self.name, error))?;
-        read_limited(&self.name, file.metadata().map_or(0, |metadata| metadata.len()), file)
+        self.bytes.take().map_or_else(|| read_file(&self.name), Ok)
     }
+}
+
+pub fn read_file(path: &Path) -> Result<Vec<u8>, Box<Diagnostic>> {
+    let file = std::fs::File::open(path).map_err(|error| refusal("unreadable-file", path, error))?;
+    read_limited(path, file.metadata().map_or(0, |metadata| metadata.len()), file)
 }
 
 /// Reads at most the limit on file size, whatever size the file claims.

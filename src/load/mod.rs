@@ -17,7 +17,7 @@ use crate::source::{Diagnostic, Sources, Span, has_errors};
 use crate::syntax::ast::{Component, ComponentKind, Hint};
 
 use folder::refusal;
-pub use folder::{Format, is_zip, listing, read_limited};
+pub use folder::{Format, is_zip, listing, read_file, read_limited};
 pub use recognise::not_a_model;
 pub use request::Overlays;
 pub use stray::{SKIPPED, holds_nothing, skipped};

@@ -129,6 +129,14 @@ impl Term {
         self.join(Op::Maplet, other)
     }
 
+    /// A tree of ↦ that has a type, with a leaf for each part of it that is no pair, made from left to right.
+    pub fn tuple_of(ty: Type, leaf: &mut impl FnMut(Type) -> Term) -> Term {
+        match ty.sides() {
+            Some((left, right)) => Term::tuple_of(left, leaf).maps_to(Term::tuple_of(right, leaf)),
+            None => leaf(ty),
+        }
+    }
+
     /// `self ≠ ∅`.
     pub fn non_empty(self) -> Term {
         self.join(Op::Ne, Term::leaf(Op::Empty, self.ty()))

@@ -10,7 +10,6 @@ mod faces;
 mod formula;
 mod number;
 mod numerics;
-mod prism;
 mod process;
 mod region;
 mod space;
@@ -20,14 +19,14 @@ use crate::source::{Diagnostic, Span};
 pub use analysis::{Analysis, Measured, Quantity, Request, Value, analyse, is_probabilistic};
 pub use budget::{Budget, Follows};
 pub use claims::{Decision, decide, warning};
-pub use number::{Estimate, Float, decimal, exact_text};
-pub use prism::{Prism, to_prism};
+pub use number::{Estimate, Exact, Float, decimal, exact_text};
+pub use space::{Formulas, Instance, Space};
 
 /// The most states that are explored, unless a command sets another limit.
 pub const DEFAULT_STATES: usize = 5_000_000;
 
 pub type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 
-fn problem(code: &'static str, span: impl Into<Option<Span>>, message: impl Into<String>) -> Box<Diagnostic> {
+pub fn problem(code: &'static str, span: impl Into<Option<Span>>, message: impl Into<String>) -> Box<Diagnostic> {
     Box::new(Diagnostic::error(code, span, message))
 }

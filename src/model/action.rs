@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::event::Surroundings;
 use super::scope::{Place, Scope, Sort};
-use super::{Action, Checker, Effect, Event, Labels, Located, Name, Outcome};
+use super::{Action, Alternative, Checker, Effect, Event, Labels, Located, Name};
 use crate::logic::{Op, Symbol, Term, Type};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, Assignment, Formula};
@@ -81,12 +81,12 @@ impl Checker {
                 Effect::SuchThat(self.infer(Place { extra: &extra, ..place }).run(predicate, Some(Type::predicate()))?)
             }
             Assignment::Chance(outcomes) => {
-                let outcome = |outcome: &ast::Outcome| {
+                let outcome = |outcome: &ast::Alternative| {
                     let values = self.values(targets, &outcome.values, place);
                     let term = self.infer(place).run(&outcome.weight, Some(Type::real()))?;
-                    Some(Outcome { values: values?, weight: Located { term, span: outcome.weight.span } })
+                    Some(Alternative { values: values?, weight: Located { term, span: outcome.weight.span } })
                 };
-                let outcomes: Vec<Option<Outcome>> = outcomes.iter().map(outcome).collect();
+                let outcomes: Vec<Option<Alternative>> = outcomes.iter().map(outcome).collect();
                 Effect::Chance(outcomes.into_iter().collect::<Option<_>>()?)
             }
         })

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::scope::Place;
 use super::{
-    Action, Checker, Claim, ClaimKind, Convergence, Effect, Event, Fact, Group, Labels, Located, Machine, Outcome,
+    Action, Alternative, Checker, Claim, ClaimKind, Convergence, Effect, Event, Fact, Group, Labels, Located, Machine,
 };
 use crate::logic::{Term, Type};
 use crate::source::{Diagnostic, Span};
@@ -86,7 +86,7 @@ impl Event {
     }
 
     /// Its `⊕|` actions, each with its outcomes.
-    pub fn chances(&self) -> impl Iterator<Item = (&Action, &[Outcome])> {
+    pub fn chances(&self) -> impl Iterator<Item = (&Action, &[Alternative])> {
         self.actions.iter().filter_map(|action| match &action.effect {
             Effect::Chance(outcomes) => Some((&**action, &outcomes[..])),
             Effect::Values(_) | Effect::Member(_) | Effect::SuchThat(_) => None,

@@ -132,13 +132,18 @@ fn unexplained_fault(project: &Project, model: &Model) -> Option<Diagnostic> {
 }
 
 /// Types a formula that stands outside the model, such as a hint or a measure, over the given variables and carriers.
-pub fn type_formula(formula: &ast::Formula, names: &[Term], expected: Type) -> Result<Term, Vec<Diagnostic>> {
+pub fn type_formula(
+    formula: &ast::Formula,
+    names: &[Term],
+    expected: impl Into<Option<Type>>,
+) -> Result<Term, Vec<Diagnostic>> {
     let mut scope = scope::Scope::default();
     for term in names {
         scope.assume(*term, formula.span);
     }
     let mut diagnostics = Vec::new();
-    let term = infer::Inference::new(&mut scope, scope::Place::ANYWHERE, &mut diagnostics).run(formula, Some(expected));
+    let term =
+        infer::Inference::new(&mut scope, scope::Place::ANYWHERE, &mut diagnostics).run(formula, expected.into());
     term.ok_or(diagnostics)
 }
 

@@ -255,6 +255,11 @@ impl Event {
         self.parameters.iter().map(|parameter| parameter.term).collect()
     }
 
+    /// Its guards, then the before-after predicates of its actions.
+    pub fn stated(&self) -> impl Iterator<Item = Term> + '_ {
+        self.conditions().map(|guard| guard.term).chain(self.actions.iter().map(|action| action.before_after()))
+    }
+
     /// The variables that it assigns.
     pub fn frame(&self) -> impl Iterator<Item = Term> + '_ {
         self.actions.iter().flat_map(|action| action.targets.iter().copied())
@@ -323,11 +328,11 @@ pub enum Effect {
     Member(Term),
     /// A predicate on the primed targets.
     SuchThat(Term),
-    Chance(Vec<Outcome>),
+    Chance(Vec<Alternative>),
 }
 
 #[derive(Clone, Debug)]
-pub struct Outcome {
+pub struct Alternative {
     /// One for each target.
     pub values: Vec<Term>,
     /// A real: a probability, or a rate in a continuous machine.

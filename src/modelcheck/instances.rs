@@ -2,15 +2,15 @@
 
 use indexmap::IndexMap;
 
-use crate::eval::{Evaluator, MAX_MEMBERS, Universe};
+use crate::eval::{Evaluator, MAX_MEMBERS, Universe, Value};
 use crate::explore::window;
-use crate::logic::{Op, Symbol, Term};
+use crate::logic::{Op, Symbol, Term, TypeKind};
 use crate::model::Machine;
 use crate::refute::{self, Extent};
 use crate::solver::Solver;
+use crate::verdict::{Values, shown};
 
-/// The evaluator's steps for one search for constants, and the most valuations that it gives.
-const FUEL: u64 = 1_500_000;
+/// The most valuations that one search for constants gives.
 const VALUATIONS: usize = 64;
 /// With more carrier sets that can grow, all grow together.
 const APART: usize = 3;
@@ -19,8 +19,11 @@ const APART: usize = 3;
 pub type Sizes = Vec<(Symbol, Option<usize>)>;
 
 pub struct Instances {
+    /// Their conjuncts, and the label of each.
     axioms: Vec<Term>,
-    pub sets: Vec<Term>,
+    labels: Vec<Symbol>,
+    /// The evaluator's steps for one search for constants.
+    fuel: u64,
     pub constants: Vec<Term>,
     /// It has the enumerated sets.
     base: Evaluator,
@@ -38,13 +41,23 @@ pub struct Valuations {
     pub work: u64,
 }
 
+/// The carrier sets and constants, but for the members that go by their own names.
+pub fn valuation(machine: &Machine, instance: &Evaluator) -> Values {
+    let sets = machine.contexts.iter().flat_map(|context| &context.sets);
+    let names = sets.chain(machine.contexts.iter().flat_map(|context| &context.constants));
+    let mut values = shown(&mut instance.clone(), names.map(|name| name.term));
+    values.retain(|name, value| name != value);
+    values
+}
+
 impl Instances {
-    pub fn new(machine: &Machine, given: &IndexMap<String, usize>) -> Instances {
+    pub fn new(machine: &Machine, given: &IndexMap<String, usize>, fuel: u64) -> Instances {
         let axioms = machine.contexts.iter().flat_map(|context| &context.axioms).filter(|axiom| !axiom.theorem);
-        let axioms: Vec<Term> = axioms.flat_map(|axiom| axiom.term.conjuncts()).collect();
+        let parts = axioms.flat_map(|axiom| axiom.term.conjuncts().into_iter().map(|part| (part, axiom.label.text)));
+        let (axioms, labels): (Vec<Term>, Vec<Symbol>) = parts.unzip();
         let sets: Vec<Term> = machine.contexts.iter().flat_map(|context| &context.sets).map(|set| set.term).collect();
         let constants = machine.contexts.iter().flat_map(|context| &context.constants).map(|name| name.term).collect();
-        let mut base = Evaluator::new(Universe::default(), FUEL);
+        let mut base = Evaluator::new(Universe::default(), fuel);
         base.enumerate(&axioms);
         base.universe.reserve(machine.names().iter().filter_map(|name| name.name()));
         let (extents, mut fixed, mut growing) = (refute::extents(&axioms), Vec::new(), Vec::new());
@@ -57,7 +70,31 @@ impl Instances {
                 (_, _, None) => growing.push((carrier, 1)),
             }
         }
-        Instances { axioms, sets, constants, base, fixed, growing }
+        Instances { axioms, labels, fuel, constants, base, fixed, growing }
+    }
+
+    /// The same instance, in which only the members of enumerated sets go by the names of constants.
+    pub fn unnamed(&self, instance: &Evaluator) -> Evaluator {
+        let mut unnamed = instance.clone();
+        unnamed.universe = self.base.universe.clone();
+        instance.universe.carriers().for_each(|(carrier, size)| unnamed.universe.set_size(carrier, size));
+        unnamed
+    }
+
+    /// The enumerated sets, the sizes that cannot grow, and the values that were given.
+    pub fn known(&self) -> Evaluator {
+        let mut known = self.base.clone();
+        self.fixed.iter().for_each(|(carrier, size)| known.universe.set_size(*carrier, *size));
+        known
+    }
+
+    pub fn give(&mut self, constant: Term, value: Value) {
+        self.base.set(constant, value);
+    }
+
+    /// A carrier set that can grow gets at least so many members.
+    pub fn widen(&mut self, carrier: Symbol, size: usize) {
+        self.growing.iter_mut().filter(|set| set.0 == carrier).for_each(|(_, least)| *least = size.max(*least));
     }
 
     pub fn grows(&self) -> bool {
@@ -92,22 +129,25 @@ impl Instances {
         }
         while self.define_one(&mut start) {}
         let open = Vec::from_iter(self.constants.iter().copied().filter(|name| start.get(*name).is_none()));
-        start.fuel = FUEL;
+        start.fuel = self.fuel;
         let window::Solutions { rows, is_cut } = window::solve(&mut start, &open, &self.axioms, window, VALUATIONS);
-        let work = FUEL - start.fuel;
+        let mut work = self.fuel - start.fuel;
         let with = |row: &Vec<_>| {
             let mut instance = start.clone();
             instance.set_all(&open, row);
-            instance.fuel = FUEL;
+            instance.fuel = self.fuel;
             self.axioms.iter().all(|axiom| instance.decide(*axiom) == Ok(true)).then_some(instance)
         };
         let mut all: Vec<Evaluator> = rows.iter().filter_map(with).collect();
         let is_cut = is_cut || all.len() < rows.len();
         if all.is_empty() && is_cut {
             let is_fit = |found: &Evaluator| self.fixed.iter().all(|(set, size)| found.universe.size(*set) == *size);
-            let found = refute::satisfy(&self.axioms, start.clone(), solver);
+            let found = refute::satisfy(&self.axioms, start.clone(), self.fuel / 15, solver);
+            work += self.fuel / 2;
             all.extend(found.map(|found| self.filled(found, &start)).filter(is_fit));
         }
+        let given = self.constants.iter().filter(|name| self.base.get(**name).is_some() && !self.is_enumerated(**name));
+        all.retain(|instance| given.clone().all(|name| instance.get(*name) == self.base.get(*name)));
         for instance in &mut all {
             for constant in &self.constants {
                 instance.get(*constant).cloned().inspect(|value| instance.universe.name_after(*constant, value));
@@ -116,13 +156,44 @@ impl Instances {
         Valuations { all, is_cut, work }
     }
 
+    /// What to give where no instance was found. It names the first axiom that defeats the search, and what is open in it.
+    pub fn advice(&self) -> String {
+        let mut start = self.base.clone();
+        self.sizes(2).pop().into_iter().flatten().for_each(|(carrier, size)| start.universe.set_size(carrier, size));
+        while self.define_one(&mut start) {}
+        let is_met =
+            |count: &usize| refute::satisfy(&self.axioms[..*count], start.clone(), self.fuel / 15, None).is_some();
+        let hard = Vec::from_iter(1..self.axioms.len()).partition_point(is_met);
+        let (Some(axiom), Some(label)) = (self.axioms.get(hard), self.labels.get(hard)) else {
+            return "no values were found that satisfy the axioms".into();
+        };
+        let mut names = axiom.free().to_vec();
+        if names.iter().any(|name| start.get(*name).is_none()) {
+            names.retain(|name| start.get(*name).is_none());
+        }
+        let sizes = self.growing.iter().filter(|(carrier, _)| axiom.carriers().contains(carrier));
+        let options = sizes.map(|(carrier, _)| format!("`--size {carrier}=…`"));
+        let options = Vec::from_iter(names.iter().map(|name| format!("`--set {name}=…`")).chain(options));
+        match options.is_empty() {
+            true => format!("axiom `{label}` could not be shown to hold"),
+            false => format!(
+                "no values were found that satisfy axiom `{label}` and those before it: give {}",
+                options.join(", ")
+            ),
+        }
+    }
+
+    fn is_enumerated(&self, name: Term) -> bool {
+        matches!(name.ty().kind(), TypeKind::Carrier(carrier) if self.base.universe.size(carrier).is_some())
+    }
+
     /// A valuation from elsewhere, with the sets that it lacks, and with its sets written out.
     fn filled(&self, mut found: Evaluator, start: &Evaluator) -> Evaluator {
         let sizes = Vec::from_iter(start.universe.carriers().chain(found.universe.carriers()));
         found.universe = start.universe.clone();
         sizes.into_iter().for_each(|(carrier, size)| found.universe.set_size(carrier, size));
         for constant in &self.constants {
-            found.fuel = FUEL;
+            found.fuel = self.fuel;
             found.value(*constant).into_iter().for_each(|value| found.set(*constant, value));
         }
         found
@@ -137,7 +208,7 @@ impl Instances {
                 if !name.is_var() || is_known(&name) || !value.free().iter().all(is_known) {
                     return false;
                 }
-                instance.fuel = FUEL;
+                instance.fuel = self.fuel;
                 let value = instance.expression(value);
                 let listed = value.clone().and_then(|value| instance.written_out(value, MAX_MEMBERS >> 6));
                 listed.or(value).map(|value| instance.set(name, value)).is_ok()

@@ -2,11 +2,10 @@
 
 use super::concerns::Concern;
 use crate::eval::{Evaluator, Value};
-use crate::explore::{End, System, Trace};
+use crate::explore::{self, End, System, Trace};
 use crate::logic::Term;
-use crate::refute::shown;
 use crate::source::{Label, Span};
-use crate::verdict::{Step, Values};
+use crate::verdict::{Step, Values, named};
 
 pub struct Violation {
     /// `invariant`, `theorem`, `ill-defined`, `infeasible`, `deadlock`, `refinement` or `goal`.
@@ -22,21 +21,21 @@ pub struct Violation {
 }
 
 impl Violation {
-    pub(super) fn new(
+    pub fn new(
         system: &System,
         concerns: &[Concern],
         trace: &Trace,
         evaluator: &Evaluator,
         instance: Values,
     ) -> Violation {
-        let steps = steps(system, trace, evaluator.clone());
+        let steps = described(system, &trace.steps, evaluator);
         match &trace.end {
             End::Probe(index, values) => {
                 let Concern { kind, label, span, message, .. } = concerns[*index].clone();
-                let values = named(&mut evaluator.clone(), &system.probes[*index].open, values);
+                let values = named(evaluator, &system.probes[*index].open, values);
                 Violation { kind, label, span, message, related: None, instance, steps, values }
             }
-            End::Unmatched => {
+            End::Unmatched | End::Broken => {
                 let name = system.moves[trace.steps[trace.steps.len() - 1].index].event.name;
                 let obstacle = trace.obstacle(system, evaluator);
                 let why = obstacle.map(|demand| format!(": it goes against {}", demand.what)).unwrap_or_default();
@@ -57,23 +56,19 @@ impl Violation {
     }
 }
 
-fn named(evaluator: &mut Evaluator, names: &[Term], values: &[Value]) -> Values {
-    evaluator.with(names, values, |evaluator| shown(evaluator, names.iter().copied()))
+/// Each step with its parameters and what it changes.
+pub fn described(system: &System, steps: &[explore::Step], evaluator: &Evaluator) -> Vec<Step> {
+    let befores = [&[][..]].into_iter().chain(steps.iter().map(|step| &step.after[..]));
+    steps.iter().zip(befores).map(|(step, before)| describe(system, step, before, evaluator)).collect()
 }
 
-fn steps(system: &System, trace: &Trace, mut evaluator: Evaluator) -> Vec<Step> {
-    let mut before: &[Value] = &[];
-    let mut steps = Vec::new();
-    for step in &trace.steps {
-        let (event, all) = (&system.moves[step.index].event, system.variables.iter().zip(&step.after).enumerate());
-        let changed = all.filter(|(index, (_, value))| before.get(*index) != Some(value));
-        let (names, values): (Vec<Term>, Vec<Value>) = changed.map(|(_, (name, value))| (*name, value.clone())).unzip();
-        steps.push(Step {
-            event: event.name.text.to_string(),
-            parameters: named(&mut evaluator, &event.parameter_terms(), &step.parameters),
-            changes: named(&mut evaluator, &names, &values),
-        });
-        before = &step.after;
+pub fn describe(system: &System, step: &explore::Step, before: &[Value], evaluator: &Evaluator) -> Step {
+    let (event, all) = (&system.moves[step.index].event, system.variables.iter().zip(&step.after).enumerate());
+    let changed = all.filter(|(index, (_, value))| before.get(*index) != Some(value));
+    let (names, values): (Vec<Term>, Vec<Value>) = changed.map(|(_, (name, value))| (*name, value.clone())).unzip();
+    Step {
+        event: event.name.text.to_string(),
+        parameters: named(evaluator, &event.parameter_terms(), &step.parameters),
+        changes: named(evaluator, &names, &values),
     }
-    steps
 }

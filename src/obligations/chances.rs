@@ -3,7 +3,7 @@
 use super::step::Step;
 use super::{Generator, Kind};
 use crate::logic::{Op, Term, well_definedness};
-use crate::model::Outcome;
+use crate::model::Alternative;
 
 pub(super) fn weights_and_rates(out: &mut Generator, step: &Step) {
     let who = step.who();
@@ -34,7 +34,7 @@ fn is_positive(weight: Term) -> Term {
     Term::int(0).under(Op::ToReal).join(Op::Lt, weight)
 }
 
-fn sums_to_one(outcomes: &[Outcome]) -> Option<Term> {
+fn sums_to_one(outcomes: &[Alternative]) -> Option<Term> {
     let sum = Term::fold(Op::Add, outcomes.iter().map(|outcome| outcome.weight.term))?;
     Some(sum.equals(Term::int(1).under(Op::ToReal)))
 }

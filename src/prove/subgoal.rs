@@ -183,10 +183,10 @@ impl Subgoal {
     /// A variable like this one that occurs nowhere. A pair becomes a maplet of such.
     fn fresh(&mut self, like: Term) -> Term {
         let stem = like.name().map_or("x", Symbol::as_str).trim_start_matches('#');
-        if let Some((left, right)) = like.ty().sides() {
-            let side = |ty| Term::var(Symbol::new(stem), ty);
-            return self.fresh(side(left)).maps_to(self.fresh(side(right)));
-        }
+        Term::tuple_of(like.ty(), &mut |ty| Term::var(self.fresh_name(stem), ty))
+    }
+
+    fn fresh_name(&mut self, stem: &str) -> Symbol {
         let mut name = Symbol::new(stem);
         for number in 0.. {
             if self.names.insert(name) {
@@ -194,7 +194,7 @@ impl Subgoal {
             }
             name = Symbol::new(&format!("{}{number}", stem.trim_end_matches('\'')));
         }
-        Term::var(name, like.ty())
+        name
     }
 
     /// Fresh values for the variables of a quantifier, and its body for them.

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::{Format, JsonDiagnostic, Level, Message, Style, human, printable, short};
-use crate::modelcheck::{Exploration, Violation};
+use crate::model::Machine;
+use crate::modelcheck::{Exploration, Violation, Visit};
 use crate::source::{Label, Sources};
 use crate::verdict::{Values, count, equations, trace_lines};
 use crate::verify::Run;
@@ -31,7 +32,9 @@ pub fn write_explorations(run: &Run, all: &[Exploration], style: Style, out: &mu
         }
         _ => {
             human::write_diagnostics(run, style.color, out)?;
-            for message in all.iter().filter_map(|one| Some(message(one, one.violation.as_ref()?))) {
+            for (one, found) in all.iter().filter_map(|one| Some((one, one.violation.as_ref()?))) {
+                let mut message = message(&one.machine, found, true);
+                message.details.extend(one.survey.may_be_long.then(|| "there may be a shorter trace".into()));
                 human::write_message(sources, &message, style.color, out)?;
             }
             all.iter().try_for_each(|one| write_summary(one, out))?;
@@ -40,30 +43,38 @@ pub fn write_explorations(run: &Run, all: &[Exploration], style: Style, out: &mu
     }
 }
 
+pub(super) fn violation_json(found: &Violation, sources: &Sources) -> Value {
+    json!({
+        "kind": found.kind,
+        "label": found.label,
+        "message": found.message,
+        "span": sources.locate(found.span),
+        "values": found.values,
+        "trace": { "constants": found.instance, "steps": found.steps },
+    })
+}
+
 fn json(one: &Exploration, sources: &Sources) -> Value {
     let violation = |found: &Violation| {
-        json!({
-            "kind": found.kind,
-            "label": found.label,
-            "message": found.message,
-            "span": sources.locate(found.span),
-            "values": found.values,
-            "trace": { "constants": found.instance, "steps": found.steps },
-        })
+        let mut json = violation_json(found, sources);
+        json["shortest"] = (!one.survey.may_be_long).into();
+        json
     };
+    let bounded = |visit: &Visit| Some(json!({ "instance": visit.values, "depth": visit.sounded? }));
     json!({
         "machine": one.machine.name.text.as_str(),
-        "instances": Vec::from_iter(one.visits.iter().map(|(values, _)| values)),
+        "instances": Vec::from_iter(one.survey.visits.iter().map(|visit| &visit.values)),
         "states": one.states(),
         "complete": one.is_complete(),
-        "cut": one.cuts(),
-        "begun": Vec::from_iter(one.begun.iter().map(|(values, _)| values)),
-        "never": one.never,
+        "cut": one.cuts,
+        "begun": Vec::from_iter(one.survey.begun.iter().map(|visit| &visit.values)),
+        "bounded": Vec::from_iter(one.survey.all().filter_map(bounded)),
+        "never": one.never(),
         "violations": Vec::from_iter(one.violation.iter().map(violation)),
     })
 }
 
-fn message(one: &Exploration, found: &Violation) -> Message {
+pub(super) fn message(machine: &Machine, found: &Violation, has_trace: bool) -> Message {
     let with =
         |values: &Values| if values.is_empty() { String::new() } else { format!(", with {}", equations(values)) };
     let heading = match found.steps.is_empty() {
@@ -71,23 +82,29 @@ fn message(one: &Exploration, found: &Violation) -> Message {
         false => format!("these events lead to it{}", with(&found.instance)),
     };
     let then = (!found.values.is_empty()).then(|| format!("it fails for {}", equations(&found.values)));
+    let trace = [heading].into_iter().chain(trace_lines(&found.steps)).filter(|_| has_trace);
     Message {
         level: Level::Error,
-        heading: if found.kind == "goal" { "reached" } else { "violated" }.into(),
-        code: format!("{}/{}", one.machine.name.text, found.label),
+        heading: match found.kind {
+            "goal" => "reached",
+            "step" => "disabled",
+            _ => "violated",
+        }
+        .into(),
+        code: format!("{}/{}", machine.name.text, found.label),
         title: found.message.clone(),
         primary: Some(Label::new(found.span, "")),
         related: Vec::from_iter(found.related.clone()),
-        details: [heading].into_iter().chain(trace_lines(&found.steps)).chain(then).collect(),
+        details: trace.chain(then).collect(),
         help: Vec::new(),
     }
 }
 
 fn result(one: &Exploration) -> String {
-    let searched = format!("{} of {}", count(one.states(), "state"), count(one.visits.len(), "instance"));
+    let searched = format!("{} of {}", count(one.states(), "state"), count(one.survey.visits.len(), "instance"));
     match &one.violation {
         Some(found) => format!("{}, after {searched}", found.message),
-        None if one.visits.is_empty() => "not searched".into(),
+        None if one.survey.visits.is_empty() => "not searched".into(),
         None if one.is_complete() => format!("nothing found in all {searched}"),
         None => format!("cut short: nothing found in {searched}"),
     }
@@ -119,27 +136,34 @@ fn write_summary(one: &Exploration, out: &mut dyn Write) -> io::Result<()> {
         return Ok(());
     }
     // What all instances share is said once.
-    let all = || one.visits.iter().chain(&one.begun).map(|(values, _)| values);
+    let all = || one.survey.all().map(|visit| &visit.values);
     let mut shared = all().next().cloned().unwrap_or_default();
     shared.retain(|name, value| all().all(|values| values.get(name) == Some(value)));
     if !shared.is_empty() {
         line("with", &equations(&shared))?;
     }
-    for (heading, visits) in [("searched", &one.visits), ("begun", &one.begun)] {
+    let about = |visit: &Visit, what: String| {
+        let mut own = visit.values.clone();
+        own.retain(|name, _| !shared.contains_key(name));
+        if own.is_empty() { what } else { format!("{}: {what}", equations(&own)) }
+    };
+    for (heading, visits) in [("searched", &one.survey.visits), ("begun", &one.survey.begun)] {
         let skipped = visits.len().saturating_sub(LISTED);
         if skipped > 0 {
             line(heading, &format!("{}, which `--format json` lists, and then", count(skipped, "instance")))?;
         }
-        for (values, visit) in &visits[skipped..] {
-            let mut own = values.clone();
-            own.retain(|name, _| !shared.contains_key(name));
-            let states = count(visit.states, "state") + if visit.is_symmetric { " up to symmetry" } else { "" };
-            line(heading, &if own.is_empty() { states } else { format!("{}: {states}", equations(&own)) })?;
+        for visit in &visits[skipped..] {
+            let states = count(visit.search.states, "state") + if visit.is_symmetric { " up to symmetry" } else { "" };
+            line(heading, &about(visit, states))?;
         }
     }
-    one.cuts().into_iter().try_for_each(|cut| line("cut", cut))?;
-    if one.has_more_constants && !one.visits.is_empty() {
+    one.cuts.iter().try_for_each(|cut| line("cut", cut))?;
+    for (visit, depth) in one.survey.all().filter_map(|visit| Some((visit, visit.sounded?))) {
+        line("bounded", &about(visit, format!("Z3 found no trace of up to {}", count(depth, "event"))))?;
+    }
+    if one.survey.has_more_constants && !one.survey.visits.is_empty() {
         line("note", "the axioms may allow other values of the constants, which `--set` can give")?;
     }
-    if one.never.is_empty() || one.visits.is_empty() { Ok(()) } else { line("never", &one.never.join(", ")) }
+    let never = one.never();
+    if never.is_empty() || one.survey.visits.is_empty() { Ok(()) } else { line("never", &never.join(", ")) }
 }

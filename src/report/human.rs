@@ -51,10 +51,10 @@ pub(super) fn write_error_count(run: &Run, color: bool, out: &mut dyn Write) -> 
 
 const RED: &str = "1;31";
 const GREEN: &str = "1;32";
-const YELLOW: &str = "1;33";
+pub(super) const YELLOW: &str = "1;33";
 const CYAN: &str = "1;36";
 
-fn paint(text: &str, code: &str, color: bool) -> String {
+pub(super) fn paint(text: &str, code: &str, color: bool) -> String {
     if color { format!("\x1b[{code}m{text}\x1b[0m") } else { text.to_owned() }
 }
 

@@ -1,11 +1,13 @@
 //! Every output format, drawn from one [`Run`].
 
+mod animation;
 mod exploration;
 mod html;
 mod human;
 mod json;
 mod junit;
 mod message;
+mod picture;
 mod sarif;
 mod sequents;
 mod short;
@@ -16,10 +18,12 @@ use std::io::{self, Write};
 
 use crate::verify::Run;
 
+pub use animation::Transcript;
 pub use exploration::write_explorations;
 pub use html::html;
 pub use json::JsonDiagnostic;
 pub use message::{Level, Message};
+pub use picture::{graph_picture, trace_picture};
 pub use sequents::write_sequents;
 pub use uri::uri_of;
 

@@ -140,6 +140,7 @@ pub struct Solver {
     work: u64,
     failure: Option<String>,
     has_doubted: bool,
+    is_absent: bool,
 }
 
 impl Drop for Solver {
@@ -152,6 +153,13 @@ impl Solver {
     pub fn new(cancel: Cancel, pool: Pool) -> Solver {
         let mut solver = Solver::default();
         (solver.cancel, solver.pool) = (cancel, pool);
+        solver
+    }
+
+    /// One that gives up on every query, and so starts no process.
+    pub fn absent() -> Solver {
+        let mut solver = Solver::default();
+        solver.is_absent = true;
         solver
     }
 
@@ -222,6 +230,9 @@ impl Solver {
     }
 
     fn reply(&mut self, query: &Query) -> Result<Reply, Stop> {
+        if self.is_absent {
+            return Err(Stop::GaveUp);
+        }
         let share = self.allowed.map_or(BACKSTOP, |allowed| (allowed / 20).max(BACKSTOP / 3));
         let backstop = share.saturating_add(Duration::from_micros(u64::from(query.budget) * 10));
         let Some(executable) = worker::executable() else { return Ok(engine::solve(query, Some(backstop))) };

@@ -2,7 +2,7 @@
 
 use pest::iterators::Pair;
 
-use super::ast::{Action, Assignment, Formula, FormulaKind, Name, Outcome};
+use super::ast::{Action, Alternative, Assignment, Formula, FormulaKind, Name};
 use super::formula::{Parsed, refuse};
 use super::{Reader, Rule, child, children};
 use crate::logic::Op;
@@ -70,7 +70,7 @@ impl Reader<'_> {
                 let outcome = |outcome: Pair<Rule>| {
                     let part = |rule| child(&outcome, rule).unwrap_or_else(|| outcome.clone());
                     let values = one_each(self.tuple(part(Rule::formula))?, self.extent(&outcome))?;
-                    Ok(Outcome { values, weight: self.formula(part(Rule::weight)) })
+                    Ok(Alternative { values, weight: self.formula(part(Rule::weight)) })
                 };
                 Assignment::Chance(children(pair, Rule::outcome).map(outcome).collect::<Parsed<_>>()?)
             }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::ast::{
     Action, Assignment, Component, Context, Damage, Event, Formula, INITIALISATION, Machine, Name, Statement,
 };
-use super::layout::listed;
+use super::pairs::{listed, operands};
 use super::{Dialect, Reader, Rule, child, children, words};
 use crate::logic::{Op, Symbol};
 use crate::source::{Diagnostic, Span};
@@ -122,12 +122,6 @@ impl Reader<'_> {
             unused.for_each(|name| self.keyword_as_name(name.as_span()));
         }
     }
-}
-
-/// The names that the formulas among some pairs use.
-pub(super) fn operands<'i>(pairs: impl Iterator<Item = Pair<'i, Rule>>) -> FxHashSet<&'i str> {
-    let formulas = pairs.filter(|pair| pair.as_rule() == Rule::formula);
-    formulas.flat_map(|pair| children(&pair, Rule::identifier)).map(|pair| pair.as_str()).collect()
 }
 
 fn relating(name: Name, op: Op, label: Name, right: Formula) -> Statement {

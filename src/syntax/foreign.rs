@@ -2,7 +2,7 @@
 //!
 //! These tables only word an error that has been found, so a name that a model declares is never affected.
 
-use super::malformed::first_token;
+use super::pairs::first_token;
 use super::{Rule, words};
 use crate::logic::Op;
 

@@ -8,7 +8,7 @@ use pest::iterators::{Pair, Pairs, PairsBuilder};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::comments::without_open_quotes;
-use super::layout::{has_no_target, has_targets, listed};
+use super::pairs::{has_no_target, has_targets, listed};
 use super::{Dialect, Grammar, Rule, child, children, quoted, words};
 
 const CONTEXT: &str = "context extends sets constants axioms theorem end";
@@ -100,9 +100,9 @@ pub(super) struct Reading<'i> {
 /// The reading of a whole file that leaves least in doubt. Nothing if the parser's stack runs low.
 pub(super) fn parse(text: &str, dialect: Dialect) -> Option<Reading<'_>> {
     if dialect == Dialect::CamilleX
-        && let Some(reading) = quoted::parse(text)
+        && let Some((pairs, unused)) = quoted::parse(text, starts_clause)
     {
-        return Some(reading);
+        return Some(Reading { pairs, unused });
     }
     let rule = if dialect == Dialect::CamilleX { Rule::camillex_document } else { Rule::text_document };
     let restored = |pairs: Pairs<Rule>| copy(pairs, PairsBuilder::new(text)).build();

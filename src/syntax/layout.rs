@@ -3,7 +3,8 @@
 use pest::iterators::Pair;
 
 use super::ast::Damage;
-use super::malformed::{AFTER_FORMULA, first_token, shown};
+use super::malformed::{AFTER_FORMULA, shown};
+use super::pairs::{first_token, has_no_target, has_targets, listed, symbols};
 use super::{Dialect, Reader, Rule, child, children, foreign, keywords, words};
 use crate::logic::Symbol;
 use crate::source::{Diagnostic, nearest};
@@ -45,33 +46,6 @@ fn home(word: &str, expected: &[&str]) -> Option<String> {
     Some(format!("`{word}` belongs in {place}"))
 }
 
-/// Whether a clause names components or events.
-pub(super) fn has_targets(clause: &Pair<Rule>) -> bool {
-    use Rule::*;
-    matches!(
-        clause.as_rule(),
-        extends
-            | refines
-            | sees
-            | grid_refines
-            | grid_sees
-            | references
-            | refines_event
-            | extends_event
-            | grid_refines_event
-            | grid_extends_event
-    )
-}
-
-pub(super) fn has_no_target(clause: &Pair<Rule>) -> bool {
-    has_targets(clause) && child(clause, Rule::name).is_none()
-}
-
-/// The names in a clause that is a list of them.
-pub(super) fn listed<'i>(clause: &Pair<'i, Rule>) -> Vec<Pair<'i, Rule>> {
-    children(clause, if has_targets(clause) { Rule::name } else { Rule::identifier }).collect()
-}
-
 /// Whether an error in an event's layout may have hidden its parameters or what it extends.
 pub(super) fn is_damaged(event: &Pair<Rule>) -> bool {
     child(event, Rule::k_end).is_none()
@@ -82,10 +56,6 @@ pub(super) fn is_damaged(event: &Pair<Rule>) -> bool {
 pub(super) fn is_half_an_item(item: &Pair<Rule>) -> bool {
     let is_blank = || child(item, Rule::label).is_some_and(|label| label.as_str() == "@");
     child(item, Rule::junk).is_some_and(|junk| junk.as_str().is_empty() || is_blank())
-}
-
-pub(super) fn symbols(text: &str) -> impl Iterator<Item = Symbol> {
-    words(text).map(|(_, word)| Symbol::new(word))
 }
 
 /// What the review has just passed.

@@ -6,7 +6,7 @@ use pest::iterators::Pair;
 
 use super::ast::{Assignment, Formula, FormulaKind, Name};
 use super::formula::{Parsed, refuse};
-use super::layout::symbols;
+use super::pairs::{first_token, symbols};
 use super::tokens::{self, Sign};
 use super::{Dialect, Grammar, Reader, Rule, child, foreign, is_word_character, words};
 use crate::source::{Diagnostic, Span, nearest};
@@ -241,12 +241,6 @@ impl Reader<'_> {
             }
         }
     }
-}
-
-/// The first word, or else the first character.
-pub(super) fn first_token(text: &str) -> &str {
-    let word = text.split(|c| !is_word_character(c)).next().unwrap_or_default();
-    if word.is_empty() { &text[..text.chars().next().map_or(0, char::len_utf8)] } else { word }
 }
 
 fn last_word(text: &str) -> &str {

@@ -14,6 +14,7 @@ mod layout;
 pub mod lexemes;
 mod malformed;
 mod nesting;
+mod pairs;
 mod patterns;
 mod proofs;
 mod quoted;

@@ -3,16 +3,15 @@
 use pest::Parser;
 use pest::iterators::{Pairs, PairsBuilder};
 
-use super::camillex::operands;
-use super::keywords::{Reading, starts_clause};
-use super::layout::listed;
+use super::pairs::{listed, operands};
 use super::{Grammar, Rule};
 
-/// A whole file in the pairs that the other forms give, if it has this form.
-pub(super) fn parse(text: &str) -> Option<Reading<'_>> {
+/// A whole file in the pairs that the other forms give, if it has this form, and its unused keywords.
+pub(super) fn parse(text: &str, starts_clause: fn(&str) -> bool) -> Option<(Pairs<'_, Rule>, Vec<pest::Span<'_>>)> {
     let read = Grammar::parse(Rule::quoted_document, text).ok().filter(is_meant)?;
     let pairs = renamed(read, PairsBuilder::new(text)).build();
-    Some(Reading { unused: unused_keywords(&pairs), pairs })
+    let unused = unused_keywords(&pairs, starts_clause);
+    Some((pairs, unused))
 }
 
 /// Whether most labels have only a string after them, or else it has events and reads without a fault.
@@ -34,7 +33,7 @@ fn is_meant(pairs: &Pairs<Rule>) -> bool {
 }
 
 /// The sets that no formula uses, and that would start a clause in another form.
-fn unused_keywords<'i>(pairs: &Pairs<'i, Rule>) -> Vec<pest::Span<'i>> {
+fn unused_keywords<'i>(pairs: &Pairs<'i, Rule>, starts_clause: fn(&str) -> bool) -> Vec<pest::Span<'i>> {
     let used = operands(pairs.clone().flatten());
     let sets = pairs.clone().flatten().filter(|pair| pair.as_rule() == Rule::sets).flat_map(|clause| listed(&clause));
     let is_doubtful = |name: &str| starts_clause(&name.to_lowercase()) && !used.contains(name);

@@ -8,6 +8,7 @@ use super::ast::{
 };
 use super::keywords::Reading;
 use super::layout::{self, Review};
+use super::pairs::symbols;
 use super::{Dialect, Reader, Rule, child, children, foreign, keywords, tokens};
 use crate::logic::Symbol;
 use crate::source::{Diagnostic, FileId, Span};
@@ -54,7 +55,7 @@ impl Reader<'_> {
         for group in all.chunk_by(|_, next| next.as_rule() == Rule::stray) {
             let (pair, span) = (&group[0], self.extent(&group[0]).to(self.extent(&group[group.len() - 1])));
             let strays = group.iter().filter(|pair| pair.as_rule() == Rule::stray);
-            document.lost.extend(strays.flat_map(|stray| layout::symbols(stray.as_str())));
+            document.lost.extend(strays.flat_map(|stray| symbols(stray.as_str())));
             let follows_a_slip = !is_after_end;
             is_after_end = child(&group[group.len() - 1], Rule::k_end).is_some();
             if let Some(refused) = self.refused_by_camillex(group, span) {

@@ -1,16 +1,10 @@
 //! A confirmed counterexample, ready to be shown.
 
-use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
+use super::values::{Step, Values, count, equations, shortened, trace_lines};
 use crate::source::Label;
-
-/// The most characters of one value in a message. The JSON report has all of it.
-const SHOWN: usize = 300;
-
-/// Names and their values, as Event-B expressions.
-pub type Values = IndexMap<String, String>;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Counterexample {
@@ -34,14 +28,6 @@ pub enum Reach {
     Trace { constants: Values, steps: Vec<Step> },
     /// None was found among so many states, the furthest of them so many events from the start.
     NotFound { states: usize, depth: usize },
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Step {
-    pub event: String,
-    pub parameters: Values,
-    /// The variables that it changes, with their new values.
-    pub changes: Values,
 }
 
 impl Counterexample {
@@ -104,37 +90,4 @@ impl Counterexample {
             .collect();
         format!("{name} = {}", both.join("  →  "))
     }
-}
-
-/// One line for each step. A long run of one event is shown by its ends.
-pub fn trace_lines(steps: &[Step]) -> Vec<String> {
-    const RUN: usize = 4;
-    let call = |step: &Step| match equations(&step.parameters) {
-        parameters if parameters.is_empty() => step.event.clone(),
-        parameters => format!("{}({parameters})", step.event),
-    };
-    let width = steps.iter().map(|step| call(step).chars().count()).max().unwrap_or(0).min(32);
-    let line = |(number, step): &(usize, &Step)| {
-        format!("{number:>3}. {:<width$}  {}", call(step), equations(&step.changes)).trim_end().to_owned()
-    };
-    let numbered: Vec<(usize, &Step)> = (1..).zip(steps).collect();
-    let lines = numbered.chunk_by(|a, b| a.1.event == b.1.event).flat_map(|run| match run {
-        [first, middle @ .., last] if run.len() > RUN => {
-            vec![line(first), format!("     … {} more times", middle.len()), line(last)]
-        }
-        _ => run.iter().map(line).collect(),
-    });
-    lines.collect()
-}
-
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
-pub fn equations(values: &Values) -> String {
-    values.iter().map(|(name, value)| format!("{name} = {}", shortened(value))).collect::<Vec<_>>().join(", ")
-}
-
-fn shortened(text: &str) -> String {
-    text.char_indices().nth(SHOWN).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }

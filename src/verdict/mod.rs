@@ -2,6 +2,7 @@
 
 mod confirmation;
 mod counterexample;
+mod values;
 
 use std::fmt;
 
@@ -11,7 +12,8 @@ use crate::kernel::Proof;
 use crate::source::Span;
 
 pub use confirmation::{Confirmations, Confirmed};
-pub use counterexample::{Counterexample, Reach, Step, Values, count, equations, trace_lines};
+pub use counterexample::{Counterexample, Reach};
+pub use values::{Step, Values, count, equations, named, shortened, shown, trace_lines};
 
 /// The result of one obligation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::cache::Cache;
-use super::{DEFAULT_TIMEOUT, Options, Run, confirm, quantitative};
-use crate::kernel::{Proof, Theorem, granted};
+use super::{DEFAULT_TIMEOUT, Options, Run, assumable, confirm, quantitative};
+use crate::explain;
+use crate::kernel::{Proof, Theorem};
 use crate::logic::Term;
 use crate::model::Fact;
-use crate::obligations::{Obligation, Sequent};
+use crate::obligations::Obligation;
 use crate::prove::{Attempts, Effort, Neighbours, Plan, Prover, Remainder};
-use crate::refute;
 use crate::solver::Solver;
 use crate::verdict::{Outcome, Residue, Status, Verdict};
 
@@ -190,7 +190,7 @@ impl<'a> Decider<'a> {
     fn round(&mut self, obligation: &Obligation, prover: &mut Prover, effort: Effort) -> Outcome {
         match prover.attempt(effort, &mut self.solver) {
             Ok(theorem) => proved(theorem, obligation),
-            Err(left) => refute::refute(obligation, &self.run.project.sources, effort, &mut self.solver)
+            Err(left) => explain::disprove(obligation, &self.run.project.sources, effort, &mut self.solver)
                 .unwrap_or_else(|| self.unknown(obligation, left, "no proof and no counterexample was found".into())),
         }
     }
@@ -250,10 +250,4 @@ impl<'a> Decider<'a> {
 
 fn proved(theorem: Theorem, obligation: &Obligation) -> Outcome {
     Proof::by_theorem(theorem, obligation).map_or_else(|| Outcome::unknown(REFUSED), Outcome::proved)
-}
-
-/// All that a proof of the sequent may assume, the local hypotheses last.
-pub(super) fn assumable(sequent: &Sequent) -> Vec<Term> {
-    let granted = sequent.hypotheses.iter().filter_map(|fact| granted(fact));
-    granted.chain(sequent.hypotheses.iter().map(|fact| fact.term)).collect()
 }

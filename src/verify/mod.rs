@@ -23,9 +23,12 @@ use rustc_hash::FxHashSet;
 
 use self::cache::Cache;
 use self::reuse::Saved;
+use crate::kernel::granted;
 use crate::load::Project;
+use crate::logic::Term;
 use crate::model::{Component, Model, Setting};
 use crate::obligations::Obligation;
+use crate::obligations::Sequent;
 use crate::solver::{Cancel, External, Pool, Solver};
 use crate::source::{Diagnostic, FileId, Severity, Span, has_errors};
 use crate::syntax::ast::{FormulaKind, Name};
@@ -304,4 +307,10 @@ fn read_setting(text: &str, project: &mut Project) -> Option<Setting> {
             None
         }
     }
+}
+
+/// All that a proof of the sequent may assume, the local hypotheses last.
+fn assumable(sequent: &Sequent) -> Vec<Term> {
+    let granted = sequent.hypotheses.iter().filter_map(|fact| granted(fact));
+    granted.chain(sequent.hypotheses.iter().map(|fact| fact.term)).collect()
 }

@@ -8,6 +8,7 @@ use num_rational::BigRational;
 
 use super::Analyze;
 use super::results::Results;
+use crate::cli::options::jobs;
 use crate::cli::options::named_machines;
 use crate::load::{Overlays, load};
 use crate::logic::{Symbol, Type};
@@ -165,7 +166,7 @@ impl Study {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let (machine, quantities, _) = self.subjects.get(index)?;
             let request = Request { quantities, times, is_symbolic: options.symbolic };
-            solver.allow(options.timeout);
+            solver.allow(options.walking.timeout);
             Some((
                 index,
                 Budget::lend(solver, &follows, options.max_states as usize, |budget| {
@@ -177,7 +178,7 @@ impl Study {
             let mut solver = Solver::default();
             std::iter::from_fn(|| one(&mut solver)).collect::<Vec<_>>()
         };
-        let jobs = options.jobs.map_or(Options::default().jobs, usize::from).min(self.subjects.len());
+        let jobs = jobs(options.walking.jobs).min(self.subjects.len());
         let mut analyses: Vec<_> = on_threads(jobs, work).into_iter().flatten().collect();
         analyses.sort_by_key(|analysis| analysis.0);
         let mut warnings = Vec::new();

@@ -36,11 +36,10 @@ impl<'a> Definitions<'a> {
 
     /// A new variable, or for a pair's type a maplet of them.
     pub fn fresh(&mut self, ty: Type) -> Term {
-        if let Some((left, right)) = ty.sides() {
-            return self.fresh(left).maps_to(self.fresh(right));
-        }
-        self.names += 1;
-        Term::var(Symbol::new(&format!("{}{}", self.stem, self.names)), ty)
+        Term::tuple_of(ty, &mut |ty| {
+            self.names += 1;
+            Term::var(Symbol::new(&format!("{}{}", self.stem, self.names)), ty)
+        })
     }
 
     /// `∃x·body(x)`.

@@ -213,9 +213,8 @@ impl Encoder<'_> {
 
 /// A variable, or for a pair's type a maplet of variables.
 fn tuple(kind: &str, ty: Type, count: &mut usize) -> Term {
-    if let Some((left, right)) = ty.sides() {
-        return tuple(kind, left, count).maps_to(tuple(kind, right, count));
-    }
-    *count += 1;
-    hole(kind, *count, ty)
+    Term::tuple_of(ty, &mut |ty| {
+        *count += 1;
+        hole(kind, *count, ty)
+    })
 }

@@ -4,13 +4,12 @@ mod instance;
 mod rule;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
 
 use self::instance::FUEL;
 use self::rule::{Weighing, Weighted};
 use super::number::{Arithmetic, Exact, Id};
 use super::{Budget, Result, problem};
-use crate::explore::{Code, Codes, Compiler, Runtime, Store};
+use crate::explore::{Code, Codes, Compiler, Runtime, Walk};
 use crate::logic::Term;
 use crate::model::{Located, Machine};
 use crate::source::{Diagnostic, Span};
@@ -89,8 +88,8 @@ impl Space {
         let (has_formulas, demands) = Default::default();
         let weighing = Weighing { instance: instance.clone().into(), exact, formulas, has_formulas, demands };
         let runtime = Runtime::new(instance.evaluator.clone(), Codes::new(&instance.evaluator.universe), FUEL);
-        let store = Store::new(variables.len());
-        let mut explorer = Explorer { machine, variables, runtime, store, space, budget, weighing: &weighing };
+        let walk = Walk::new(variables.len());
+        let mut explorer = Explorer { machine, variables, runtime, walk, space, budget, weighing: &weighing };
         explorer.run(predicates)?;
         let space = explorer.space;
         let (demands, has_formulas) = (weighing.demands.take(), weighing.has_formulas.get());
@@ -132,7 +131,7 @@ struct Explorer<'a> {
     machine: &'a Machine,
     variables: Vec<Term>,
     runtime: Runtime,
-    store: Store,
+    walk: Walk,
     space: Space,
     budget: &'a Budget<'a>,
     weighing: &'a Weighing<'a>,
@@ -167,8 +166,7 @@ impl Explorer<'_> {
         };
         self.space.initial = [0].iter().chain(&bounds).zip(&bounds).map(row).collect();
 
-        while self.space.len() < self.store.len() {
-            self.store.read(self.space.len(), &mut frame);
+        while self.walk.visit(&mut frame) {
             let mut visit = || {
                 let mut is_alive = false;
                 for ((rule, index), is_sign) in rules.iter().zip(&signs_of_life) {
@@ -196,12 +194,12 @@ impl Explorer<'_> {
 
     #[inline]
     fn fire(&mut self, weighted: &Weighted, event: u32, frame: &mut [i64]) -> Result<bool> {
-        let (Explorer { store, space, budget, machine, weighing, runtime, .. }, rule) = (self, &weighted.rule);
+        let (Explorer { walk, space, budget, machine, weighing, runtime, .. }, rule) = (self, &weighted.rule);
         let is_race = space.continuous && !rule.event.is_initialisation();
         weighted.fire(frame, runtime, weighing, &mut |successor| {
             match successor {
                 Some((state, weight)) => {
-                    space.transitions.push(Transition { target: store.insert(state), weight, event })
+                    space.transitions.push(Transition { target: walk.reach(state), weight, event })
                 }
                 None if is_race => {}
                 None => space.end_choice(),
@@ -225,13 +223,11 @@ impl Explorer<'_> {
         if is_working && self.space.stall.is_none() && self.space.choices(self.space.len() - 1).len() == 0 {
             self.space.stall = Some(self.describe(frame));
         }
-        let limit = self.budget.max_states;
-        if self.store.len() > limit {
+        let (limit, (states, bytes)) = (self.budget.max_states, self.walk.size());
+        if states > limit {
             return Err(self.growth(format!("has more than {limit} states")));
         }
-        if self.runtime.codes.members() > MEMBERS_EACH * limit.max(1 << 16)
-            || self.store.bytes() > BYTES_EACH * limit.max(1 << 16)
-        {
+        if self.runtime.codes.members() > MEMBERS_EACH * limit.max(1 << 16) || bytes > BYTES_EACH * limit.max(1 << 16) {
             return Err(self.growth(format!("has states too large for a limit of {limit}")));
         }
         self.budget.spend(16 * std::mem::take(&mut self.runtime.work) as usize)
@@ -252,16 +248,10 @@ impl Explorer<'_> {
         })
     }
 
-    /// The error that names the variable with the most values, judged on a sample of the states.
+    /// The error that names the variable with the most values.
     fn growth(&self, fault: String) -> Box<Diagnostic> {
-        let (mut seen, mut state) = (vec![FxHashSet::default(); self.variables.len()], vec![0; self.variables.len()]);
-        for index in (0..self.store.len()).step_by((self.store.len() / 50_000) | 1) {
-            self.store.read(index, &mut state);
-            seen.iter_mut().zip(&state).for_each(|(values, code)| _ = values.insert(*code));
-        }
         let name = self.machine.name;
-        let Some((variable, _)) = self.machine.variables.iter().zip(&seen).rev().max_by_key(|(_, values)| values.len())
-        else {
+        let Some(variable) = self.walk.most_varied().map(|index| &self.machine.variables[index]) else {
             return problem("state-limit", name.span, format!("`{}` {fault}", name.text));
         };
         let message = format!("`{}` {fault}, and `{}` is the variable that grows most", name.text, variable.term);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::logic::{Op, Symbol};
 use crate::source::Span;
-use crate::syntax::ast::{Action, Assignment, Bound, Formula, FormulaKind, Name, Notation, Outcome, Statement};
+use crate::syntax::ast::{Action, Alternative, Assignment, Bound, Formula, FormulaKind, Name, Notation, Statement};
 
 /// Makes formulas that no one wrote. All are given one place: the text that they stand for.
 #[derive(Clone, Copy)]
@@ -160,7 +160,8 @@ impl Replacements {
             Assignment::Member(set) => Assignment::Member(self.formula(set)),
             Assignment::SuchThat(predicate) => Assignment::SuchThat(self.formula(predicate)),
             Assignment::Chance(outcomes) => {
-                let outcome = |old: &Outcome| Outcome { values: all(&old.values), weight: self.formula(&old.weight) };
+                let outcome =
+                    |old: &Alternative| Alternative { values: all(&old.values), weight: self.formula(&old.weight) };
                 Assignment::Chance(outcomes.iter().map(outcome).collect())
             }
             Assignment::Unreadable => Assignment::Unreadable,

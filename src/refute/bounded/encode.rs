@@ -12,7 +12,7 @@ use super::Bounds;
 use super::circuit::{Binder, Circuit, FALSE, Node, Sort, TRUE, truth};
 use super::meaning;
 use crate::eval::boundedness;
-use crate::logic::{Op, Symbol, Term, Type, TypeKind};
+use crate::logic::{Arrow, Op, Symbol, Term, Type, TypeKind};
 
 /// The most members of a set whose bounds are known.
 pub const KNOWN_MEMBERS: usize = 300;
@@ -59,6 +59,20 @@ impl Encoder {
     pub fn new(bounds: Bounds) -> Encoder {
         let (carriers, globals, locals, limits, memo) = Default::default();
         Encoder { circuit: Circuit::new(), bounds, carriers, globals, locals, limits, work: 0, memo }
+    }
+
+    /// Gives a name a value, in place of any that it had.
+    pub fn assign(&mut self, name: Term, value: Sym) {
+        self.globals.insert(name, value);
+        self.memo.retain(|term, _| !term.mentions(name));
+    }
+
+    /// The limits so far. What rested on them is forgotten, so that it asks for them again.
+    pub fn take_limits(&mut self) -> Node {
+        if !self.limits.is_empty() {
+            self.memo.clear();
+        }
+        self.circuit.and(std::mem::take(&mut self.limits))
     }
 
     pub fn step(&mut self) -> Option<()> {
@@ -289,8 +303,9 @@ impl Encoder {
         rest.iter().rev().fold(last.clone(), |otherwise, (condition, then)| self.choose(*condition, then, &otherwise))
     }
 
-    fn choose(&mut self, condition: Node, then: &Sym, otherwise: &Sym) -> Sym {
+    pub fn choose(&mut self, condition: Node, then: &Sym, otherwise: &Sym) -> Sym {
         match (then, otherwise) {
+            _ if then == otherwise => then.clone(),
             (Sym::Scalar(a), Sym::Scalar(b)) => Sym::Scalar(self.circuit.choose(condition, *a, *b)),
             (Sym::Pair(a), Sym::Pair(b)) => {
                 Sym::pair(self.choose(condition, &a.0, &b.0), self.choose(condition, &a.1, &b.1))
@@ -357,6 +372,25 @@ impl Encoder {
             }
         }
         (Sym::Set(self.some_of(entries, binder)), self.circuit.and(ranges))
+    }
+
+    /// An unknown partner for each member of the source, if that can be listed. With `is_frozen`, the sets in the target are known.
+    pub fn function(&mut self, arrow: Arrow, source: Term, target: Term, is_frozen: bool) -> Option<(Sym, Node)> {
+        let most = 6 * self.bounds.members.pow(2);
+        let is_short = |points: &Entries| arrow.total || points.len() <= most;
+        let points = (arrow.total || source.op() != Op::Interval).then(|| self.list(source)).flatten();
+        let (mut pairs, mut ranges) = (Vec::new(), Vec::new());
+        for (condition, point) in points.filter(is_short)?.iter() {
+            let (partner, range) = match target.view() {
+                (Op::Pow | Op::Pow1, &[base]) if is_frozen => self.fresh_subset(base, None),
+                (Op::Arrow(_), &[a, b]) if is_frozen => self.fresh_subset(a.join(Op::Product, b), None),
+                _ => self.fresh(target.ty().element()?, None),
+            };
+            pairs.push((*condition, Sym::pair(point.clone(), partner)));
+            ranges.push(range);
+        }
+        let pairs = if arrow.total { pairs.into() } else { self.some_of(pairs, None) };
+        Some((Sym::Set(pairs), self.circuit.and(ranges)))
     }
 
     /// The entries, each of which may now be left out.

@@ -40,14 +40,12 @@ pub fn of_equality(a: Term, b: Term) -> Option<Term> {
 
 /// New variables, and the tree of ↦ over them that has this type.
 pub fn pattern(ty: Type, beside: &[Term]) -> (Vec<Term>, Term) {
-    let Some((left, right)) = ty.sides() else {
-        let var = Term::fresh("x", ty, beside);
-        return (vec![var], var);
-    };
-    let (mut vars, left) = pattern(left, beside);
-    let (more, right) = pattern(right, &[beside, &[left]].concat());
-    vars.extend(more);
-    (vars, left.maps_to(right))
+    let mut taken = beside.to_vec();
+    let tuple = Term::tuple_of(ty, &mut |ty| {
+        taken.push(Term::fresh("x", ty, &taken));
+        taken[taken.len() - 1]
+    });
+    (taken.split_off(beside.len()), tuple)
 }
 
 /// `x ∈ set` in terms of the operands of the set. A relation needs x in the form `a ↦ b`.

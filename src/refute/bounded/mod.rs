@@ -7,19 +7,23 @@ mod encode;
 mod expand;
 mod meaning;
 mod numbers;
+mod unroll;
+mod values;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use self::circuit::{FALSE, Node, Sort, TRUE, read_number};
-use self::encode::{Carrier, Encoder, Entries, Sym};
+use self::circuit::{FALSE, Node, Sort, TRUE};
+use self::encode::{Carrier, Encoder, Sym};
 use super::problem::Problem;
 use super::shape::{Extent, Shape};
 use crate::eval::{Evaluator, Universe, Value};
 use crate::logic::{Arrow, Op, Substitution, Symbol, Term, TypeKind};
 use crate::solver::{Answer, Query, Solver};
+
+pub use unroll::{Failure, Proposal, Unrolling};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Bounds {
@@ -236,25 +240,27 @@ impl<'a> Instance<'a> {
     fn shape(&mut self, name: Term, typing: Term) {
         let helper = |role: &str, ty| Term::var(Symbol::new(&format!("#{role} {name}")), ty);
         let (value, range) = match typing.substitute(&self.aliases).view() {
-            (Op::Arrow(arrow), &[source, target]) if arrow.functional => match self.function(arrow, source, target) {
-                Some(function) => function,
-                None if arrow.total && !arrow.injective => {
-                    let default = helper("default", target.ty().element().unwrap_or(name.ty()));
-                    let exceptions = helper("exceptions", name.ty());
-                    self.shape(default, target);
-                    self.shape(exceptions, source.join(Op::Arrow(Arrow::FUNCTION), target));
-                    self.assert(default.is_in(target));
-                    self.assert(exceptions.is_in(source.join(Op::Arrow(Arrow::FUNCTION), target)));
-                    let meaning =
-                        source.join(Op::Product, default.under(Op::Enumeration)).join(Op::Override, exceptions);
-                    self.aliases.insert(name, meaning.substitute(&self.aliases));
-                    if !arrow.surjective {
-                        self.implied(name.is_in(typing));
+            (Op::Arrow(arrow), &[source, target]) if arrow.functional => {
+                match self.encoder.function(arrow, source, target, self.frozen.is_some()) {
+                    Some(function) => function,
+                    None if arrow.total && !arrow.injective => {
+                        let default = helper("default", target.ty().element().unwrap_or(name.ty()));
+                        let exceptions = helper("exceptions", name.ty());
+                        self.shape(default, target);
+                        self.shape(exceptions, source.join(Op::Arrow(Arrow::FUNCTION), target));
+                        self.assert(default.is_in(target));
+                        self.assert(exceptions.is_in(source.join(Op::Arrow(Arrow::FUNCTION), target)));
+                        let meaning =
+                            source.join(Op::Product, default.under(Op::Enumeration)).join(Op::Override, exceptions);
+                        self.aliases.insert(name, meaning.substitute(&self.aliases));
+                        if !arrow.surjective {
+                            self.implied(name.is_in(typing));
+                        }
+                        return;
                     }
-                    return;
+                    None => self.encoder.fresh(name.ty(), None),
                 }
-                None => self.encoder.fresh(name.ty(), None),
-            },
+            }
             (Op::Arrow(_), &[source, target]) if self.doubts_finiteness(|set| set.mentions(name)) => {
                 let missing = helper("missing", name.ty());
                 self.shape(missing, Term::of_type(name.ty()));
@@ -273,45 +279,8 @@ impl<'a> Instance<'a> {
         };
         self.encoder.globals.insert(name, value.clone());
         self.asserted.push(range);
-        let observed = self.observed(&value);
+        let observed = self.encoder.observed(&value, &mut self.asserted);
         self.unknowns.push((name, observed));
-    }
-
-    /// An unknown partner for each member of the source, if that can be listed.
-    fn function(&mut self, arrow: Arrow, source: Term, target: Term) -> Option<(Sym, Node)> {
-        let (encoder, is_frozen) = (&mut self.encoder, self.frozen.is_some());
-        let most = 6 * encoder.bounds.members.pow(2);
-        let is_short = |points: &Entries| arrow.total || points.len() <= most;
-        let points = (arrow.total || source.op() != Op::Interval).then(|| encoder.list(source)).flatten();
-        let (mut pairs, mut ranges) = (Vec::new(), Vec::new());
-        for (condition, point) in points.filter(is_short)?.iter() {
-            let (partner, range) = match target.view() {
-                (Op::Pow | Op::Pow1, &[base]) if is_frozen => encoder.fresh_subset(base, None),
-                (Op::Arrow(_), &[a, b]) if is_frozen => encoder.fresh_subset(a.join(Op::Product, b), None),
-                _ => encoder.fresh(target.ty().element()?, None),
-            };
-            pairs.push((*condition, Sym::pair(point.clone(), partner)));
-            ranges.push(range);
-        }
-        let pairs = if arrow.total { pairs.into() } else { encoder.some_of(pairs, None) };
-        Some((Sym::Set(pairs), encoder.circuit.and(ranges)))
-    }
-
-    /// The same value over nodes that the solver reports.
-    fn observed(&mut self, value: &Sym) -> Sym {
-        match value {
-            Sym::Scalar(node) => Sym::Scalar(self.observe(*node)),
-            Sym::Pair(pair) => Sym::pair(self.observed(&pair.0), self.observed(&pair.1)),
-            Sym::Set(entries) => {
-                Sym::Set(entries.iter().map(|(node, member)| (self.observe(*node), self.observed(member))).collect())
-            }
-        }
-    }
-
-    fn observe(&mut self, node: Node) -> Node {
-        let (input, agreement) = self.encoder.circuit.observe(node);
-        self.asserted.push(agreement);
-        input
     }
 
     /// Sizes and values that satisfy the facts so far, as far as the encoding can tell.
@@ -347,11 +316,11 @@ impl<'a> Instance<'a> {
         };
         let mut evaluator = Evaluator::new(Universe::default(), 10 * self.encoder.bounds.work as u64);
         for (name, carrier) in &self.encoder.carriers {
-            let size = carrier.size.and_then(|size| self.read(&Sym::Scalar(size), &model).as_int()?.to_usize());
+            let size = carrier.size.and_then(|size| self.encoder.read(&Sym::Scalar(size), &model).as_int()?.to_usize());
             evaluator.universe.set_size(*name, size);
         }
         for (name, value) in &self.unknowns {
-            evaluator.set(*name, self.read(value, &model));
+            evaluator.set(*name, self.encoder.read(value, &model));
         }
         for (_, (name, about)) in self.problem.names.iter().enumerate().filter(|(index, _)| self.is_declared[*index]) {
             let fixed = self.problem.fixed.get(name).map(|number| Value::Int((*number).into()));
@@ -361,29 +330,5 @@ impl<'a> Instance<'a> {
             }
         }
         Ok(evaluator)
-    }
-
-    /// Any value will do where the solver gives none, or an irrational one.
-    fn read(&self, value: &Sym, model: &BTreeMap<String, String>) -> Value {
-        let circuit = &self.encoder.circuit;
-        let text = |node: Node| {
-            let name = circuit.name(node);
-            model.get(&name).cloned().unwrap_or(name)
-        };
-        match value {
-            Sym::Scalar(node) => match (circuit.sort(*node), read_number(&text(*node)).unwrap_or_default()) {
-                (Sort::Bool, _) => Value::Bool(text(*node) == "true"),
-                (Sort::Int, number) => Value::Int(number.numer().into()),
-                (Sort::Real, number) => Value::real(number),
-            },
-            Sym::Pair(pair) => Value::pair(self.read(&pair.0, model), self.read(&pair.1, model)),
-            Sym::Set(entries) => Value::set(
-                entries
-                    .iter()
-                    .filter(|(node, _)| text(*node) == "true")
-                    .map(|(_, member)| self.read(member, model))
-                    .collect(),
-            ),
-        }
     }
 }

@@ -4,6 +4,7 @@ mod graph;
 mod layout;
 mod listing;
 mod obligations;
+mod trace;
 
 use std::fmt::{self, Write};
 

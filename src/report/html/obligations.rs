@@ -5,13 +5,14 @@ use std::fmt::{self, Write};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::{Page, VERDICTS, place};
+use super::{Page, VERDICTS, place, trace};
 use crate::emit::Escaped;
 use crate::logic::{Symbol, Term};
 use crate::model::Fact;
 use crate::obligations::Kind;
 use crate::report::Message;
 use crate::source::{Label, Sources};
+use crate::verdict::{Reach, Step, trace_lines};
 
 /// The axioms and invariants of the page. Each is written once, and copied into a sequent when that is opened.
 #[derive(Default)]
@@ -55,7 +56,13 @@ fn obligation(page: &Page, index: usize, facts: &mut Facts, out: &mut String) ->
     }
     writeln!(out, "</summary>")?;
     match &message {
-        Some(message) => explanation(&page.run.project.sources, message, out)?,
+        Some(message) => {
+            let steps = match outcome.counterexample.as_ref().and_then(|found| found.reach.as_ref()) {
+                Some(Reach::Trace { steps, .. }) => &steps[..],
+                _ => &[],
+            };
+            explanation(&page.run.project.sources, message, steps, out)?;
+        }
         None => outcome.notes.iter().try_for_each(|note| writeln!(out, "<p>{}</p>", prose(note)))?,
     }
     if matches!(kind, Kind::Qref | Kind::Prob) {
@@ -73,7 +80,7 @@ fn obligation(page: &Page, index: usize, facts: &mut Facts, out: &mut String) ->
     writeln!(out, "</div>\n</details>")
 }
 
-fn explanation(sources: &Sources, message: &Message, out: &mut String) -> fmt::Result {
+fn explanation(sources: &Sources, message: &Message, steps: &[Step], out: &mut String) -> fmt::Result {
     writeln!(out, "<p><b>{}</b></p>", prose(&message.title))?;
     for Label { span, message } in message.primary.iter().chain(&message.related) {
         let text = Escaped(sources.text(*span).lines().next().unwrap_or_default());
@@ -84,9 +91,13 @@ fn explanation(sources: &Sources, message: &Message, out: &mut String) -> fmt::R
             prose(message)
         )?;
     }
-    if !message.details.is_empty() {
-        writeln!(out, "<pre>{}</pre>", Escaped(message.details.join("\n")))?;
+    // The table takes the place of the trace's lines.
+    let lines = Vec::from_iter(trace_lines(steps).into_iter().map(|line| format!("  {line}")));
+    let details = Vec::from_iter(message.details.iter().filter(|line| !lines.contains(line)).map(String::as_str));
+    if !details.is_empty() {
+        writeln!(out, "<pre>{}</pre>", Escaped(details.join("\n")))?;
     }
+    trace::write(steps, out)?;
     message.help.iter().try_for_each(|help| writeln!(out, "<p><b>Help:</b> {}</p>", prose(help)))
 }
 

@@ -242,13 +242,13 @@ pub enum Assignment {
     /// `x, y :∣ P`.
     SuchThat(Formula),
     /// `x ⊕| E @ p; F @ q`.
-    Chance(Vec<Outcome>),
+    Chance(Vec<Alternative>),
     /// Already reported.
     Unreadable,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Outcome {
+pub struct Alternative {
     /// One for each target.
     pub values: Vec<Formula>,
     pub weight: Formula,

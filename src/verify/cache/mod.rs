@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use self::memory::{Entries, Knowledge, lock};
 use self::store::Store;
-use super::decide::assumable;
+use super::assumable;
 use super::{Options, Run};
 use crate::kernel::{Archive, Digest, Proof, Theorem};
 use crate::logic::Term;

@@ -10,8 +10,9 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::heirs::{Renamer, heirs};
+use super::assumable;
 use super::cache::Cache;
-use super::decide::{Decider, assumable};
+use super::decide::Decider;
 use super::namesakes::{Identity, identity};
 use super::{Options, Run, on_threads};
 use crate::kernel::{Proof, Theorem};

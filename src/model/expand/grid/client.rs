@@ -84,7 +84,7 @@ impl<'a> Expander<'a> {
             }
             let mut fate = inherited.clone();
             // What extends every outcome gives them all the same further parameters.
-            if let Fate::Outcome { parameters, .. } = &mut fate
+            if let Fate::Alternative { parameters, .. } = &mut fate
                 && !ending.is_empty()
             {
                 parameters.extend(&event.parameters);
@@ -95,7 +95,7 @@ impl<'a> Expander<'a> {
             return Some(Fate::Loss { service: source.service.text, instance: source.instance });
         }
         let parameters = self.units.in_full(event, self.abstraction(machine)).parameters;
-        (!ending.is_empty()).then_some(Fate::Outcome { operation: operation.event.name, ending, parameters })
+        (!ending.is_empty()).then_some(Fate::Alternative { operation: operation.event.name, ending, parameters })
     }
 
     /// The services of its abstraction, and those that it names.

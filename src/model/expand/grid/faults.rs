@@ -54,7 +54,7 @@ impl Expander<'_> {
         let words = of.service.words;
         let is_loss = |(event, fate): (Event, &Fate)| match fate {
             Fate::Loss { service, instance } if *service == words.0 => Some((event, *instance)),
-            Fate::Loss { .. } | Fate::Outcome { .. } => None,
+            Fate::Loss { .. } | Fate::Alternative { .. } => None,
         };
         let handlers: Vec<(Event, Name)> = self.fated(machine, fates).into_iter().filter_map(is_loss).collect();
         // Each has the guard that its instance is in use.
@@ -81,7 +81,7 @@ impl Expander<'_> {
     /// Wherever an event that extends one outcome by itself can go well, it can also fail in each way that it could.
     pub(super) fn demand_failures(&mut self, machine: &mut ast::Machine, name: Symbol, fates: &Fates) {
         let events = self.fated(machine, fates);
-        let Some((event, Fate::Outcome { operation, ending, .. })) =
+        let Some((event, Fate::Alternative { operation, ending, .. })) =
             events.iter().find(|(event, _)| event.name.text == name)
         else {
             return;
@@ -91,10 +91,10 @@ impl Expander<'_> {
         let failures = ending.match_indices("Ok").map(|(end, _)| format!("{}Fail", &ending[..end]));
         let can_happen = |failure: String| {
             let ways = events.iter().filter_map(|(other, fate)| match fate {
-                Fate::Outcome { operation: of, ending, parameters } if of == operation && *ending == failure => {
+                Fate::Alternative { operation: of, ending, parameters } if of == operation && *ending == failure => {
                     Some((other, parameters))
                 }
-                Fate::Outcome { .. } | Fate::Loss { .. } => None,
+                Fate::Alternative { .. } | Fate::Loss { .. } => None,
             });
             // A refinement may have split the operation, and given each part parameters of its own. They differ by their places.
             let is_shared = |name: &Name| ways.clone().any(|(_, parameters)| parameters.contains(name));

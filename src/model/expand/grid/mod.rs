@@ -69,7 +69,7 @@ enum Fate {
     /// An instance of a service is found to be lost.
     Loss { service: Symbol, instance: Name },
     /// A call or a notification goes one of its ways, for some values of the parameters.
-    Outcome { operation: Name, ending: String, parameters: Vec<Name> },
+    Alternative { operation: Name, ending: String, parameters: Vec<Name> },
 }
 
 /// By the name of the event.

@@ -2,13 +2,13 @@
 
 use indexmap::IndexSet;
 
-use super::problem::Problem;
 use crate::eval::{Evaluator, Value, enumerations};
 use crate::logic::{Op, Term, Type};
 use crate::model::{Effect, Event};
 use crate::obligations::{Kind, Obligation};
+use crate::refute::Problem;
 use crate::source::Label;
-use crate::verdict::{Counterexample, Values};
+use crate::verdict::{Counterexample, Values, shown};
 
 const FUEL: u64 = 200_000;
 /// With no more names than this, all are shown.
@@ -61,24 +61,6 @@ pub fn named(obligation: &Obligation, valuation: &Evaluator) -> Evaluator {
         valuation.get(constant).inspect(|value| evaluator.universe.name_after(constant, value));
     }
     evaluator
-}
-
-/// The names that have values, with those.
-pub fn shown(evaluator: &mut Evaluator, names: impl IntoIterator<Item = Term>) -> Values {
-    const LISTED: usize = 200;
-    let row = |name: Term| {
-        evaluator.fuel = FUEL;
-        let value = evaluator.expression(name).and_then(|value| evaluator.written_out(value, LISTED)).ok()?;
-        let text = match name.op() {
-            Op::Carrier(carrier) if !value.is_plain() => match evaluator.universe.size(carrier) {
-                Some(size) => format!("any set of {size} members"),
-                None => "any infinite set".into(),
-            },
-            _ => evaluator.universe.show(&value, name.ty()),
-        };
-        Some((name.to_string(), text))
-    };
-    names.into_iter().filter_map(row).collect()
 }
 
 /// The carrier sets and constants in sight.

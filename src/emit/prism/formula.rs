@@ -7,9 +7,7 @@ use num_traits::Signed;
 use super::syntax::{Expr, Level, Names};
 use crate::eval::{Stuck, Value};
 use crate::logic::{Op, Term, Type, TypeKind};
-use crate::markov::number::exact_text;
-use crate::markov::space::Instance;
-use crate::markov::{Result, problem};
+use crate::markov::{Instance, Result, exact_text, problem};
 use crate::source::{Diagnostic, Span};
 
 /// The most characters in one expression, and the most subformulas that are translated in all.

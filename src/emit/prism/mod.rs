@@ -15,10 +15,8 @@ use indexmap::IndexMap;
 
 use self::formula::{Translator, is_scalar};
 use self::syntax::{Expr, Level, Names};
-use super::number::{Exact, Float};
-use super::space::{Formulas, Instance, Space};
-use super::{Budget, Follows, Result};
 use crate::logic::Term;
+use crate::markov::{Budget, Exact, Float, Follows, Formulas, Instance, Result, Space};
 use crate::model::{ClaimKind, Effect, Event, Machine};
 use crate::solver::Solver;
 

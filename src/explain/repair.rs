@@ -4,19 +4,19 @@
 //! is well-defined and suffices, and some valuation shows that it does not contradict the hypotheses.
 
 use std::cmp::Reverse;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 
 use super::edit::{Addition, Place};
-use super::find::{self, Found};
-use super::guess::Guesser;
 use super::present;
-use super::problem::Problem;
-use super::trace::Exploration;
+use super::trace::Pursuit;
 use crate::eval::Evaluator;
-use crate::logic::{Op, Term, Type, well_definedness};
+use crate::logic::{Op, Substitution, Term, Type, well_definedness};
+use crate::model::{Event, Machine, Role};
 use crate::obligations::{Kind, Obligation};
 use crate::prove::{self, Effort};
+use crate::refute::{Found, Guesser, Problem, guess};
 use crate::solver::Solver;
 
 const SAMPLES: usize = 48;
@@ -30,14 +30,14 @@ pub fn suggest(
     obligation: &Obligation,
     problem: &Problem,
     found: &Found,
-    exploration: Option<&Exploration>,
+    pursuit: Option<&Pursuit>,
     solver: &mut Solver,
 ) -> Option<Addition> {
     let (hypotheses, goal) = (obligation.sequent.hypotheses.terms(), obligation.sequent.goal);
     let mut counterexample = found.valuation.clone();
     counterexample.fuel = FUEL;
     let culprit = present::culprit(goal, problem, &mut counterexample);
-    let unreached = exploration.filter(|exploration| !exploration.has_trace());
+    let unreached = pursuit.filter(|pursuit| !pursuit.has_trace());
     let mut candidates = candidates(obligation, &counterexample, culprit, unreached.is_some());
     candidates.retain(|candidate| candidate.size() <= NODES && counterexample.holds(*candidate) == Ok(false));
     if candidates.is_empty() {
@@ -65,37 +65,47 @@ pub fn suggest(
         (!(is_finiteness && predicate.free().is_empty()), !is_finiteness, *place, predicate.size(), Reverse(*admitted))
     });
     let is_likely = |addition: &Addition| {
-        conditions(addition, obligation, unreached)
+        conditions(addition, obligation, unreached.is_some())
             .iter()
-            .all(|(hypotheses, goal)| find::guess(&Problem::new(hypotheses, *goal), None, 3_000).is_none())
+            .all(|(hypotheses, goal)| guess(&Problem::new(hypotheses, *goal), None, 3_000).is_none())
     };
     let groups =
         ranked.chunk_by(|a, b| a.0.place == b.0.place).map(|group| group.iter().map(|(addition, _)| *addition));
     let mut likely = groups.flat_map(|group| group.take(4 * PROOFS).filter(is_likely).take(PROOFS));
     likely.find(|addition| {
-        conditions(addition, obligation, unreached)
+        conditions(addition, obligation, unreached.is_some())
             .iter()
             .all(|(hypotheses, goal)| prove::prove(hypotheses, *goal, Effort::Quick, solver).is_some())
     })
 }
 
 /// The sequents that must be valid: it discharges the obligation, it is well-defined, and every event keeps it.
-fn conditions(addition: &Addition, obligation: &Obligation, unreached: Option<&Exploration>) -> Vec<(Vec<Term>, Term)> {
+fn conditions(addition: &Addition, obligation: &Obligation, is_unreached: bool) -> Vec<(Vec<Term>, Term)> {
     let (predicate, sequent) = (addition.predicate, &obligation.sequent);
     let mut all = vec![
         ([sequent.hypotheses.terms(), vec![predicate]].concat(), sequent.goal),
         (addition.hypotheses(obligation), well_definedness(predicate)),
     ];
-    if let (Place::Invariant, Some(exploration), Some(machine)) =
-        (addition.place, unreached, obligation.component.as_machine())
-    {
-        all.extend(exploration.system.preservation(machine, predicate));
+    if let (Place::Invariant, true, Some(machine)) = (addition.place, is_unreached, obligation.component.as_machine()) {
+        all.extend(preservation(machine, predicate));
     }
     all
 }
 
+/// For each event that could make a predicate on the variables false, a sequent which says that it does not.
+fn preservation(machine: &Machine, predicate: Term) -> Vec<(Vec<Term>, Term)> {
+    let sequent = |event: &Arc<Event>| {
+        let primed: Substitution = event.frame().filter(|x| predicate.mentions(*x)).map(|x| (x, x.primed())).collect();
+        let is_start = event.is_initialisation();
+        let facts = machine.assumptions().into_iter().filter(|fact| !is_start || fact.role == Role::Axiom);
+        let before = facts.map(|fact| fact.term).chain((!is_start).then_some(predicate));
+        (!primed.is_empty()).then(|| (before.chain(event.stated()).collect(), predicate.substitute(&primed)))
+    };
+    machine.events.iter().filter_map(sequent).collect()
+}
+
 /// Where a predicate could be added.
-fn places(obligation: &Obligation, predicate: Term, unreached: Option<&Exploration>) -> Vec<Place> {
+fn places(obligation: &Obligation, predicate: Term, unreached: Option<&Pursuit>) -> Vec<Place> {
     let (constants, machine) = (present::constants(obligation), obligation.component.as_machine());
     let is_typed = |name: &Term| obligation.sequent.hypotheses.iter().any(|fact| fact.term.mentions(*name));
     let names: Vec<Term> = predicate.free().iter().copied().filter(|name| !constants.contains(name)).collect();

@@ -1,0 +1,73 @@
+//! Formulas that are typed at the prompt or stand in a trace file. They may name members of carrier sets, as `NODE2`.
+
+use crate::eval::{Evaluator, Value};
+use crate::logic::{Op, Symbol, Term, Type};
+use crate::model::type_formula;
+use crate::source::{Diagnostic, Sources, has_errors};
+use crate::syntax::ast::{Formula, FormulaKind};
+use crate::syntax::read_formula;
+
+pub type Errors = Vec<Diagnostic>;
+
+/// A member of a carrier set, by a name that was made up for it. Members count from 1.
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub name: Term,
+    pub carrier: Symbol,
+    pub number: usize,
+}
+
+impl Member {
+    /// `names` are those that the model declares, its carrier sets among them.
+    pub fn called(name: Symbol, names: &[Term]) -> Option<Member> {
+        let of = |set: &Term| {
+            let carrier = set.name().filter(|_| !set.is_var())?;
+            let digits = name.as_str().strip_prefix(carrier.as_str())?.trim_end_matches('_');
+            let digits =
+                if carrier.as_str().ends_with(char::is_alphabetic) { digits } else { digits.strip_prefix('_')? };
+            let number =
+                digits.parse().ok().filter(|_| digits.starts_with(['1', '2', '3', '4', '5', '6', '7', '8', '9']))?;
+            Some(Member { name: Term::var(name, Type::carrier(carrier)), carrier, number })
+        };
+        names.iter().find_map(of).filter(|_| names.iter().all(|declared| declared.name() != Some(name)))
+    }
+
+    pub fn value(self) -> Value {
+        Value::Int((self.number - 1).into())
+    }
+}
+
+/// A formula that has been read, and not yet typed.
+pub struct Text(pub Formula);
+
+impl Text {
+    /// `origin` names it in messages.
+    pub fn read(sources: &mut Sources, origin: &str, text: &str) -> Result<Text, Errors> {
+        let mut errors = Vec::new();
+        let formula = read_formula(text, sources.add(origin, None, text.to_owned()), &mut errors);
+        if has_errors(&errors) { Err(errors) } else { Ok(Text(formula)) }
+    }
+
+    pub fn is_predicate(&self) -> bool {
+        matches!(&self.0.kind, FormulaKind::Node(op, _) | FormulaKind::Binder { op, .. } if op.is_predicate())
+    }
+
+    /// The names in `{a, b, c}`.
+    pub fn listed(&self) -> Option<Vec<Symbol>> {
+        let FormulaKind::Node(Op::Enumeration, members) = &self.0.kind else { return None };
+        members.iter().map(|member| Some(member.as_name()?.text)).collect()
+    }
+
+    pub fn members(&self, names: &[Term]) -> Vec<Member> {
+        self.0.free_names().into_iter().filter_map(|name| Member::called(name.text, names)).collect()
+    }
+
+    /// Types it over some names, and gives the evaluator the members that it names, which must exist there.
+    pub fn typed(&self, names: &[Term], expected: Option<Type>, evaluator: &mut Evaluator) -> Result<Term, Errors> {
+        let mut members = self.members(names);
+        members.retain(|member| evaluator.universe.size(member.carrier).is_none_or(|size| member.number <= size));
+        members.iter().for_each(|member| evaluator.set(member.name, member.value()));
+        let names = Vec::from_iter(names.iter().copied().chain(members.iter().map(|member| member.name)));
+        type_formula(&self.0, &names, expected)
+    }
+}

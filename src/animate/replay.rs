@@ -1,0 +1,297 @@
+//! A trace file, run on its own machine or on a refinement of that.
+
+use indexmap::IndexMap;
+
+use super::formulas::{Errors, Member, Text};
+use super::script::{CODE, Entry, Script};
+use super::session::{Health, Session, WINDOW};
+use super::why::obstacle;
+use crate::eval::{Evaluator, Value};
+use crate::explore::{FUEL, Followed, Move, Wanted, dropped_name, follow, variables};
+use crate::logic::{Symbol, Term};
+use crate::model::{Event, Machine};
+use crate::modelcheck::{Instances, Limits, Violation};
+use crate::solver::Solver;
+use crate::source::{Diagnostic, Sources};
+use crate::verdict::Values;
+
+/// Where the file leaves sizes or constants open: the levels and the instances that are tried.
+const LEVELS: usize = 4;
+const INSTANCES: usize = 100;
+
+pub struct Replay {
+    /// The steps in the file, and the first of them that fails, from 1.
+    pub length: usize,
+    pub failed: Option<usize>,
+    pub health: Health,
+}
+
+/// The formulas of a step, read.
+struct Reading<'a> {
+    entry: &'a Entry,
+    /// The event in the trace's own machine.
+    event: Option<&'a Event>,
+    parameters: Vec<(Term, Text)>,
+    changes: Vec<(Term, Text)>,
+    unchanged: Vec<Term>,
+}
+
+fn error(message: String) -> Errors {
+    vec![Diagnostic::error(CODE, None, message)]
+}
+
+/// The name among some that a file means.
+fn find(name: &str, among: &[Term], place: &str, what: &str) -> Result<Term, Errors> {
+    let found = among.iter().copied().find(|term| term.name().is_some_and(|own| own == name));
+    let error = Diagnostic::error(CODE, None, format!("{place}: `{name}` is not {what}"));
+    found.ok_or_else(|| vec![error.suggest(name, among.iter().filter_map(|term| term.name()).map(Symbol::as_str))])
+}
+
+fn read_all(
+    values: &Values,
+    among: &[Term],
+    place: &str,
+    what: &str,
+    sources: &mut Sources,
+) -> Result<Vec<(Term, Text)>, Errors> {
+    let read = |(name, text): (&String, &String)| {
+        Ok((find(name, among, place, what)?, Text::read(sources, &format!("{place}, {name}"), text)?))
+    };
+    values.iter().map(read).collect()
+}
+
+impl Session {
+    /// Leaves the session at the end of the trace, or where it fails.
+    pub fn replay(
+        &mut self,
+        script: &Script,
+        sizes: &IndexMap<String, usize>,
+        sources: &mut Sources,
+        solver: &mut Solver,
+    ) -> Result<Replay, Errors> {
+        let machine = self.machine.clone();
+        let is_source = |above: &&Machine| script.machine.as_ref().is_none_or(|name| above.name.text == name.as_str());
+        let Some((level, source)) = machine.lineage().enumerate().find(|(_, above)| is_source(above)) else {
+            let (origin, name) = (&script.origin, script.machine.as_deref().unwrap_or_default());
+            return Err(error(format!(
+                "`{origin}` is a trace of `{name}`, which `{}` does not refine",
+                machine.name.text
+            )));
+        };
+        let readings = script.steps.iter().enumerate().map(|(index, entry)| {
+            Reading::new(entry, source, &format!("{}, step {}", script.origin, index + 1), sources)
+        });
+        let readings = readings.collect::<Result<Vec<_>, _>>()?;
+        let instances = self.instances(script, &readings, sizes, sources)?;
+        let is_silent = |index: &usize| self.system.moves[*index].matches.iter().any(|way| way.events.len() < level);
+        let silent = Vec::from_iter((0..self.system.moves.len()).filter(is_silent));
+        let (mut best, mut is_cut): (Option<(Evaluator, Vec<Wanted>, Followed)>, bool) = (None, false);
+        let reach = |run: &Followed| run.made.last().copied().unwrap_or(0);
+        for mut instance in candidates(&instances, solver) {
+            let wanted = readings.iter().map(|reading| self.wanted(reading, level, &mut instance));
+            let wanted = wanted.collect::<Result<Vec<_>, _>>()?;
+            let run = follow(&self.system, &instance, &wanted, &silent, WINDOW, &|| solver.is_out_of_time());
+            let is_whole = reach(&run) == readings.len();
+            is_cut |= run.is_cut;
+            if best.as_ref().is_none_or(|best| reach(&run) > reach(&best.2)) {
+                best = Some((instance, wanted, run));
+            }
+            if is_whole {
+                break;
+            }
+        }
+        let Some((instance, wanted, run)) = best else {
+            return Err(error(format!(
+                "no instance was found that has the constants of `{}` and satisfies the axioms",
+                script.origin
+            )));
+        };
+        let made = reach(&run);
+        (self.instance, self.steps) = (instance, run.steps);
+        let mut replay = Replay { length: readings.len(), failed: None, health: Health::default() };
+        for count in 0..=self.steps.len() {
+            let Health { violation, doubts } = self.health_after(count);
+            replay.health.doubts.extend(doubts);
+            if violation.is_some() {
+                // A silent step counts with the wanted one that it prepares.
+                let failed = count.checked_sub(2).map_or(0, |before| run.made[before]) + 1;
+                self.steps.truncate(count);
+                (replay.failed, replay.health.violation) = (Some(failed), violation);
+                return Ok(replay);
+            }
+        }
+        if let Some(reading) = readings.get(made) {
+            let refusal = self.refusal(reading, &wanted[made], made + 1, source);
+            replay.failed = Some(made + 1);
+            match is_cut {
+                true => {
+                    _ = replay
+                        .health
+                        .doubts
+                        .insert(format!("{}; but not all ways to get there were tried", refusal.message))
+                }
+                false => replay.health.violation = Some(refusal),
+            }
+        }
+        Ok(replay)
+    }
+
+    /// The instances that have the file's sizes and constants, and the members that it names.
+    fn instances(
+        &self,
+        script: &Script,
+        readings: &[Reading],
+        given: &IndexMap<String, usize>,
+        sources: &mut Sources,
+    ) -> Result<Instances, Errors> {
+        let (machine, place) = (&self.machine, &script.origin);
+        let (names, fuel) = (self.names(), Limits::short().fuel);
+        let declared = &names[..names.len() - self.system.variables.len()];
+        let mut sizes = given.clone();
+        let (mut constants, mut places, known) =
+            (Values::new(), Vec::new(), Instances::new(machine, given, fuel).known());
+        for (name, text) in &script.constants {
+            let term = find(name, declared, place, "a set or a constant of this model")?;
+            let counted = text.strip_prefix("any set of ").and_then(|rest| rest.strip_suffix(" members")?.parse().ok());
+            if term.is_var() {
+                constants.insert(name.clone(), text.clone());
+            } else if let Some(size) = counted.filter(|size| (1..=1_000_000).contains(size)) {
+                sizes.entry(name.clone()).or_insert(size);
+            } else if text != "any infinite set" {
+                let listing = Text::read(sources, &format!("{place}, {name}"), text)?;
+                let members =
+                    listing.listed().ok_or_else(|| error(format!("{place}: `{name}` must list its members")))?;
+                let own = |member: &Symbol| {
+                    declared.iter().find(|other| other.name() == Some(*member) && other.ty().set() == term.ty())
+                };
+                if !members.iter().filter_map(own).any(|constant| known.get(*constant).is_some()) {
+                    sizes.entry(name.clone()).or_insert(members.len());
+                    places.extend(
+                        members.iter().enumerate().filter_map(|(number, member)| Some((*own(member)?, number))),
+                    );
+                }
+            }
+        }
+        let mut instances = Instances::new(machine, &sizes, fuel);
+        places.into_iter().for_each(|(constant, number)| instances.give(constant, Value::Int(number.into())));
+        let constants = read_all(&constants, declared, place, "a constant", sources)?;
+        let texts =
+            readings.iter().flat_map(|reading| reading.parameters.iter().chain(&reading.changes)).chain(&constants);
+        for Member { carrier, number, .. } in texts.flat_map(|(_, text)| text.members(&names)) {
+            instances.widen(carrier, number.min(1_000_000));
+        }
+        for (constant, text) in &constants {
+            let mut known = instances.known();
+            let term = text.typed(declared, Some(constant.ty()), &mut known)?;
+            known.fuel = FUEL;
+            let value = known
+                .value(term)
+                .map_err(|stuck| error(format!("{place}: the value of `{constant}` cannot be read: {stuck}")))?;
+            instances.give(*constant, value);
+        }
+        Ok(instances)
+    }
+
+    /// The moves that are or refine the step's event, which belongs to the machine so many levels up.
+    fn wanted(&self, reading: &Reading, level: usize, instance: &mut Evaluator) -> Result<Wanted, Errors> {
+        let names = self.names();
+        let constants = &names[..names.len() - self.system.variables.len()];
+        let mut typed = |list: &[(Term, Text)]| -> Result<Vec<(Term, Term)>, Errors> {
+            list.iter().map(|(name, text)| Ok((*name, text.typed(constants, Some(name.ty()), instance)?))).collect()
+        };
+        let (parameters, changes) = (typed(&reading.parameters)?, typed(&reading.changes)?);
+        let after = changes.into_iter().chain(reading.unchanged.iter().map(|x| (*x, *x)));
+        let after = Vec::from_iter(after.map(|(x, value)| x.primed().equals(value)));
+        let mut wanted = Wanted::new();
+        for (index, Move { event, matches, .. }) in self.system.moves.iter().enumerate() {
+            for way in matches {
+                let chain = Vec::from_iter([event].into_iter().chain(&way.events).take(level + 1));
+                if chain.get(level).is_none_or(|event| event.name.text != reading.entry.event.as_str()) {
+                    continue;
+                }
+                // A parameter goes by the name that it has where it is last seen on the way down.
+                let here = |name: Term| {
+                    let lost = (0..level).rev().find(|at| !chain[*at].parameter_terms().contains(&name));
+                    lost.map_or(name, |at| dropped_name(name, self.machine.lineage().count() - at - 1))
+                };
+                let conditions = parameters.iter().map(|(name, value)| here(*name).equals(*value)).chain(after.clone());
+                wanted.push((index, conditions.collect()));
+            }
+        }
+        wanted.dedup();
+        Ok(wanted)
+    }
+
+    /// That the step with a number cannot be made after those of the session.
+    fn refusal(&self, reading: &Reading, wanted: &Wanted, number: usize, source: &Machine) -> Violation {
+        let (name, machine) = (&reading.entry.event, self.machine.name.text);
+        let due = wanted.iter().find(|(index, _)| self.moves().contains(index));
+        let (why, span, values) = match (due, reading.event) {
+            (Some((index, conditions)), _) => {
+                let obstacle = obstacle(&self.system, &self.state(), *index, conditions);
+                let own = self.system.moves[*index].event.name.text;
+                let within = if own == name.as_str() { String::new() } else { format!("in `{own}`, ") };
+                (within + &obstacle.message, obstacle.span, obstacle.values)
+            }
+            (None, None) => (format!("`{}` has no such event", source.name.text), source.name.span, Values::new()),
+            (None, Some(event)) if wanted.is_empty() => {
+                (format!("no event of `{machine}` refines it"), event.name.span, Values::new())
+            }
+            (None, Some(event)) => {
+                ("a run starts with INITIALISATION, and has it only once".into(), event.name.span, Values::new())
+            }
+        };
+        let message = format!("step {number}, `{name}`, cannot be made: {why}");
+        let (instance, steps) = (self.valuation(), self.trace());
+        Violation { kind: "step", label: name.clone(), span, message, related: None, instance, steps, values }
+    }
+}
+
+impl<'a> Reading<'a> {
+    fn new(entry: &'a Entry, source: &'a Machine, place: &str, sources: &mut Sources) -> Result<Reading<'a>, Errors> {
+        let event = source.events.iter().map(|event| &**event).find(|event| event.name.text == entry.event.as_str());
+        let (variables, what) = (variables(source), format!("a variable of `{}`", source.name.text));
+        let parameters = event.map(|event| {
+            read_all(
+                &entry.parameters,
+                &event.parameter_terms(),
+                place,
+                &format!("a parameter of `{}`", entry.event),
+                sources,
+            )
+        });
+        Ok(Reading {
+            entry,
+            event,
+            parameters: parameters.transpose()?.unwrap_or_default(),
+            changes: read_all(&entry.changes, &variables, place, &what, sources)?,
+            unchanged: entry
+                .unchanged
+                .iter()
+                .map(|name| find(name, &variables, place, &what))
+                .collect::<Result<_, _>>()?,
+        })
+    }
+}
+
+/// The smallest first.
+fn candidates(instances: &Instances, solver: &mut Solver) -> Vec<Evaluator> {
+    let mut all: Vec<Evaluator> = Vec::new();
+    for (level, sizes) in
+        (1..=LEVELS).flat_map(|level| instances.sizes(level).into_iter().map(move |sizes| (level, sizes)))
+    {
+        if all.len() >= INSTANCES || solver.is_out_of_time() {
+            break;
+        }
+        for found in instances.valuations(&sizes, level as i64, (all.is_empty() && level <= 2).then_some(solver)).all {
+            let is_same = |known: &Evaluator| {
+                known.universe.carriers().eq(found.universe.carriers())
+                    && instances.constants.iter().all(|name| known.get(*name) == found.get(*name))
+            };
+            if !all.iter().any(is_same) {
+                all.push(found);
+            }
+        }
+    }
+    all
+}

@@ -1,0 +1,64 @@
+//! Trace files, as what they ask for.
+
+pub mod own;
+pub mod prob;
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use crate::load::read_file;
+use crate::source::{Diagnostic, Sources, Span, decode};
+use crate::verdict::Values;
+
+pub const CODE: &str = "bad-trace";
+
+/// What a trace file asks for, in Event-B notation.
+#[derive(Default)]
+pub struct Script {
+    /// The file, as it is named in messages.
+    pub origin: String,
+    pub machine: Option<String>,
+    /// The carrier sets and the constants.
+    pub constants: Values,
+    pub steps: Vec<Entry>,
+}
+
+#[derive(Default)]
+pub struct Entry {
+    pub event: String,
+    pub parameters: Values,
+    /// Values afterwards.
+    pub changes: Values,
+    pub unchanged: Vec<String>,
+}
+
+impl Script {
+    /// Ours, ProB's, or a JSON report of `explore` or `animate` for its first trace.
+    pub fn read(path: &Path, sources: &mut Sources) -> Result<Script, Box<Diagnostic>> {
+        let origin = path.display().to_string();
+        let refusal = |span: Option<Span>, why: &str| {
+            Box::new(Diagnostic::error(CODE, span, format!("`{origin}` is not a trace: {why}")))
+        };
+        let (text, _) = decode(&read_file(path)?).map_err(|why| refusal(None, &why))?;
+        let file = sources.add(origin.clone(), None, text.clone());
+        let script = parse(&text).map_err(|error| {
+            let line = error.line().checked_sub(1).and_then(|line| sources.get(file).line_starts().get(line));
+            let at = line.map(|start| (start + error.column().saturating_sub(1)).min(text.len()));
+            let at = at.and_then(|at| (0..=at).rev().find(|at| text.is_char_boundary(*at)));
+            let why = error.to_string();
+            refusal(at.map(|at| Span::new(file, at..at)), why.split(" at line ").next().unwrap_or_default())
+        })?;
+        if script.steps.is_empty() {
+            Err(refusal(None, "it has no steps"))
+        } else {
+            Ok(Script { origin: origin.clone(), ..script })
+        }
+    }
+}
+
+fn parse(text: &str) -> serde_json::Result<Script> {
+    let document: IndexMap<String, Value> = serde_json::from_str(text)?;
+    if document.contains_key("transitionList") { prob::parse(text) } else { own::parse(text, &document) }
+}

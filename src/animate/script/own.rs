@@ -1,0 +1,57 @@
+//! Our trace files, which are the `trace` of the JSON reports with the machine's name.
+
+use indexmap::{IndexMap, IndexSet};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::{Entry, Script};
+use crate::verdict::{Step, Values};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Stored {
+    format: Option<u32>,
+    machine: Option<String>,
+    #[serde(default)]
+    constants: Values,
+    steps: Vec<StoredStep>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredStep {
+    event: String,
+    #[serde(default)]
+    parameters: Values,
+    changes: Option<Values>,
+}
+
+pub fn write(machine: &str, constants: &Values, steps: &[Step]) -> String {
+    format!("{:#}\n", json!({ "format": 1, "machine": machine, "constants": constants, "steps": steps }))
+}
+
+pub fn parse(text: &str, document: &IndexMap<String, Value>) -> serde_json::Result<Script> {
+    let reported = |machine: &Value, trace: &Value| {
+        trace.is_object().then(|| (machine.as_str().map(str::to_owned), trace.clone()))
+    };
+    let machines = document.get("machines").and_then(Value::as_array).into_iter().flatten();
+    let mut traces = machines.filter_map(|one| reported(&one["machine"], &one["violations"][0]["trace"]));
+    let (machine, stored): (_, Stored) =
+        match traces.next().or_else(|| reported(document.get("machine")?, document.get("trace")?)) {
+            Some((machine, trace)) => (machine, serde_json::from_value(trace)?),
+            None => (None, serde_json::from_str(text)?),
+        };
+    if let Some(format) = stored.format.filter(|format| *format != 1) {
+        return Err(serde::de::Error::custom(format_args!("its format is {format}, and this version reads 1")));
+    }
+    // A step that lists its changes leaves alone the other variables that the trace has named.
+    let mut named = IndexSet::<String>::new();
+    let entry = |StoredStep { event, parameters, changes }| {
+        let kept = |changes: &Values| named.iter().filter(|name| !changes.contains_key(*name)).cloned().collect();
+        let (unchanged, changes) = (changes.as_ref().map(kept).unwrap_or_default(), changes.unwrap_or_default());
+        named.extend(changes.keys().cloned());
+        Entry { event, parameters, changes, unchanged }
+    };
+    let steps = stored.steps.into_iter().map(entry).collect();
+    Ok(Script { machine: stored.machine.or(machine), constants: stored.constants, steps, ..Script::default() })
+}
