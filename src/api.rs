@@ -7,8 +7,9 @@ use std::time::Duration;
 use crate::load::{self, Overlays};
 use crate::report::{self, Format, Style};
 use crate::source::Location;
+use crate::source::threads::on_threads;
 use crate::verdict::{Summary, Verdict};
-use crate::verify::{Options, Run, on_threads};
+use crate::verify::{Options, Run};
 
 /// Models to verify, and how.
 #[derive(Clone, Debug)]

@@ -32,6 +32,7 @@ mod emit;
 mod eval;
 mod explain;
 mod explore;
+mod infer;
 mod kernel;
 mod load;
 mod logic;
@@ -48,6 +49,7 @@ mod solver;
 #[cfg(test)]
 mod soundness;
 mod source;
+mod strengthen;
 mod syntax;
 #[cfg(test)]
 mod testing;

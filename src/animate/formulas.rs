@@ -9,6 +9,9 @@ use crate::syntax::read_formula;
 
 pub type Errors = Vec<Diagnostic>;
 
+/// What keeps the name of a member apart from a parameter's, once a formula is typed.
+pub const MEMBER: &str = "#0.";
+
 /// A member of a carrier set, by a name that was made up for it. Members count from 1.
 #[derive(Clone, Copy)]
 pub struct Member {
@@ -37,6 +40,10 @@ impl Member {
     }
 }
 
+fn is_letter(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
 /// A formula that has been read, and not yet typed.
 pub struct Text(pub Formula);
 
@@ -46,6 +53,19 @@ impl Text {
         let mut errors = Vec::new();
         let formula = read_formula(text, sources.add(origin, None, text.to_owned()), &mut errors);
         if has_errors(&errors) { Err(errors) } else { Ok(Text(formula)) }
+    }
+
+    /// A value in a trace file, where a constant whose name is a keyword has no quotes.
+    pub fn value(sources: &mut Sources, origin: &str, text: &str, declared: &[Term]) -> Result<Text, Errors> {
+        Text::read(sources, origin, text).or_else(|errors| {
+            let quoted = |piece: &str| {
+                let word = piece.trim_end_matches(|c| !is_letter(c));
+                let is_declared = declared.iter().any(|name| name.name().is_some_and(|name| name == word));
+                if is_declared { format!("`{word}`{}", &piece[word.len()..]) } else { piece.to_owned() }
+            };
+            let text: String = text.split_inclusive(|c| !is_letter(c)).map(quoted).collect();
+            Text::read(sources, origin, &text).map_err(|_| errors)
+        })
     }
 
     pub fn is_predicate(&self) -> bool {
@@ -66,8 +86,10 @@ impl Text {
     pub fn typed(&self, names: &[Term], expected: Option<Type>, evaluator: &mut Evaluator) -> Result<Term, Errors> {
         let mut members = self.members(names);
         members.retain(|member| evaluator.universe.size(member.carrier).is_none_or(|size| member.number <= size));
-        members.iter().for_each(|member| evaluator.set(member.name, member.value()));
+        let apart = |member: &Member| Term::var(Symbol::new(&format!("{MEMBER}{}", member.name)), member.name.ty());
+        members.iter().for_each(|member| evaluator.set(apart(member), member.value()));
         let names = Vec::from_iter(names.iter().copied().chain(members.iter().map(|member| member.name)));
-        type_formula(&self.0, &names, expected)
+        let renaming = members.iter().map(|member| (member.name, apart(member))).collect();
+        Ok(type_formula(&self.0, &names, expected)?.substitute(&renaming))
     }
 }

@@ -38,5 +38,8 @@ pub fn trace_file(
     let instance = instances.unnamed(instance);
     let mut constants = valuation(machine, &instance);
     constants.retain(|name, _| instances.constants.iter().any(|constant| constant.to_string() == *name));
-    prob::write(name, &constants, &described(system, steps, &instance))
+    let known = instances.known().universe;
+    let sizes = instance.universe.carriers().filter(|(set, _)| known.size(*set).is_none());
+    let sizes = Vec::from_iter(sizes.filter_map(|(set, size)| Some((set, size?))));
+    prob::write(name, &sizes, &constants, &described(system, steps, &instance))
 }

@@ -14,7 +14,7 @@ use super::script::Script;
 use super::session::{Health, Offer, Session, View};
 use super::why::obstacle;
 use crate::eval::{Evaluator, MAX_MEMBERS, Stuck, Universe};
-use crate::explore::{FUEL, Step, System};
+use crate::explore::{FUEL, Step, System, Wish};
 use crate::logic::{Op, Term, Type, well_definedness};
 use crate::model::Machine;
 use crate::modelcheck::{self, Instances, Limits, Survey, Violation};
@@ -219,7 +219,13 @@ impl Animation {
         let (steps, is_cut) = self.session.options(&state, index, conditions);
         let ways = format!("{}{}", steps.len(), if is_cut { " or more" } else { "" });
         let note = (steps.len() > 1).then(|| Reply::Text(format!("the first of {ways} ways")));
-        match steps.into_iter().next() {
+        // Which abstract step goes with it is not for the user to choose, so one that fails is taken.
+        let Session { system, instance, .. } = &self.session;
+        let is_alike = |step: &&Step| {
+            step.parameters == steps[0].parameters && step.after[..system.own] == steps[0].after[..system.own]
+        };
+        let failing = steps.iter().skip(1).filter(is_alike).find(|step| step.fails(system, instance));
+        match failing.or(steps.first()).cloned() {
             Some(step) => note.into_iter().chain(self.take(step)).collect(),
             None => vec![self.refusal(index, &state, conditions, Reply::Refused)],
         }
@@ -234,7 +240,8 @@ impl Animation {
     }
 
     fn refusal(&self, index: usize, state: &Evaluator, conditions: &[Term], reply: fn(Violation) -> Reply) -> Reply {
-        let (session, obstacle) = (&self.session, obstacle(&self.session.system, state, index, conditions));
+        let (session, wish) = (&self.session, Wish { index, way: None, conditions: conditions.to_vec() });
+        let obstacle = obstacle(&session.system, state, &wish);
         let label = session.system.moves[index].event.name.text.to_string();
         if !obstacle.is_certain {
             return Reply::Health(Health {
@@ -274,7 +281,15 @@ impl Animation {
         for _ in 0..steps {
             let (state, mut moves) = (self.session.state(), self.session.moves());
             self.rng.shuffle(&mut moves);
-            let step = moves.into_iter().find_map(|index| self.rng.choice(self.session.options(&state, index, &[]).0));
+            let step = moves.into_iter().find_map(|index| {
+                let ((steps, is_cut), event) =
+                    (self.session.options(&state, index, &[]), &self.session.system.moves[index].event);
+                doubts.extend(
+                    (is_cut && steps.is_empty())
+                        .then(|| format!("`{}` could not be evaluated in full", event.name.text)),
+                );
+                self.rng.choice(steps)
+            });
             let Some(step) = step.filter(|_| !self.solver.is_out_of_time()) else {
                 note = self.solver.is_out_of_time().then(|| "the time ran out: raise `--timeout`".to_owned());
                 break;

@@ -7,13 +7,13 @@ use super::script::{CODE, Entry, Script};
 use super::session::{Health, Session, WINDOW};
 use super::why::obstacle;
 use crate::eval::{Evaluator, Value};
-use crate::explore::{FUEL, Followed, Move, Wanted, dropped_name, follow, variables};
+use crate::explore::{FUEL, Followed, Move, Wanted, Wish, dropped_name, follow, variables};
 use crate::logic::{Symbol, Term};
 use crate::model::{Event, Machine};
 use crate::modelcheck::{Instances, Limits, Violation};
 use crate::solver::Solver;
 use crate::source::{Diagnostic, Sources};
-use crate::verdict::Values;
+use crate::verdict::{Values, count};
 
 /// Where the file leaves sizes or constants open: the levels and the instances that are tried.
 const LEVELS: usize = 4;
@@ -52,10 +52,10 @@ fn read_all(
     among: &[Term],
     place: &str,
     what: &str,
-    sources: &mut Sources,
+    (sources, declared): (&mut Sources, &[Term]),
 ) -> Result<Vec<(Term, Text)>, Errors> {
     let read = |(name, text): (&String, &String)| {
-        Ok((find(name, among, place, what)?, Text::read(sources, &format!("{place}, {name}"), text)?))
+        Ok((find(name, among, place, what)?, Text::value(sources, &format!("{place}, {name}"), text, declared)?))
     };
     values.iter().map(read).collect()
 }
@@ -91,9 +91,9 @@ impl Session {
             let wanted = readings.iter().map(|reading| self.wanted(reading, level, &mut instance));
             let wanted = wanted.collect::<Result<Vec<_>, _>>()?;
             let run = follow(&self.system, &instance, &wanted, &silent, WINDOW, &|| solver.is_out_of_time());
-            let is_whole = reach(&run) == readings.len();
+            let is_whole = reach(&run) == readings.len() || run.has_failed;
             is_cut |= run.is_cut;
-            if best.as_ref().is_none_or(|best| reach(&run) > reach(&best.2)) {
+            if is_whole || best.as_ref().is_none_or(|best| reach(&run) > reach(&best.2)) {
                 best = Some((instance, wanted, run));
             }
             if is_whole {
@@ -121,16 +121,19 @@ impl Session {
             }
         }
         if let Some(reading) = readings.get(made) {
+            // The reason is sought after the new events that enable the step, if there are such.
+            let bare = wanted[made].iter().map(|wish| Wish { conditions: Vec::new(), ..wish.clone() });
+            let looser = [&wanted[..made], &[bare.collect()]].concat();
+            let mut run = follow(&self.system, &self.instance, &looser, &silent, WINDOW, &|| solver.is_out_of_time());
+            if !silent.is_empty() && reach(&run) > made && run.steps.pop().is_some() {
+                self.steps = run.steps;
+            }
             let refusal = self.refusal(reading, &wanted[made], made + 1, source);
             replay.failed = Some(made + 1);
-            match is_cut {
-                true => {
-                    _ = replay
-                        .health
-                        .doubts
-                        .insert(format!("{}; but not all ways to get there were tried", refusal.message))
-                }
-                false => replay.health.violation = Some(refusal),
+            if is_cut {
+                replay.health.doubts.insert(format!("{}; but not all ways to get there were tried", refusal.message));
+            } else {
+                replay.health.violation = Some(refusal);
             }
         }
         Ok(replay)
@@ -152,29 +155,23 @@ impl Session {
             (Values::new(), Vec::new(), Instances::new(machine, given, fuel).known());
         for (name, text) in &script.constants {
             let term = find(name, declared, place, "a set or a constant of this model")?;
-            let counted = text.strip_prefix("any set of ").and_then(|rest| rest.strip_suffix(" members")?.parse().ok());
             if term.is_var() {
                 constants.insert(name.clone(), text.clone());
-            } else if let Some(size) = counted.filter(|size| (1..=1_000_000).contains(size)) {
-                sizes.entry(name.clone()).or_insert(size);
-            } else if text != "any infinite set" {
-                let listing = Text::read(sources, &format!("{place}, {name}"), text)?;
-                let members =
-                    listing.listed().ok_or_else(|| error(format!("{place}: `{name}` must list its members")))?;
-                let own = |member: &Symbol| {
-                    declared.iter().find(|other| other.name() == Some(*member) && other.ty().set() == term.ty())
-                };
-                if !members.iter().filter_map(own).any(|constant| known.get(*constant).is_some()) {
-                    sizes.entry(name.clone()).or_insert(members.len());
-                    places.extend(
-                        members.iter().enumerate().filter_map(|(number, member)| Some((*own(member)?, number))),
-                    );
-                }
+                continue;
+            }
+            let (size, members) = carrier(term, text, declared, &format!("{place}, {name}"), sources)?;
+            let fixed = term.name().and_then(|carrier| known.universe.size(carrier));
+            if let Some(fixed) = fixed.filter(|fixed| size != Some(*fixed) && !given.contains_key(name)) {
+                return Err(error(format!("{place}: the axioms give `{name}` {}", count(fixed, "member"))));
+            }
+            if members.iter().all(|(constant, _)| known.get(*constant).is_none()) {
+                size.into_iter().for_each(|size| _ = sizes.entry(name.clone()).or_insert(size));
+                places.extend(members);
             }
         }
         let mut instances = Instances::new(machine, &sizes, fuel);
         places.into_iter().for_each(|(constant, number)| instances.give(constant, Value::Int(number.into())));
-        let constants = read_all(&constants, declared, place, "a constant", sources)?;
+        let constants = read_all(&constants, declared, place, "a constant", (sources, declared))?;
         let texts =
             readings.iter().flat_map(|reading| reading.parameters.iter().chain(&reading.changes)).chain(&constants);
         for Member { carrier, number, .. } in texts.flat_map(|(_, text)| text.members(&names)) {
@@ -204,7 +201,7 @@ impl Session {
         let after = Vec::from_iter(after.map(|(x, value)| x.primed().equals(value)));
         let mut wanted = Wanted::new();
         for (index, Move { event, matches, .. }) in self.system.moves.iter().enumerate() {
-            for way in matches {
+            for (number, way) in matches.iter().enumerate() {
                 let chain = Vec::from_iter([event].into_iter().chain(&way.events).take(level + 1));
                 if chain.get(level).is_none_or(|event| event.name.text != reading.entry.event.as_str()) {
                     continue;
@@ -215,7 +212,7 @@ impl Session {
                     lost.map_or(name, |at| dropped_name(name, self.machine.lineage().count() - at - 1))
                 };
                 let conditions = parameters.iter().map(|(name, value)| here(*name).equals(*value)).chain(after.clone());
-                wanted.push((index, conditions.collect()));
+                wanted.push(Wish { index, way: (level > 0).then_some(number), conditions: conditions.collect() });
             }
         }
         wanted.dedup();
@@ -225,11 +222,11 @@ impl Session {
     /// That the step with a number cannot be made after those of the session.
     fn refusal(&self, reading: &Reading, wanted: &Wanted, number: usize, source: &Machine) -> Violation {
         let (name, machine) = (&reading.entry.event, self.machine.name.text);
-        let due = wanted.iter().find(|(index, _)| self.moves().contains(index));
+        let due = wanted.iter().find(|wish| self.moves().contains(&wish.index));
         let (why, span, values) = match (due, reading.event) {
-            (Some((index, conditions)), _) => {
-                let obstacle = obstacle(&self.system, &self.state(), *index, conditions);
-                let own = self.system.moves[*index].event.name.text;
+            (Some(wish), _) => {
+                let obstacle = obstacle(&self.system, &self.state(), wish);
+                let own = self.system.moves[wish.index].event.name.text;
                 let within = if own == name.as_str() { String::new() } else { format!("in `{own}`, ") };
                 (within + &obstacle.message, obstacle.span, obstacle.values)
             }
@@ -257,14 +254,14 @@ impl<'a> Reading<'a> {
                 &event.parameter_terms(),
                 place,
                 &format!("a parameter of `{}`", entry.event),
-                sources,
+                (sources, &source.names()),
             )
         });
         Ok(Reading {
             entry,
             event,
             parameters: parameters.transpose()?.unwrap_or_default(),
-            changes: read_all(&entry.changes, &variables, place, &what, sources)?,
+            changes: read_all(&entry.changes, &variables, place, &what, (sources, &source.names()))?,
             unchanged: entry
                 .unchanged
                 .iter()
@@ -272,6 +269,33 @@ impl<'a> Reading<'a> {
                 .collect::<Result<_, _>>()?,
         })
     }
+}
+
+/// The size that a file gives a carrier set, unless it is infinite, and the constants among its members with their places.
+fn carrier(
+    set: Term,
+    text: &str,
+    declared: &[Term],
+    place: &str,
+    sources: &mut Sources,
+) -> Result<(Option<usize>, Vec<(Term, usize)>), Errors> {
+    let counted = text.strip_prefix("any set of ").and_then(|rest| rest.strip_suffix(" members")?.parse().ok());
+    let counted = counted.filter(|size| (1..=1_000_000).contains(size));
+    if counted.is_some() || text == "any infinite set" {
+        return Ok((counted, Vec::new()));
+    }
+    let listing = Text::value(sources, place, text, declared)?;
+    let members = listing.listed().ok_or_else(|| error(format!("{place}: the set must list its members")))?;
+    let mut constants = Vec::new();
+    for (number, member) in members.iter().enumerate() {
+        let constant = declared.iter().find(|other| other.name() == Some(*member) && other.ty().set() == set.ty());
+        let is_made_up = Member::called(*member, declared).is_some_and(|own| own.name.ty().set() == set.ty());
+        if members[..number].contains(member) || (constant.is_none() && !is_made_up) {
+            return Err(error(format!("{place}: `{member}` is listed twice, or is no name for a member")));
+        }
+        constants.extend(constant.map(|constant| (*constant, number)));
+    }
+    Ok((Some(members.len()), constants))
 }
 
 /// The smallest first.

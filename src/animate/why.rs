@@ -1,7 +1,8 @@
 //! Why a move cannot be made.
 
+use super::formulas::MEMBER;
 use crate::eval::{Coverage, Evaluator, Stuck};
-use crate::explore::{FUEL, Move, System};
+use crate::explore::{FUEL, Move, System, Wish};
 use crate::logic::{Symbol, Term, well_definedness};
 use crate::source::Span;
 use crate::verdict::{Values, shown};
@@ -24,14 +25,14 @@ struct Part {
 }
 
 /// The first part that no values meet together with those before it. Conditions on the parameters alone come first.
-pub fn obstacle(system: &System, state: &Evaluator, index: usize, conditions: &[Term]) -> Obstacle {
-    let (Move { event, matches, .. }, mut evaluator) = (&system.moves[index], state.clone());
-    let (parameters, way) = (event.parameter_terms(), matches.first().cloned().unwrap_or_default());
+pub fn obstacle(system: &System, state: &Evaluator, wish: &Wish) -> Obstacle {
+    let (Move { event, matches, .. }, mut evaluator) = (&system.moves[wish.index], state.clone());
+    let (parameters, way) = (event.parameter_terms(), matches.get(wish.way.unwrap_or(0)).cloned().unwrap_or_default());
     for x in system.variables[..system.own].iter().filter(|x| event.frame().all(|assigned| assigned != **x)) {
         state.get(*x).inspect(|value| evaluator.set(x.primed(), (*value).clone()));
     }
     let late = Vec::from_iter(system.variables.iter().map(|x| x.primed()).chain(way.open.iter().copied()));
-    let asked = conditions.iter().flat_map(|condition| condition.conjuncts());
+    let asked = wish.conditions.iter().flat_map(|condition| condition.conjuncts());
     let (last, first): (Vec<Part>, Vec<Part>) = asked
         .map(|term| Part { term, span: event.name.span, what: None })
         .partition(|part| part.term.mentions_any(&late));
@@ -48,7 +49,7 @@ pub fn obstacle(system: &System, state: &Evaluator, index: usize, conditions: &[
         span: action.span,
         what: Some(format!("action `{}`", action.label.text)),
     }));
-    let demands = way.demands.iter().filter(|_| matches.len() == 1);
+    let demands = way.demands.iter().filter(|_| matches.len() == 1 || wish.way.is_some());
     parts.extend(demands.map(|demand| Part { term: demand.term, span: demand.span, what: Some(demand.what.clone()) }));
     parts.extend(last);
     let open =
@@ -85,7 +86,7 @@ fn blame(evaluator: &mut Evaluator, open: &[Term], before: &[Part], part: &Part)
         }
     }
     let mut values = shown(&mut evaluator, part.term.free().iter().copied().filter(|name| !unknown.contains(name)));
-    values.retain(|name, value| name != value);
+    values.retain(|name, value| !name.starts_with(MEMBER) && name != value);
     let unknown = Vec::from_iter(unknown.iter().map(|name| format!("`{}`", written(*name))));
     let how = match &unknown[..] {
         _ if is_undefined => "is ill-defined".to_owned(),
@@ -102,7 +103,7 @@ fn blame(evaluator: &mut Evaluator, open: &[Term], before: &[Part], part: &Part)
     Some(Obstacle { message, span: part.span, values, is_certain: true })
 }
 
-/// A parameter that a refinement drops, by the name that it was declared with.
+/// A parameter that a refinement drops, or a member, by the name that it is written with.
 fn written(name: Term) -> Term {
     Term::var(Symbol::new(plain(&name.to_string())), name.ty())
 }

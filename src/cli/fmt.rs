@@ -10,7 +10,7 @@ use super::{BAD_INPUT, output};
 use crate::emit::{Layout, Notation, format};
 use crate::load::{Format, Overlays, holds_nothing, load, read_limited, skipped};
 use crate::logic::Op;
-use crate::source::{Encoding, Sources, decode, write_atomically};
+use crate::source::{Sources, decode, encode, write_atomically};
 use crate::{model, report};
 
 const EXAMPLES: &str = "\
@@ -127,24 +127,4 @@ fn text_files(folder: &Path) -> io::Result<Vec<PathBuf>> {
         }
     }
     Ok(found)
-}
-
-/// The text in the encoding of the bytes that it came from, with their mark. UTF-8 takes over where Windows-1252 cannot.
-fn encode(text: &str, encoding: Encoding, original: &[u8]) -> Vec<u8> {
-    let wide = |unit: fn(u16) -> [u8; 2]| {
-        let mark = original.starts_with(&unit(0xFEFF)).then_some(0xFEFF);
-        mark.into_iter().chain(text.encode_utf16()).flat_map(unit).collect()
-    };
-    match encoding {
-        Encoding::Utf8 => text.into(),
-        Encoding::Utf8WithMark => format!("\u{feff}{text}").into(),
-        Encoding::Utf16Le => wide(u16::to_le_bytes),
-        Encoding::Utf16Be => wide(u16::to_be_bytes),
-        Encoding::Utf32Le => format!("\u{feff}{text}").chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
-        Encoding::Utf32Be => format!("\u{feff}{text}").chars().flat_map(|c| u32::from(c).to_be_bytes()).collect(),
-        Encoding::Windows1252 => match encoding_rs::WINDOWS_1252.encode(text) {
-            (bytes, _, false) => bytes.into_owned(),
-            _ => text.into(),
-        },
-    }
 }

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use clap::Args;
 use indexmap::IndexMap;
 
-use super::options::named_machines;
-use crate::animate::trace_file;
+use super::options::checked_machines;
+use crate::animate::{Script, trace_file};
 use crate::eval::Evaluator;
 use crate::explore::{Step, System};
-use crate::load::{Overlays, load};
-use crate::model::{Component, Machine};
+use crate::load::{Overlays, load, read_file};
+use crate::model::Machine;
 use crate::modelcheck::{described, valuation};
 use crate::report::trace_picture;
-use crate::source::{Diagnostic, write_atomically};
+use crate::source::{Diagnostic, Sources, write_atomically};
 use crate::verify::{Options, Run};
 
 #[derive(Args)]
@@ -52,15 +52,7 @@ impl Instance {
 
     /// The machines that are named, or else all, but for those with errors.
     pub fn machines(&self, run: &Run, names: &[String]) -> Result<Vec<Arc<Machine>>, Vec<Diagnostic>> {
-        let mut machines = match names {
-            [] => run.model.machines().cloned().collect(),
-            names => named_machines(&run.model, names).map_err(|error| vec![*error])?,
-        };
-        machines.retain(|machine| run.is_checked(&Component::Machine(machine.clone())));
-        if machines.is_empty() {
-            let error = Diagnostic::error("missing-machine", None, "there is no machine to explore");
-            return Err(Vec::from_iter((!run.has_errors()).then_some(error)));
-        }
+        let machines = checked_machines(run, names)?;
         self.check_sizes(&machines).map(|()| machines)
     }
 
@@ -122,8 +114,13 @@ impl Saved<'_> {
     }
 }
 
+/// It replaces only a trace, a picture or an empty file.
 pub(super) fn write(path: &Path, text: &str) -> Result<(), Box<Diagnostic>> {
     let failure =
-        |error| Diagnostic::error("cannot-write", None, format!("cannot write `{}`: {error}", path.display()));
-    Ok(write_atomically(path, text.as_bytes()).map_err(failure)?)
+        |why: &str| Diagnostic::error("cannot-write", None, format!("cannot write `{}`: {why}", path.display()));
+    let old = if path.is_file() { read_file(path)? } else { Vec::new() };
+    if !old.is_empty() && !old.starts_with(b"<svg") && Script::read(path, &mut Sources::default()).is_err() {
+        return Err(failure("it exists, and is neither a trace nor a picture").into());
+    }
+    Ok(write_atomically(path, text.as_bytes()).map_err(|error| failure(&error.to_string()))?)
 }

@@ -7,6 +7,7 @@ mod convert;
 mod explain;
 mod explore;
 mod fmt;
+mod infer;
 mod instance;
 mod lsp;
 mod options;
@@ -18,7 +19,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::solver;
-use crate::verify::on_threads;
+use crate::source::threads::on_threads;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,6 +44,7 @@ enum Command {
     Pos(pos::Pos),
     Explore(explore::Explore),
     Animate(animate::Animate),
+    Infer(infer::Infer),
     Analyze(analyze::Analyze),
     Convert(convert::Convert),
     Fmt(fmt::Fmt),
@@ -69,6 +71,7 @@ pub fn main() -> ExitCode {
         Command::Pos(pos) => pos.run(),
         Command::Explore(explore) => explore.run(),
         Command::Animate(animate) => animate.run(),
+        Command::Infer(infer) => infer.run(),
         Command::Analyze(analyze) => analyze.run(),
         Command::Convert(convert) => convert.run(),
         Command::Fmt(fmt) => fmt.run(),

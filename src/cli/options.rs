@@ -9,12 +9,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use indexmap::IndexSet;
 
-use crate::model::{Machine, Model};
+use crate::model::{Component, Machine, Model};
 use crate::report::Format;
 use crate::solver::External;
 use crate::source::Diagnostic;
 use crate::source::limits::STACK_BYTES;
-use crate::verify::Options;
+use crate::verify::{Options, Run};
 
 /// Which obligations there are.
 #[derive(Args, Default)]
@@ -98,6 +98,20 @@ pub(super) fn named_machines(model: &Model, names: &[String]) -> Result<Vec<Arc<
     names.iter().collect::<IndexSet<_>>().into_iter().map(named).collect()
 }
 
+/// The machines that are named, or else all, but for those with errors.
+pub(super) fn checked_machines(run: &Run, names: &[String]) -> Result<Vec<Arc<Machine>>, Vec<Diagnostic>> {
+    let mut machines = match names {
+        [] => run.model.machines().cloned().collect(),
+        names => named_machines(&run.model, names).map_err(|error| vec![*error])?,
+    };
+    machines.retain(|machine| run.is_checked(&Component::Machine(machine.clone())));
+    if machines.is_empty() {
+        let error = Diagnostic::error("missing-machine", None, "there is no machine");
+        return Err(Vec::from_iter((!run.has_errors()).then_some(error)));
+    }
+    Ok(machines)
+}
+
 /// Each job reserves a deep stack and the allocator's arenas, which count against a cap such as `ulimit -v`.
 fn most_jobs() -> usize {
     const JOB_BYTES: usize = 4 * STACK_BYTES;
@@ -131,7 +145,7 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
         .ok_or("expected I/N with 1 ≤ I ≤ N, such as 2/4".into())
 }
 
-fn seconds(text: &str) -> Result<Duration, String> {
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero()).ok_or("expected a positive number of seconds".into())
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::logic::{Op, Term};
-use crate::model::{Context, Fact, Name, Role};
+use crate::model::{Context, Fact, Machine, Name, Role};
 use crate::obligations::{Kind, Obligation};
 use crate::source::{Sources, Span};
 use crate::verdict::Repair;
@@ -108,6 +108,49 @@ impl Addition {
     }
 }
 
+/// An invariant as it is to be written.
+#[derive(Clone)]
+pub struct Insertion {
+    pub label: String,
+    pub formula: String,
+    /// The stated invariant that it must come before, if it is not to follow them all.
+    pub before: Option<usize>,
+}
+
+/// The edits that add invariants to a machine in text, in order of place. Each is a new line where the layout allows.
+pub fn new_invariants(machine: &Machine, sources: &Sources, all: &[Insertion]) -> Option<Vec<(Span, String)>> {
+    let file = machine.name.span.file;
+    let text = &Some(sources.get(file)).filter(|source| source.origin.is_none())?.text;
+    let last = machine.invariants.last();
+    // CamilleX has a colon after each label.
+    let colon =
+        last.is_some_and(|fact| text.get(fact.label.span.end as usize..).is_some_and(|rest| rest.starts_with(':')));
+    let mut edits: Vec<(Span, String)> = Vec::new();
+    for Insertion { label, formula, before: next } in all {
+        let line = format!("@{label}{} {formula}", if colon { ":" } else { "" });
+        let (range, new) = match (next, last) {
+            (Some(next), _) => before(text, machine.invariants.get(*next)?, &line)?,
+            (None, Some(last)) => after(text, last, &line)?,
+            (None, None) => {
+                let (at, gap) =
+                    end_of_line(text, machine.variables.last()?.span.end as usize, machine.name.span.start as usize)?;
+                (
+                    at..at,
+                    format!(
+                        "{}{gap}  {line}",
+                        if edits.is_empty() { format!("{gap}invariants") } else { String::new() }
+                    ),
+                )
+            }
+        };
+        match edits.last_mut().filter(|(span, _)| span.range() == range) {
+            Some((_, earlier)) => *earlier += &new,
+            None => edits.push((Span::new(file, range), new)),
+        }
+    }
+    Some(edits)
+}
+
 type Edit = (std::ops::Range<usize>, String);
 
 fn is_in_use(label: &str, facts: &[Arc<Fact>], obligation: &Obligation) -> bool {
@@ -136,11 +179,22 @@ fn before(text: &str, fact: &Fact, line: &str) -> Option<Edit> {
 }
 
 fn after(text: &str, fact: &Fact, line: &str) -> Option<Edit> {
-    let gap = separator(text, label_start(text, fact.label)?);
-    let rest = text.get(fact.span.end as usize..)?.lines().next().unwrap_or_default();
-    // A comment stays with the formula that it follows.
-    let end = fact.span.end as usize + if gap != " " && rest.trim_start().starts_with("//") { rest.len() } else { 0 };
-    Some((end..end, format!("{gap}{line}")))
+    let start = label_start(text, fact.label)?;
+    let (at, gap) = end_of_line(text, fact.span.end as usize, start)?;
+    let more = if gap != " " && separator(text, start) == " " { "  " } else { "" };
+    Some((at..at, format!("{gap}{more}{line}")))
+}
+
+/// Where to go on after `end`, and with what: a new line, indented as that of `like` is, unless more follows on the line.
+/// A comment stays with what it follows.
+fn end_of_line(text: &str, end: usize, like: usize) -> Option<(usize, String)> {
+    let rest = text.get(end..)?.lines().next().unwrap_or_default();
+    let is_last = rest.trim().is_empty()
+        || rest.trim().starts_with("//")
+        || (rest.trim().starts_with("/*") && rest.trim().ends_with("*/"));
+    let line = &text[text.get(..like)?.rfind('\n').map_or(0, |end| end + 1)..];
+    let first = text.len() - line.trim_start().len();
+    Some(if is_last { (end + rest.len(), separator(text, first)) } else { (end, " ".into()) })
 }
 
 /// `head` runs from the name of an event that has no guards to its first action.

@@ -1,6 +1,7 @@
 //! What a modeller is told of a false obligation: the counterexample, a trace to it, and a repair.
 
 mod edit;
+mod lemmas;
 mod present;
 mod repair;
 mod trace;
@@ -12,19 +13,36 @@ use crate::solver::Solver;
 use crate::source::Sources;
 use crate::verdict::{Counterexample, Outcome};
 
-/// A `disproved` outcome, if a counterexample is found and confirmed.
-pub fn disprove(obligation: &Obligation, sources: &Sources, effort: Effort, solver: &mut Solver) -> Option<Outcome> {
+pub use edit::{Insertion, new_invariants};
+pub use lemmas::insertions;
+
+/// A `disproved` outcome, if a counterexample is found and confirmed. With `explains` it gets a trace and a repair.
+pub fn disprove(
+    obligation: &Obligation,
+    sources: &Sources,
+    effort: Effort,
+    explains: bool,
+    solver: &mut Solver,
+) -> Option<Outcome> {
     let problem = Problem::new(&obligation.sequent.hypotheses.terms(), obligation.sequent.goal);
     let mut found = shrink(&problem, find(&problem, effort, solver)?);
+    if !explains {
+        return Some(Outcome::disproved(present::counterexample(obligation, &problem, &found.valuation)));
+    }
     let pursuit = trace::pursue(obligation, &found.valuation, solver);
     if let Some(at_end) = pursuit.as_ref().and_then(|pursuit| pursuit.counterexample(&problem)) {
         found = at_end;
     }
-    let repair = repair::suggest(obligation, &problem, &found, pursuit.as_ref(), solver);
+    let addition = repair::suggest(obligation, &problem, &found, pursuit.as_ref(), solver);
+    let unreached = pursuit.as_ref().filter(|pursuit| !pursuit.has_trace());
+    let repair = addition
+        .map(|addition| addition.repair(obligation, sources))
+        .or_else(|| lemmas::repair(obligation, &unreached?.survey, sources, solver));
+    let help =
+        (repair.is_none() && unreached.is_some()).then(|| "`ebprove infer` looks for the missing invariants".into());
     let counterexample = Counterexample {
         reach: pursuit.map(|pursuit| pursuit.reach(obligation, &found.valuation)),
         ..present::counterexample(obligation, &problem, &found.valuation)
     };
-    let repairs = Vec::from_iter(repair.map(|addition| addition.repair(obligation, sources)));
-    Some(Outcome { repairs, ..Outcome::disproved(counterexample) })
+    Some(Outcome { repairs: Vec::from_iter(repair), help, ..Outcome::disproved(counterexample) })
 }

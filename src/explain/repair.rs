@@ -1,7 +1,8 @@
-//! A guard, invariant or axiom that would discharge a false obligation.
+//! A guard, an axiom or a fact of finiteness that would discharge a false obligation.
 //!
 //! Simple predicates are tried on valuations near the counterexample. One is offered only if the prover shows that it
-//! is well-defined and suffices, and some valuation shows that it does not contradict the hypotheses.
+//! is well-defined and suffices, and some valuation shows that it does not contradict the hypotheses. A guard is
+//! offered only for a failure that can be reached, and only if it stops no event from happening.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -12,6 +13,7 @@ use super::edit::{Addition, Place};
 use super::present;
 use super::trace::Pursuit;
 use crate::eval::Evaluator;
+use crate::kernel::simplify::simplify;
 use crate::logic::{Op, Substitution, Term, Type, well_definedness};
 use crate::model::{Event, Machine, Role};
 use crate::obligations::{Kind, Obligation};
@@ -37,8 +39,8 @@ pub fn suggest(
     let mut counterexample = found.valuation.clone();
     counterexample.fuel = FUEL;
     let culprit = present::culprit(goal, problem, &mut counterexample);
-    let unreached = pursuit.filter(|pursuit| !pursuit.has_trace());
-    let mut candidates = candidates(obligation, &counterexample, culprit, unreached.is_some());
+    let reached = pursuit.filter(|pursuit| pursuit.has_trace());
+    let mut candidates = candidates(obligation, &counterexample, culprit);
     candidates.retain(|candidate| candidate.size() <= NODES && counterexample.holds(*candidate) == Ok(false));
     if candidates.is_empty() {
         return None;
@@ -54,9 +56,7 @@ pub fn suggest(
         if !admitted.is_empty() && !admitted.contains(&false) {
             // What forbids most of the harmless cases too is no repair, unless it is true anyway.
             let is_mild = 2 * admitted.len() > good || predicate.op() == Op::Finite;
-            let places = places(obligation, predicate, unreached)
-                .into_iter()
-                .filter(|place| is_mild || *place == Place::Invariant);
+            let places = places(obligation, predicate, reached.is_some()).into_iter().filter(|_| is_mild);
             ranked.extend(places.map(|place| (Addition { place, predicate }, admitted.len())));
         }
     }
@@ -65,7 +65,7 @@ pub fn suggest(
         (!(is_finiteness && predicate.free().is_empty()), !is_finiteness, *place, predicate.size(), Reverse(*admitted))
     });
     let is_likely = |addition: &Addition| {
-        conditions(addition, obligation, unreached.is_some())
+        conditions(addition, obligation)
             .iter()
             .all(|(hypotheses, goal)| guess(&Problem::new(hypotheses, *goal), None, 3_000).is_none())
     };
@@ -73,20 +73,22 @@ pub fn suggest(
         ranked.chunk_by(|a, b| a.0.place == b.0.place).map(|group| group.iter().map(|(addition, _)| *addition));
     let mut likely = groups.flat_map(|group| group.take(4 * PROOFS).filter(is_likely).take(PROOFS));
     likely.find(|addition| {
-        conditions(addition, obligation, unreached.is_some())
+        conditions(addition, obligation)
             .iter()
             .all(|(hypotheses, goal)| prove::prove(hypotheses, *goal, Effort::Quick, solver).is_some())
+            && (addition.place != Place::Guard
+                || reached.is_some_and(|runs| runs.keep_events(obligation, addition.predicate)))
     })
 }
 
 /// The sequents that must be valid: it discharges the obligation, it is well-defined, and every event keeps it.
-fn conditions(addition: &Addition, obligation: &Obligation, is_unreached: bool) -> Vec<(Vec<Term>, Term)> {
+fn conditions(addition: &Addition, obligation: &Obligation) -> Vec<(Vec<Term>, Term)> {
     let (predicate, sequent) = (addition.predicate, &obligation.sequent);
     let mut all = vec![
         ([sequent.hypotheses.terms(), vec![predicate]].concat(), sequent.goal),
         (addition.hypotheses(obligation), well_definedness(predicate)),
     ];
-    if let (Place::Invariant, true, Some(machine)) = (addition.place, is_unreached, obligation.component.as_machine()) {
+    if let (Place::Invariant, Some(machine)) = (addition.place, obligation.component.as_machine()) {
         all.extend(preservation(machine, predicate));
     }
     all
@@ -105,7 +107,7 @@ fn preservation(machine: &Machine, predicate: Term) -> Vec<(Vec<Term>, Term)> {
 }
 
 /// Where a predicate could be added.
-fn places(obligation: &Obligation, predicate: Term, unreached: Option<&Pursuit>) -> Vec<Place> {
+fn places(obligation: &Obligation, predicate: Term, is_reached: bool) -> Vec<Place> {
     let (constants, machine) = (present::constants(obligation), obligation.component.as_machine());
     let is_typed = |name: &Term| obligation.sequent.hypotheses.iter().any(|fact| fact.term.mentions(*name));
     let names: Vec<Term> = predicate.free().iter().copied().filter(|name| !constants.contains(name)).collect();
@@ -121,10 +123,9 @@ fn places(obligation: &Obligation, predicate: Term, unreached: Option<&Pursuit>)
     if names.is_empty() {
         return Vec::from_iter((!predicate.free().is_empty() || is_finiteness).then_some(Place::Axiom));
     }
-    let is_invariant =
-        names.iter().all(is_variable) && (is_finiteness || unreached.is_some_and(|states| states.always(predicate)));
+    let is_invariant = names.iter().all(is_variable) && is_finiteness;
     let is_guard = event
-        .filter(|event| !event.is_initialisation())
+        .filter(|event| is_reached && !event.is_initialisation())
         .is_some_and(|event| names.iter().all(|name| is_variable(name) || event.parameter_terms().contains(name)));
     is_invariant.then_some(Place::Invariant).into_iter().chain(is_guard.then_some(Place::Guard)).collect()
 }
@@ -133,13 +134,13 @@ fn candidates(
     obligation: &Obligation,
     counterexample: &Evaluator,
     (conjunct, culprit): (Option<usize>, Term),
-    as_invariant: bool,
 ) -> IndexSet<Term> {
     const INGREDIENTS: usize = 14;
     let goal = obligation.sequent.goal;
     let failing = conjunct.map_or(goal, |index| goal.conjuncts()[index]);
     let mut parts: Vec<Term> = Vec::new();
-    failing.visit(&mut |part| {
+    let before = obligation.subject.iter().map(|fact| fact.term).filter(|_| obligation.kind == Kind::Inv);
+    Term::and([failing].into_iter().chain(before)).visit(&mut |part| {
         let is_small = !part.ty().is_predicate() && !part.is_type() && part.size() <= 3;
         parts.extend((is_small && part.free().iter().all(|name| failing.mentions(*name))).then_some(part));
     });
@@ -156,11 +157,15 @@ fn candidates(
         .carriers()
         .map(|(carrier, _)| Term::of_type(Type::carrier(carrier)).under(Op::Finite))
         .collect();
+    let constants = present::constants(obligation);
+    let is_constant = |term: Term| term.free().iter().all(|name| constants.contains(name));
     for &a in parts.iter().filter(|part| !part.free().is_empty()) {
         if a.ty().is_set() {
             all.extend([a.under(Op::Finite), a.non_empty()]);
         }
-        for &b in parts.iter().filter(|b| **b != a) {
+        // What varies stands on the left.
+        let is_turned = |b: Term| b.ty() == a.ty() && !a.ty().is_set() && is_constant(a) && !is_constant(b);
+        for &b in parts.iter().filter(|b| **b != a && !is_turned(**b)) {
             let comparisons: &[Op] = match a.ty() {
                 ty if b.ty().element() == Some(ty) => &[Op::In, Op::NotIn],
                 ty if ty != b.ty() => &[],
@@ -174,16 +179,12 @@ fn candidates(
             all.extend(comparisons.iter().map(|op| a.join(*op, b)));
         }
     }
-    all.extend([culprit, failing]);
-    if let Some(event) = obligation.event.as_ref().filter(|_| as_invariant) {
-        let parameters = event.parameter_terms();
-        let guards: Vec<Term> = event.conditions().flat_map(|guard| guard.term.conjuncts()).collect();
-        let conditions: Vec<Term> = guards.iter().copied().filter(|guard| !guard.mentions_any(&parameters)).collect();
-        let weakened: Vec<Term> =
-            conditions.iter().flat_map(|guard| all.iter().map(|atom| guard.implies(*atom))).collect();
-        all.extend(weakened);
-        all.extend((!guards.is_empty()).then(|| Term::forall(&parameters, Term::and(guards).implies(failing))));
-    }
+    // An abstract guard and a condition of well-definedness are what a modeller would write. Other goals are not.
+    let is_guard = matches!(obligation.kind, Kind::Wd | Kind::Grd);
+    all.extend([culprit, failing].into_iter().filter(|_| is_guard).map(|goal| {
+        let is_padded = goal.any(&mut |part| part.ty().is_predicate() && part.free().is_empty());
+        if is_padded { simplify(goal) } else { goal }
+    }));
     all
 }
 

@@ -1,53 +1,41 @@
 //! Whether a machine can reach the failure, in one of a few small instances.
 
-use indexmap::IndexSet;
+use std::sync::Arc;
 
 use super::present;
 use crate::eval::Evaluator;
-use crate::explore::System;
-use crate::logic::{Op, Term, Type};
-use crate::modelcheck::{Limits, Survey};
+use crate::explore::{End, System};
+use crate::logic::Term;
+use crate::model::{Event, Fact, Role};
+use crate::modelcheck::{Limits, Survey, described, instance_of, probe};
 use crate::obligations::{Kind, Obligation};
 use crate::refute::{Found, Problem, guess};
 use crate::solver::Solver;
 use crate::verdict::{Reach, Values, shown};
 
-const FUEL: u64 = 1_000_000;
-
 pub struct Pursuit {
     system: System,
-    survey: Survey,
+    pub survey: Survey,
 }
 
 /// `None` for an obligation that no trace bears on, and for a machine that cannot be started.
 pub fn pursue(obligation: &Obligation, counterexample: &Evaluator, solver: &mut Solver) -> Option<Pursuit> {
     let (machine, sequent) = (obligation.component.as_machine()?, &obligation.sequent);
-    let property = match obligation.kind {
-        Kind::Inv => obligation.subject.as_ref()?.term,
-        Kind::Dlf => Term::and(sequent.hypotheses.local().iter().map(|fact| fact.term)).implies(sequent.goal),
-        _ => return None,
-    };
-    let system = System::watching(machine, property, obligation.event.as_ref());
-    let first = instance(&present::constants(obligation), counterexample);
-    let survey = Survey::of(machine, &system, &Limits::brief(), Some(first), solver);
     let is_start = obligation.event.as_ref().is_some_and(|event| event.is_initialisation());
+    let system = match obligation.kind {
+        Kind::Inv => System::watching(machine, obligation.subject.as_ref()?.term, obligation.event.as_ref()),
+        Kind::Dlf => {
+            let local = sequent.hypotheses.local().iter().map(|fact| fact.term);
+            System::watching(machine, Term::and(local).implies(sequent.goal), None)
+        }
+        Kind::Init | Kind::Cyc(_) | Kind::Req(_) | Kind::Qref | Kind::Prob => return None,
+        _ if is_start => return None,
+        _ => System::probing(machine, probe(obligation, machine)),
+    };
+    let first = instance_of(machine, counterexample);
+    let survey = Survey::of(machine, &system, &Limits::brief(), Some(first), solver);
     (survey.found.is_some() || (!is_start && survey.all().any(|visit| visit.search.states > 0)))
         .then_some(Pursuit { system, survey })
-}
-
-/// The carrier sets and constants of a valuation. A set that no formula of the sequent mentions gets two members.
-fn instance(constants: &IndexSet<Term>, valuation: &Evaluator) -> Evaluator {
-    let mut instance = Evaluator::new(valuation.universe.clone(), FUEL);
-    for &name in constants {
-        match (name.op(), valuation.get(name)) {
-            (Op::Carrier(carrier), _) if valuation.universe.all_of(Type::carrier(carrier)).is_err() => {
-                instance.universe.set_size(carrier, Some(2));
-            }
-            (_, Some(value)) => instance.set(name, value.clone()),
-            _ => {}
-        }
-    }
-    instance
 }
 
 fn agree<'a>(names: impl IntoIterator<Item = &'a Term>, a: &Evaluator, b: &Evaluator) -> bool {
@@ -72,20 +60,35 @@ impl Pursuit {
         } else {
             start.set_all(&self.system.variables, &last.after);
         }
+        if let End::Probe(index, values) = &trace.end {
+            start.set_all(&self.system.probes[*index].open, values);
+        }
         let given: Vec<Term> = problem.names.keys().copied().filter(|name| start.get(*name).is_some()).collect();
         guess(problem, Some(start.clone()), 20_000).filter(|found| agree(&given, &start, &found.valuation))
     }
 
-    /// Whether a predicate is true in an even sample of the states that were reached.
-    pub fn always(&self, predicate: Term) -> bool {
-        self.survey.all().all(|visit| {
-            let mut evaluator = visit.instance.clone();
-            evaluator.fuel = FUEL;
-            visit.search.sample.iter().all(|state| {
-                evaluator.set_all(&self.system.variables, state);
-                evaluator.holds(predicate) == Ok(true)
-            })
-        })
+    /// Whether each event that happens in some small instances still does once the obligation's has one more guard.
+    pub fn keep_events(&self, obligation: &Obligation, guard: Term) -> bool {
+        let (Some(machine), Some(event)) = (obligation.component.as_machine(), &obligation.event) else { return false };
+        let brief = Limits::brief();
+        let limits = Limits { work: brief.work / 8, levels: 3, sample: 0, depth: Some(0), ..brief };
+        let happening = |system: &System| {
+            let first = self.survey.found.as_ref().map(|(instance, _)| instance.clone());
+            let survey = Survey::of(machine, system, &limits, first, &mut Solver::absent());
+            Vec::from_iter((0..system.moves.len()).map(|index| survey.all().any(|visit| visit.search.happened[index])))
+        };
+        let (mut guarded, mut own) = (System::with_abstractions(machine, 0), Event::clone(event));
+        own.guards.push(Arc::new(Fact::new(event.name, guard, Role::Guard, machine.name.text, event.span)));
+        // The failing formula may be a guard that is defined only after the new one.
+        let failing =
+            own.guards.iter().position(|fact| fact.span.contains(obligation.span) && obligation.kind == Kind::Wd);
+        failing.into_iter().for_each(|at| own.guards[at..].rotate_right(1));
+        let Some(index) = guarded.moves.iter().position(|step| Arc::ptr_eq(&step.event, event)) else { return false };
+        guarded.moves[index].event = Arc::new(own);
+        let after = happening(&guarded);
+        let keeps_all =
+            || happening(&System::with_abstractions(machine, 0)).into_iter().zip(&after).all(|(was, is)| *is || !was);
+        after[index] && (!after.contains(&false) || keeps_all())
     }
 
     pub fn reach(&self, obligation: &Obligation, counterexample: &Evaluator) -> Reach {
@@ -98,6 +101,6 @@ impl Pursuit {
         let mut constants =
             if agree(&names, instance, counterexample) { Values::new() } else { shown(&mut evaluator, names) };
         constants.retain(|name, value| name != value);
-        Reach::Trace { constants, steps: crate::modelcheck::described(&self.system, &trace.steps, &evaluator) }
+        Reach::Trace { constants, steps: described(&self.system, &trace.steps, &evaluator) }
     }
 }

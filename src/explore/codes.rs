@@ -36,6 +36,10 @@ pub fn ones(mut bits: i64) -> impl Iterator<Item = i64> {
     })
 }
 
+fn size(value: &Value) -> usize {
+    4 + value.members().map_or(0, <[_]>::len)
+}
+
 impl Codes {
     /// For one thread alone.
     pub fn new(universe: &Universe) -> Codes {
@@ -47,8 +51,11 @@ impl Codes {
         Codes { common: Some(Arc::default()), ..Codes::new(universe) }
     }
 
+    /// Those of the common table, so that it is the same whichever thread has met a value.
     pub fn members(&self) -> usize {
-        self.members
+        let Some(common) = &self.common else { return self.members };
+        let common = common.lock().unwrap_or_else(PoisonError::into_inner);
+        self.members + common[self.own.len()..].iter().map(size).sum::<usize>()
     }
 
     /// How many values a type has, if their codes are the numbers below that.
@@ -128,7 +135,7 @@ impl Codes {
     }
 
     fn note(&mut self, value: Value) -> usize {
-        let size = 4 + value.members().map_or(0, <[_]>::len);
+        let size = size(&value);
         let (number, is_new) = self.own.insert_full(value);
         self.members += if is_new { size } else { 0 };
         number

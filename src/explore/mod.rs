@@ -19,7 +19,7 @@ pub mod window;
 
 pub use codes::Codes;
 pub use compile::{Code, Compiler, Fault};
-pub use follow::{Followed, Wanted, follow};
+pub use follow::{Followed, Wanted, Wish, follow};
 pub use graph::Graph;
 pub use rule::{Branch, Branching, Rule};
 pub use runtime::{Memo, Runtime};
@@ -30,4 +30,4 @@ pub use system::{Move, Probe, System, dropped_name, variables};
 pub use trace::{End, Trace};
 pub use walk::Walk;
 pub use walker::Site;
-pub use wander::wander;
+pub use wander::{roam, wander};

@@ -166,7 +166,7 @@ impl Searcher<'_> {
     }
 
     fn limit(&self) -> Option<Limit> {
-        let members = self.walkers.iter().map(|walker| walker.runtime.codes.members()).max().unwrap_or(0);
+        let members = self.walkers.first().map_or(0, |walker| walker.runtime.codes.members());
         let bytes = self.store.bytes() + 16 * self.store.len() + MEMBER_BYTES * members;
         let limits = [
             (Limit::Work, self.plan.most_work.is_some_and(|most| self.search.work > most)),

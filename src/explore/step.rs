@@ -35,6 +35,14 @@ impl Step {
         self.way.iter().for_each(|(way, values)| evaluator.set_all(&matches[*way].open, values));
     }
 
+    /// Whether the abstract machines cannot follow it, or the state after it meets a probe.
+    pub fn fails(&self, system: &System, instance: &Evaluator) -> bool {
+        let mut state = instance.clone();
+        state.set_all(&system.variables, &self.after);
+        let mut probes = system.probes.iter().filter(|probe| !probe.is_start);
+        self.way.is_none() || probes.any(|probe| !probe.values(&mut state, &[]).rows.is_empty())
+    }
+
     /// Whether all that it asks is well-defined and true in the evaluator's state. It leaves the step bound.
     pub fn is_allowed(&self, system: &System, evaluator: &mut Evaluator) -> bool {
         let Move { event, matches, .. } = &system.moves[self.index];

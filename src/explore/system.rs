@@ -89,6 +89,12 @@ impl System {
         System { watch: Some(Watch { property, culprit }), ..system }
     }
 
+    /// The machine, and its abstraction only if the probe speaks of variables that disappear. Nothing else is a failure.
+    pub fn probing(machine: &Machine, probe: Probe) -> System {
+        let system = System::watching(machine, Term::and(probe.conditions.clone()), None);
+        System { probes: vec![probe], watch: Some(Watch { property: Term::truth(true), culprit: None }), ..system }
+    }
+
     /// The nodes in its formulas.
     pub fn size(&self) -> usize {
         let demands = self.moves.iter().flat_map(|step| &step.matches).flat_map(Match::conditions);
@@ -106,7 +112,8 @@ impl System {
         (step.is_start || property.mentions_any(&written)).then(|| property.substitute(&primed))
     }
 
-    fn with_abstractions(machine: &Machine, levels: usize) -> System {
+    /// The machine together with so many of its abstractions, and no probes.
+    pub fn with_abstractions(machine: &Machine, levels: usize) -> System {
         let variables = variables_within(machine, levels);
         let gone = &variables[machine.variables.len()..];
         let step = |event: &Arc<Event>| {

@@ -1,6 +1,7 @@
 //! Random walks, for failures that lie too deep for the breadth-first search. The same plan gives the same walks.
 
 use fastrand::Rng;
+use indexmap::IndexSet;
 
 use super::codes::Codes;
 use super::search::Plan;
@@ -8,6 +9,7 @@ use super::symmetry::Classes;
 use super::system::System;
 use super::trace::{self, Trace};
 use super::walker::{Site, Successor, Walker};
+use crate::eval::Value;
 
 /// The most steps in a walk, by turns.
 const LENGTHS: [usize; 4] = [30, 100, 30, 400];
@@ -33,18 +35,37 @@ struct Wanderer<'a> {
 
 /// A failure that a walk meets within the plan's work, with the steps that it can do without taken out.
 pub fn wander(system: &System, plan: &Plan) -> Option<Trace> {
-    let walker = Walker::new(system, plan.runtime(Codes::new(&plan.instance.universe)), &Classes::default());
-    let (mut wanderer, mut rng) = (Wanderer { system, walker, plan, until: plan.most_work? }, Rng::with_seed(0));
-    let found =
+    let (mut wanderer, mut rng) = (Wanderer::new(system, plan), Rng::with_seed(0));
+    let walks =
         LENGTHS.iter().cycle().map_while(|length| wanderer.has_work().then(|| wanderer.walk(*length, &mut rng)));
-    let found = found.flatten().next()?;
+    let found = walks.filter_map(|(picks, site)| Some((picks, site?))).next()?;
     wanderer.until = wanderer.walker.runtime.work + 2 * wanderer.until;
     let (picks, site) = wanderer.shortened(found);
     let path = Vec::from_iter(picks.into_iter().map(|pick| pick.state));
     trace::along(system, &mut wanderer.walker, &path, site).filter(|trace| trace.replays(system, plan.instance))
 }
 
-impl Wanderer<'_> {
+/// The states along some walks, within the plan's work and up to its sample.
+pub fn roam(system: &System, plan: &Plan, seed: u64) -> Vec<Vec<Value>> {
+    let (mut wanderer, mut rng, mut states) = (Wanderer::new(system, plan), Rng::with_seed(seed), IndexSet::new());
+    let mut idle = 0;
+    for length in [12, 25, 60].into_iter().cycle() {
+        let known = states.len();
+        if !wanderer.has_work() || known >= plan.sample || idle > 12 {
+            break;
+        }
+        states.extend(wanderer.walk(length, &mut rng).0.into_iter().map(|pick| pick.state));
+        idle = if states.len() == known { idle + 1 } else { 0 };
+    }
+    states.iter().map(|state| wanderer.walker.values(state, &system.variables, &system.variables)).collect()
+}
+
+impl<'a> Wanderer<'a> {
+    fn new(system: &'a System, plan: &'a Plan) -> Wanderer<'a> {
+        let walker = Walker::new(system, plan.runtime(Codes::new(&plan.instance.universe)), &Classes::default());
+        Wanderer { system, walker, plan, until: plan.most_work.unwrap_or(0) }
+    }
+
     fn has_work(&self) -> bool {
         self.walker.runtime.work < self.until && !(self.plan.progress)(0)
     }
@@ -74,7 +95,7 @@ impl Wanderer<'_> {
     }
 
     /// Each walk favours some moves, so that one which has to be made often in a row gets its chance.
-    fn walk(&mut self, length: usize, rng: &mut Rng) -> Option<Failure> {
+    fn walk(&mut self, length: usize, rng: &mut Rng) -> (Vec<Pick>, Option<Site>) {
         let weights = Vec::from_iter(self.system.moves.iter().map(|_| [0.05, 1.0, 1.0, 8.0][rng.usize(..4)]));
         let mut picks: Vec<Pick> = Vec::new();
         while picks.len() < length && self.walker.runtime.work < self.until {
@@ -88,11 +109,11 @@ impl Wanderer<'_> {
                 wins
             };
             match self.look(&picks, is_better) {
-                Ok(pick) => picks.push(pick?),
-                Err(site) => return Some((picks, site)),
+                Ok(Some(pick)) => picks.push(pick),
+                end => return (picks, end.err()),
             }
         }
-        None
+        (picks, None)
     }
 
     /// Leaves out runs of steps, long ones first, as long as something still fails.

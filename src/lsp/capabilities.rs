@@ -7,6 +7,7 @@ use lsp_types::{
 use serde_json::Value;
 
 use super::completion::OPERATOR_CHARACTERS;
+use super::inference::INFER;
 use super::problems::APPLY_FIX;
 
 #[derive(Default)]
@@ -54,7 +55,8 @@ impl Abilities {
         };
         let triggers = OPERATOR_CHARACTERS.chars().map(String::from).collect();
         let rename = RenameOptions { prepare_provider: Some(true), ..Default::default() };
-        let commands = ExecuteCommandOptions { commands: vec![APPLY_FIX.into()], ..Default::default() };
+        let commands = (!self.takes_code_actions).then_some(APPLY_FIX).into_iter().chain([INFER]).map(String::from);
+        let commands = ExecuteCommandOptions { commands: commands.collect(), ..Default::default() };
         ServerCapabilities {
             position_encoding: Some(PositionEncodingKind::UTF16),
             text_document_sync: Some(sync.into()),
@@ -65,7 +67,7 @@ impl Abilities {
             document_highlight_provider: Some(true.into()),
             document_symbol_provider: Some(true.into()),
             code_action_provider: Some(true.into()),
-            execute_command_provider: (!self.takes_code_actions).then_some(commands),
+            execute_command_provider: Some(commands),
             code_lens_provider: Some(CodeLensOptions { resolve_provider: Some(false), ..Default::default() }),
             document_formatting_provider: Some(true.into()),
             rename_provider: Some(if self.prepares_renames { rename.into() } else { true.into() }),

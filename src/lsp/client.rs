@@ -55,6 +55,10 @@ impl Client {
         self.notify::<ShowMessageNotification>(ShowMessageParams { kind: MessageType::Error, message });
     }
 
+    pub fn tell(&self, message: String) {
+        self.notify::<ShowMessageNotification>(ShowMessageParams { kind: MessageType::Info, message });
+    }
+
     pub fn log(&self, message: String) {
         self.notify::<LogMessageNotification>(LogMessageParams { kind: MessageType::Log, message });
     }
@@ -78,19 +82,20 @@ impl Client {
         }
     }
 
-    pub fn begin_work(&self, job: i32) {
+    pub fn begin_work(&self, job: i32, title: &str) {
         if self.abilities.shows_progress {
             self.request::<WorkDoneProgressCreateRequest>(WorkDoneProgressCreateParams { token: job.into() });
         }
-        self.progress(
-            job,
-            WorkDoneProgressBegin { title: "Proving".into(), percentage: Some(0), ..Default::default() },
-        );
+        self.progress(job, WorkDoneProgressBegin { title: title.into(), percentage: Some(0), ..Default::default() });
     }
 
     pub fn report_work(&self, job: i32, done: usize, total: usize) {
         let (message, percentage) = (Some(format!("{done}/{total}")), Some((100 * done / total.max(1)) as u32));
         self.progress(job, WorkDoneProgressReport { message, percentage, cancellable: None });
+    }
+
+    pub fn report_step(&self, job: i32, message: String) {
+        self.progress(job, WorkDoneProgressReport { message: Some(message), ..Default::default() });
     }
 
     /// Work that was cancelled has no summary.

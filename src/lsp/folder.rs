@@ -223,7 +223,7 @@ impl Folder {
         if let Err(error) = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work) {
             return shared.client.alert(format!("ebprove cannot start to prove: {error}."));
         }
-        shared.client.begin_work(number);
+        shared.client.begin_work(number, "Proving");
         self.job = Some(job);
     }
 

@@ -7,6 +7,7 @@ mod completion;
 mod documents;
 mod folder;
 mod hover;
+mod inference;
 mod order;
 mod outline;
 mod problems;
@@ -24,8 +25,8 @@ use std::path::{Path, PathBuf};
 
 use crossbeam_channel::{Receiver, at, never, select, unbounded};
 use lsp_types::{
-    DidChangeWatchedFilesParams, ErrorCodes, InitializeResult, LspNotificationMethod as Notice, LspRequestMethod,
-    ServerInfo,
+    DidChangeWatchedFilesParams, ErrorCodes, ExecuteCommandParams, InitializeResult, LspNotificationMethod as Notice,
+    LspRequestMethod, ServerInfo, Uri,
 };
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -36,6 +37,7 @@ use capabilities::Abilities;
 use client::{Answer, Client, respond};
 use documents::Documents;
 use folder::{Folder, News, Shared};
+use inference::{INFER, Inference, Word};
 use transport::{Call, Incoming, Refusal};
 use uri::path_of;
 use view::View;
@@ -50,7 +52,7 @@ pub fn serve(options: Options) -> io::Result<bool> {
     let (news, heard) = unbounded();
     let options = Options { memory: Some(Memory::default()), ..options };
     let shared = Shared { client, documents: Documents::default(), options, news };
-    let mut server = Server { shared, folders: BTreeMap::new(), is_shut_down: false };
+    let mut server = Server { shared, folders: BTreeMap::new(), inference: None, is_shut_down: false };
     server.run(&messages, &heard)?;
     Ok(server.is_shut_down)
 }
@@ -96,6 +98,7 @@ struct Server {
     shared: Shared,
     /// Those with an open buffer.
     folders: BTreeMap<PathBuf, Folder>,
+    inference: Option<Inference>,
     is_shut_down: bool,
 }
 
@@ -103,6 +106,7 @@ impl Server {
     fn run(&mut self, messages: &Messages, heard: &Receiver<(i32, News)>) -> io::Result<()> {
         loop {
             let alarm = self.folders.values().filter_map(Folder::deadline).min().map_or_else(never, at);
+            let words = self.inference.as_ref().map_or_else(never, |inference| inference.heard.clone());
             select! {
                 recv(messages) -> message => match message.ok().transpose()? {
                     None => return Ok(()),
@@ -116,9 +120,38 @@ impl Server {
                         folder.hear(&self.shared, job, news);
                     }
                 }
+                recv(words) -> word => self.hear(word.ok()),
                 recv(alarm) -> _ => self.folders.values_mut().for_each(|folder| folder.advance(&self.shared)),
             }
         }
+    }
+
+    /// Hears of the inference. There is no word if it has ended without a result.
+    fn hear(&mut self, word: Option<Word>) {
+        if let Some(Word::Progress(line)) = word {
+            return self.inference.iter().for_each(|inference| inference.report(&self.shared, line.clone()));
+        }
+        let Some(inference) = self.inference.take() else { return };
+        let view = self.folders.get_mut(folder_of(&inference.file)).and_then(|folder| folder.view(&self.shared));
+        match (word, view) {
+            (Some(Word::Done(found)), Some(view)) => inference.finish(&found, &view, &self.shared),
+            _ => inference.abandon(&self.shared, "the machine could not be read"),
+        }
+    }
+
+    /// Starts an inference, in place of any other.
+    fn infer(&mut self, arguments: Vec<Value>) -> Answer {
+        let (uri, name): (Uri, String) = serde_json::from_value(arguments.into()).map_err(|_| {
+            (ErrorCodes::InvalidParams, format!("`{INFER}` takes a document and the name of a machine"))
+        })?;
+        let file = path_of(&uri);
+        let view = self.folders.get_mut(folder_of(&file)).and_then(|folder| folder.view(&self.shared));
+        let started = view
+            .ok_or(format!("{uri} is not open"))
+            .and_then(|view| Inference::start(&view, file, &name, &self.shared));
+        let old = self.inference.replace(started.map_err(requests::failed)?);
+        old.into_iter().for_each(|old| old.abandon(&self.shared, "another search takes its place"));
+        Ok(Value::Null)
     }
 
     fn receive(&mut self, message: Incoming) {
@@ -144,9 +177,12 @@ impl Server {
             _ if self.is_shut_down => Err((ErrorCodes::InvalidRequest, "the server is shut down".into())),
             LspRequestMethod::Initialize => Err((ErrorCodes::InvalidRequest, "`initialize` comes only once".into())),
             LspRequestMethod::Shutdown => {
-                self.is_shut_down = true;
+                (self.is_shut_down, self.inference) = (true, None);
                 std::mem::take(&mut self.folders).values_mut().for_each(|folder| folder.invalidate(&self.shared, true));
                 Ok(Value::Null)
+            }
+            LspRequestMethod::WorkspaceExecuteCommand if call.params::<ExecuteCommandParams>()?.command == INFER => {
+                self.infer(call.params::<ExecuteCommandParams>()?.arguments.unwrap_or_default())
             }
             _ => {
                 let path = requests::document(call).unwrap_or_default();
@@ -198,6 +234,8 @@ impl Server {
         };
         document.version = text_document.version;
         content_changes.into_iter().for_each(|change| document.text.change(change));
+        let outdated = self.inference.take_if(|inference| folder_of(&inference.file) == folder_of(&path));
+        outdated.into_iter().for_each(|inference| inference.abandon(&self.shared, "the model has changed"));
         self.invalidate(&path, true);
         Ok(())
     }
@@ -210,6 +248,8 @@ impl Server {
 
     fn close(&mut self, file: &Path) {
         self.shared.documents.0.remove(file);
+        let needless = self.inference.take_if(|inference| inference.file == file);
+        needless.into_iter().for_each(|inference| inference.abandon(&self.shared, "the file was closed"));
         let Some(mut folder) = self.folders.remove(folder_of(file)) else { return };
         if self.shared.documents.in_folder(folder_of(file)).next().is_none() {
             return folder.close(&self.shared);

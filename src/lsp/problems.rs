@@ -54,7 +54,7 @@ fn stopped<'a>(view: &'a View) -> impl Iterator<Item = Message> + 'a {
     })
 }
 
-fn failure(view: &View, obligation: &Obligation, outcome: &Outcome) -> Option<Message> {
+pub(super) fn failure(view: &View, obligation: &Obligation, outcome: &Outcome) -> Option<Message> {
     let mut message = Message::of_outcome(obligation, outcome)?;
     message.title = format!("{}: {}", message.heading, message.title);
     let owner = obligation.event.as_ref().map_or(obligation.component.name(), |event| event.name);
@@ -101,16 +101,18 @@ pub(super) fn by_file(view: &View) -> BTreeMap<PathBuf, Vec<Diagnostic>> {
     files
 }
 
-/// The repairs for the problems that are shown on these lines, or that involve them.
-pub(super) fn quick_fixes(view: &View, file: FileId, lines: Range) -> Vec<CodeAction> {
-    let is_near = |label: &Label| {
+/// Whether a problem is shown on these lines, or involves them.
+pub(super) fn is_near(view: &View, message: &Message, file: FileId, lines: Range) -> bool {
+    message.primary.iter().chain(&message.related).any(|label| {
         let Range { start, end } = range(view.sources(), label.span);
         label.span.file == file && start.line <= lines.end.line && lines.start.line <= end.line
-    };
+    })
+}
+
+/// The repairs for the problems near these lines.
+pub(super) fn quick_fixes(view: &View, file: FileId, lines: Range) -> Vec<CodeAction> {
     let mut actions: Vec<CodeAction> = Vec::new();
-    for (message, repairs) in
-        all(view).filter(|(message, _)| message.primary.iter().chain(&message.related).any(is_near))
-    {
+    for (message, repairs) in all(view).filter(|(message, _)| is_near(view, message, file, lines)) {
         for repair in repairs.into_iter().filter(|repair| !repair.edits.is_empty()) {
             let mut letters = repair.message.chars();
             let title: String = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
@@ -133,7 +135,7 @@ pub(super) fn quick_fixes(view: &View, file: FileId, lines: Range) -> Vec<CodeAc
 /// A quick fix for an editor that takes only commands.
 pub(super) fn command(fix: CodeAction) -> Command {
     let arguments = Some(vec![serde_json::json!(fix.edit)]);
-    Command { title: fix.title, command: APPLY_FIX.into(), arguments, tooltip: None }
+    fix.command.unwrap_or(Command { title: fix.title, command: APPLY_FIX.into(), arguments, tooltip: None })
 }
 
 /// How many of some obligations are proved. Those still being decided have no outcome.

@@ -15,7 +15,7 @@ use super::documents::range;
 use super::symbols::Symbols;
 use super::transport::{Call, Refusal};
 use super::uri::path_of;
-use super::{View, completion, hover, outline, problems, rename};
+use super::{View, completion, hover, inference, outline, problems, rename};
 use crate::emit::{Layout, format};
 use crate::source::{FileId, Span};
 
@@ -70,11 +70,12 @@ pub(super) fn answer(call: &Call, client: &Client, place: Option<(&View, FileId)
         Method::TextDocumentCodeAction => asked.by::<lsp::CodeActionRequest>(|view, file, params| {
             let is_fix = |kind: &CodeActionKind| matches!(kind, CodeActionKind::QuickFix | CodeActionKind::Empty);
             let is_wanted = params.context.only.is_none_or(|kinds| kinds.iter().any(is_fix));
-            let fixes = if is_wanted { problems::quick_fixes(view, file, params.range) } else { Vec::new() };
+            let inferring = || inference::actions(view, file, &params.text_document.uri, params.range);
+            let fixes = is_wanted.then(|| [problems::quick_fixes(view, file, params.range), inferring()].concat());
             let offered = |fix: lsp::CodeAction| {
                 if abilities.takes_code_actions { fix.into() } else { problems::command(fix).into() }
             };
-            Ok(Some(fixes.into_iter().map::<lsp::CodeActionResponse, _>(offered).collect()))
+            Ok(Some(fixes.into_iter().flatten().map::<lsp::CodeActionResponse, _>(offered).collect()))
         }),
         Method::WorkspaceExecuteCommand => execute(client, call.params()?),
         Method::TextDocumentCodeLens => {
@@ -108,7 +109,7 @@ impl Asked<'_> {
     }
 }
 
-fn failed(why: String) -> Refusal {
+pub(super) fn failed(why: String) -> Refusal {
     (i32::from(LspErrorCodes::RequestFailed).into(), why)
 }
 
@@ -118,7 +119,7 @@ fn execute(client: &Client, params: ExecuteCommandParams) -> Answer {
     let Some(edit) = edit.filter(|_| params.command == problems::APPLY_FIX) else {
         return Err((
             ErrorCodes::InvalidParams,
-            format!("the only command is `{}`, with an edit", problems::APPLY_FIX),
+            format!("the commands are `{}`, with an edit, and `{}`", problems::APPLY_FIX, inference::INFER),
         ));
     };
     if !client.abilities.applies_edits {

@@ -148,7 +148,7 @@ pub struct Context {
     pub(super) spoiled: Vec<Name>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Machine {
     pub name: Name,
     pub continuous: bool,
@@ -222,7 +222,7 @@ impl Machine {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Event {
     pub name: Name,
     pub span: Span,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::explore::{Probe, variables};
 use crate::logic::{Op, Term, TypeKind, well_definedness};
-use crate::model::{Component, Fact, Located, Machine, Role};
+use crate::model::{Component, Event, Fact, Located, Machine, Role};
 use crate::obligations::{Kind, Obligation, of_component};
 use crate::prove::{Effort, prove};
 use crate::solver::Solver;
@@ -48,25 +48,30 @@ pub fn of(
         all.push((concern, in_state(term)));
     }
     let lineage = Vec::from_iter(std::iter::successors(Some(machine), |machine| machine.abstraction.as_ref()));
-    let names = [machine.names(), variables(machine)].concat();
     for owner in lineage.into_iter().rev() {
         let is_own = Arc::ptr_eq(owner, machine);
-        for obligation in of_component(&Component::Machine(owner.clone()), deadlocks && is_own) {
+        for obligation in of_component(&Component::Machine(owner.clone()), deadlocks) {
             let Some(concern) = concern(&obligation, is_own) else { continue };
-            let (local, goal) = (obligation.sequent.hypotheses.local(), obligation.sequent.goal);
-            let is_start = obligation.event.as_ref().is_some_and(|event| event.is_initialisation());
-            let local = Vec::from_iter(local.iter().map(|fact| fact.term));
-            let given = if is_start { axioms(&assumptions) } else { known.clone() };
-            if obligation.kind == Kind::Dlf || !follows(&[given, local.clone()].concat(), goal, solver) {
-                let conditions = Vec::from_iter(local.into_iter().flat_map(Term::conjuncts).chain([goal.negated()]));
-                let parameters = obligation.event.iter().flat_map(|event| event.parameter_terms());
-                let (parameters, free) = (Vec::from_iter(parameters), Term::and(conditions.clone()).free());
-                let open = free.iter().copied().filter(|name| parameters.contains(name) || !names.contains(name));
-                all.push((concern, Probe { open: open.collect(), conditions, is_start }));
+            let (probe, local) = (probe(&obligation, machine), obligation.sequent.hypotheses.local());
+            let mut given = if probe.is_start { axioms(&assumptions) } else { known.clone() };
+            given.extend(local.iter().map(|fact| fact.term));
+            if obligation.kind == Kind::Dlf || !follows(&given, obligation.sequent.goal, solver) {
+                all.push((concern, probe));
             }
         }
     }
     all.into_iter().unzip()
+}
+
+/// It is met in the states of a machine in which an obligation, its own or an abstraction's, is false.
+pub fn probe(obligation: &Obligation, machine: &Machine) -> Probe {
+    let local = obligation.sequent.hypotheses.local().iter().flat_map(|fact| fact.term.conjuncts());
+    let conditions = Vec::from_iter(local.chain([obligation.sequent.goal.negated()]));
+    let events = obligation.event.iter().flat_map(|event| event.refines.iter().chain([event]));
+    let parameters = Vec::from_iter(events.flat_map(|event| event.parameter_terms()));
+    let (names, free) = ([machine.names(), variables(machine)].concat(), Term::and(conditions.clone()).free());
+    let open = free.iter().copied().filter(|name| parameters.contains(name) || !names.contains(name)).collect();
+    Probe { open, conditions, is_start: obligation.event.as_ref().is_some_and(|event| event.is_initialisation()) }
 }
 
 fn axioms(assumptions: &[Arc<Fact>]) -> Vec<Term> {
@@ -104,11 +109,21 @@ fn concern(obligation: &Obligation, is_own: bool) -> Option<Concern> {
         Kind::Wd => ("ill-defined", format!("`{label}` is ill-defined")),
         Kind::Thm => ("theorem", format!("theorem `{label}` is false")),
         Kind::Fis => ("infeasible", format!("action `{label}` has no value to choose")),
-        Kind::Dlf if is_own && obligation.sequent.hypotheses.local().is_empty() => {
-            ("deadlock", "no event is enabled".to_owned())
+        Kind::Grd | Kind::Sim if obligation.event.as_ref().is_some_and(|event| is_loose(event)) => {
+            ("refinement", format!("`{}` is false for some values that the witnesses allow", obligation.name))
         }
-        Kind::Dlf if is_own => ("deadlock", "no event is enabled, though one of the abstract machine is".to_owned()),
+        Kind::Dlf => {
+            let whose = if is_own { String::new() } else { format!(" of `{}`", machine.name.text) };
+            let is_relative = !obligation.sequent.hypotheses.local().is_empty();
+            let though = if is_relative { ", though one of the abstract machine is" } else { "" };
+            ("deadlock", format!("no event{whose} is enabled{though}"))
+        }
         _ => return None,
     };
     Some(Concern { kind, subject: format!("`{}`", obligation.name), label, span: obligation.span, message })
+}
+
+/// Whether a witness may allow several values. A step is followed with those that fit, so the others need a probe.
+fn is_loose(event: &Event) -> bool {
+    event.witnesses.iter().any(|witness| witness.value().is_none())
 }

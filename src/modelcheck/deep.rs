@@ -6,7 +6,7 @@ use super::limits::{Limits, WINDOW};
 use super::visit::Visit;
 use crate::eval::{Evaluator, Value};
 use crate::explore::{End, Limit, Plan, Step, System, Trace, pin, wander, window};
-use crate::logic::Term;
+use crate::logic::{Term, TypeKind};
 use crate::refute::{Failure, Proposal, Unrolling};
 use crate::solver::Solver;
 
@@ -62,7 +62,11 @@ pub fn sound<'a>(
         let Sounding { unrolling, clear, best, .. } = sounding;
         visit.sounded = clear.checked_sub(2).filter(|_| unrolling.is_whole && best.is_none());
         if let Some(trace) = best {
-            let may_be_long = clear < length(&trace) || !unrolling.is_whole;
+            // The encoding keeps sets of numbers short, and so may overlook a run.
+            let is_listed =
+                |kind| matches!(kind, TypeKind::Set(element) if element.any(&mut |kind| kind == TypeKind::Int));
+            let has_lists = system.variables.iter().any(|x| x.ty().any(&mut |kind| is_listed(kind)));
+            let may_be_long = clear < length(&trace) || !unrolling.is_whole || has_lists;
             return Some((visit.instance.clone(), trace, may_be_long));
         }
     }

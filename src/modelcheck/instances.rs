@@ -4,14 +4,14 @@ use indexmap::IndexMap;
 
 use crate::eval::{Evaluator, MAX_MEMBERS, Universe, Value};
 use crate::explore::window;
-use crate::logic::{Op, Symbol, Term, TypeKind};
+use crate::logic::{Op, Symbol, Term, Type, TypeKind};
 use crate::model::Machine;
 use crate::refute::{self, Extent};
 use crate::solver::Solver;
 use crate::verdict::{Values, shown};
 
-/// The most valuations that one search for constants gives.
-const VALUATIONS: usize = 64;
+/// The most valuations that one search for constants gives: where carrier sets can grow, and where only they can vary.
+const VALUATIONS: [usize; 2] = [64, 512];
 /// With more carrier sets that can grow, all grow together.
 const APART: usize = 3;
 
@@ -50,6 +50,22 @@ pub fn valuation(machine: &Machine, instance: &Evaluator) -> Values {
     values
 }
 
+/// The carrier sets and constants of a counterexample. A set that no formula of its sequent mentions gets two members.
+pub fn instance_of(machine: &Machine, valuation: &Evaluator) -> Evaluator {
+    let mut instance = Evaluator::new(valuation.universe.clone(), valuation.fuel);
+    for name in machine.contexts.iter().flat_map(|context| context.sets.iter().chain(&context.constants)) {
+        match (name.term.op(), valuation.get(name.term)) {
+            (Op::Carrier(carrier), _) if valuation.universe.all_of(Type::carrier(carrier)).is_err() => {
+                instance.universe.set_size(carrier, Some(2));
+            }
+            (_, Some(value)) => instance.set(name.term, value.clone()),
+            _ => {}
+        }
+    }
+    instance.fuel = 1_000_000;
+    instance
+}
+
 impl Instances {
     pub fn new(machine: &Machine, given: &IndexMap<String, usize>, fuel: u64) -> Instances {
         let axioms = machine.contexts.iter().flat_map(|context| &context.axioms).filter(|axiom| !axiom.theorem);
@@ -59,7 +75,8 @@ impl Instances {
         let constants = machine.contexts.iter().flat_map(|context| &context.constants).map(|name| name.term).collect();
         let mut base = Evaluator::new(Universe::default(), fuel);
         base.enumerate(&axioms);
-        base.universe.reserve(machine.names().iter().filter_map(|name| name.name()));
+        let parameters = machine.events.iter().flat_map(|event| event.parameter_terms());
+        base.universe.reserve(machine.names().into_iter().chain(parameters).filter_map(|name| name.name()));
         let (extents, mut fixed, mut growing) = (refute::extents(&axioms), Vec::new(), Vec::new());
         for carrier in sets.iter().filter_map(|set| set.name()) {
             match (given.get(carrier.as_str()), base.universe.size(carrier), extents.get(&carrier)) {
@@ -130,7 +147,8 @@ impl Instances {
         while self.define_one(&mut start) {}
         let open = Vec::from_iter(self.constants.iter().copied().filter(|name| start.get(*name).is_none()));
         start.fuel = self.fuel;
-        let window::Solutions { rows, is_cut } = window::solve(&mut start, &open, &self.axioms, window, VALUATIONS);
+        let most = VALUATIONS[usize::from(!self.grows())];
+        let window::Solutions { rows, is_cut } = window::solve(&mut start, &open, &self.axioms, window, most);
         let mut work = self.fuel - start.fuel;
         let with = |row: &Vec<_>| {
             let mut instance = start.clone();

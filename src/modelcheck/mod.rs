@@ -13,12 +13,13 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 
-use crate::explore::{Limit, Site, System};
+use crate::eval::Stuck;
+use crate::explore::{Limit, Search, Site, System};
 use crate::model::{Located, Machine};
 use crate::solver::Solver;
 
-pub use concerns::Concern;
-pub use instances::{Instances, valuation};
+pub use concerns::{Concern, probe};
+pub use instances::{Instances, instance_of, valuation};
 pub use limits::Limits;
 pub use survey::Survey;
 pub use violation::{Violation, describe, described};
@@ -53,10 +54,13 @@ impl Exploration {
         self.violation.is_none() && self.cuts.is_empty()
     }
 
-    /// The events that did not happen.
+    /// The events that did not happen, though all their choices were tried.
     pub fn never(&self) -> Vec<&str> {
-        let is_idle =
-            |index: &usize| self.violation.is_none() && self.survey.all().all(|visit| !visit.search.happened[*index]);
+        let is_idle = |index: &usize| {
+            let is_absent =
+                |search: &Search| !search.happened[*index] && !search.cuts.contains_key(&Site::Move(*index));
+            self.violation.is_none() && self.survey.all().all(|visit| is_absent(&visit.search))
+        };
         (0..self.system.moves.len())
             .filter(is_idle)
             .map(|index| self.system.moves[index].event.name.text.as_str())
@@ -106,6 +110,7 @@ fn cuts(system: &System, concerns: &[Concern], visit: &Visit, most_states: usize
         Site::Probe(index) => concerns[index].subject.clone(),
     };
     let cuts = search.cuts.iter().map(|(site, stuck)| match stuck {
+        Some(Stuck::TooLarge) => format!("{} gives a set that is too large, or a number past 63 bits", subject(site)),
         Some(stuck) => format!("{} could not be evaluated: {stuck}", subject(site)),
         None => {
             format!("{} has too many choices: only those within −{window}‥{window} were tried, or a few", subject(site))

@@ -207,6 +207,7 @@ impl Surveyor<'_> {
         let is_begun = *state == State::Open && !is_firm && !has_failed;
         if let Some((_, Some(trace))) = search.finding.take_if(|(_, trace)| trace.is_some()) {
             (self.survey.found, search.limit) = (Some((instance.clone(), trace)), None);
+            self.survey.may_be_long = search.cuts.values().any(Option::is_some);
         }
         self.survey.begun.retain(|earlier| earlier.values != *values);
         let (instance, values, level) = (instance.clone(), values.clone(), *level);

@@ -22,8 +22,9 @@ use std::ops::Range;
 use self::search::{Depth, Search};
 use self::subgoal::{Origin, Subgoal};
 use self::tactics::Tactic;
-use crate::kernel::Theorem;
+use crate::kernel::{Theorem, granted};
 use crate::logic::Term;
+use crate::obligations::Sequent;
 use crate::solver::{External, Solver};
 
 pub use derived::{leaves, truth};
@@ -54,6 +55,12 @@ pub enum Effort {
 /// Tries to show that the goal holds wherever the hypotheses do. The theorem has some hypotheses that suffice.
 pub fn prove(hypotheses: &[Term], goal: Term, effort: Effort, solver: &mut Solver) -> Option<Theorem> {
     Prover::new(hypotheses.to_vec(), 0, goal).attempt(effort, solver).ok()
+}
+
+/// All that a proof of the sequent may assume, the local hypotheses last.
+pub fn assumable(sequent: &Sequent) -> Vec<Term> {
+    let granted = sequent.hypotheses.iter().filter_map(|fact| granted(fact));
+    granted.chain(sequent.hypotheses.iter().map(|fact| fact.term)).collect()
 }
 
 /// The attempts on one sequent. A later one does not repeat the work of an earlier one.

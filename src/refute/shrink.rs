@@ -1,16 +1,32 @@
 //! Making a valuation small, so that what is left in it matters.
 
 use super::confirm;
-use super::find::Found;
+use super::find::{Found, guess};
 use super::guess::Guesser;
 use super::problem::Problem;
+use super::shape::Extent;
 use crate::eval::{Evaluator, Int, Value};
 use crate::logic::{Op, Symbol, Term, Type, TypeKind};
 
 const FUEL: u64 = 400_000;
 
-/// The same valuation, or a smaller one that satisfies the problem too.
+/// The same valuation, or a smaller one that satisfies the problem too. It has finite carrier sets if such a one is found.
 pub fn shrink(problem: &Problem, found: Found) -> Found {
+    let found = reduced(problem, found);
+    let is_needless = |(carrier, size): &(Symbol, Option<usize>)| {
+        size.is_none() && matches!(problem.carriers.get(carrier), Some(Extent::Open(_)))
+    };
+    let infinite = Vec::from_iter(found.valuation.universe.carriers().filter(is_needless));
+    let afresh = |size: usize| {
+        let mut universe = found.valuation.universe.clone();
+        infinite.iter().for_each(|(carrier, _)| universe.set_size(*carrier, Some(size)));
+        let other = guess(problem, Some(Evaluator::new(universe, 0)), 20_000)?;
+        infinite.iter().all(|(carrier, _)| other.valuation.universe.size(*carrier).is_some()).then_some(other)
+    };
+    [2, 4].into_iter().filter(|_| !infinite.is_empty()).find_map(afresh).map_or(found, |other| reduced(problem, other))
+}
+
+fn reduced(problem: &Problem, found: Found) -> Found {
     let mut best = Guesser::new(problem, Some(found.valuation.clone()), 0, FUEL);
     found.settled.facts.iter().for_each(|fact| best.settle(*fact));
     if best.advance().is_err() {
@@ -62,7 +78,8 @@ impl<'a> Shrinker<'a> {
         }
         for size in 1..=4 {
             if current(self).is_none_or(|current| size < current) {
-                self.attempt(|trial| trial.resize(carrier, Some(size)));
+                _ = self.attempt(|trial| trial.resize(carrier, Some(size)))
+                    || self.attempt(|trial| confine(trial, carrier, size));
             }
         }
         for number in (0..current(self).filter(|size| *size <= 32).unwrap_or(0)).rev() {
@@ -95,6 +112,17 @@ impl<'a> Shrinker<'a> {
         while let Some(value) = self.best.evaluator.get(name).cloned()
             && simpler(&value).into_iter().any(|value| self.attempt(|trial| trial.assign(index, value)))
         {}
+    }
+}
+
+/// Gives a carrier set a size, and takes the members that it no longer has out of every set.
+fn confine(trial: &mut Guesser, carrier: Symbol, size: usize) {
+    trial.resize(carrier, Some(size));
+    for (index, name) in trial.problem.names.keys().enumerate() {
+        let Some(element) = name.ty().element().filter(|_| trial.evaluator.get(*name).is_some()) else { continue };
+        let confined =
+            trial.evaluator.within(FUEL / 40, |own| own.value(Term::of_type(element).join(Op::Inter, *name)));
+        confined.into_iter().for_each(|value| trial.assign(index, value));
     }
 }
 

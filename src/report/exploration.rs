@@ -67,6 +67,7 @@ fn json(one: &Exploration, sources: &Sources) -> Value {
         "states": one.states(),
         "complete": one.is_complete(),
         "cut": one.cuts,
+        "more_constants": one.survey.has_more_constants,
         "begun": Vec::from_iter(one.survey.begun.iter().map(|visit| &visit.values)),
         "bounded": Vec::from_iter(one.survey.all().filter_map(bounded)),
         "never": one.never(),

@@ -156,6 +156,16 @@ impl Solver {
         solver
     }
 
+    /// Makes others that end when this one does.
+    pub fn others(&self) -> impl Fn() -> Solver + Send + Sync + use<> {
+        let (cancel, pool, deadline) = (self.cancel.clone(), self.pool.clone(), self.deadline);
+        move || {
+            let mut solver = Solver::new(cancel.clone(), pool.clone());
+            deadline.inspect(|deadline| solver.allow(deadline.saturating_duration_since(Instant::now())));
+            solver
+        }
+    }
+
     /// One that gives up on every query, and so starts no process.
     pub fn absent() -> Solver {
         let mut solver = Solver::default();

@@ -1,4 +1,4 @@
-//! From bytes, as people save them, to text.
+//! From bytes, as people save them, to text and back.
 
 use encoding_rs::{UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -63,4 +63,24 @@ fn eight_bit(body: &[u8], encoding: Encoding) -> Result<(String, Encoding), Stri
         return Err(format!("it is UTF-8 with a damaged byte on line {line}"));
     }
     Ok((WINDOWS_1252.decode_without_bom_handling(body).0.into_owned(), Encoding::Windows1252))
+}
+
+/// The text in the encoding of the bytes that it came from, with their mark. UTF-8 takes over where Windows-1252 cannot.
+pub fn encode(text: &str, encoding: Encoding, original: &[u8]) -> Vec<u8> {
+    let wide = |unit: fn(u16) -> [u8; 2]| {
+        let mark = original.starts_with(&unit(0xFEFF)).then_some(0xFEFF);
+        mark.into_iter().chain(text.encode_utf16()).flat_map(unit).collect()
+    };
+    match encoding {
+        Encoding::Utf8 => text.into(),
+        Encoding::Utf8WithMark => format!("\u{feff}{text}").into(),
+        Encoding::Utf16Le => wide(u16::to_le_bytes),
+        Encoding::Utf16Be => wide(u16::to_be_bytes),
+        Encoding::Utf32Le => format!("\u{feff}{text}").chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+        Encoding::Utf32Be => format!("\u{feff}{text}").chars().flat_map(|c| u32::from(c).to_be_bytes()).collect(),
+        Encoding::Windows1252 => match WINDOWS_1252.encode(text) {
+            (bytes, _, false) => bytes.into_owned(),
+            _ => text.into(),
+        },
+    }
 }

@@ -4,6 +4,7 @@ pub mod catalogue;
 mod decode;
 mod diagnostic;
 pub mod limits;
+pub mod threads;
 mod write;
 
 use std::ops::Range;
@@ -12,7 +13,7 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-pub use decode::{Encoding, decode};
+pub use decode::{decode, encode};
 pub use diagnostic::{Diagnostic, Label, Severity, has_errors, nearest};
 pub use write::write_atomically;
 

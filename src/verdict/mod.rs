@@ -13,7 +13,7 @@ use crate::source::Span;
 
 pub use confirmation::{Confirmations, Confirmed};
 pub use counterexample::{Counterexample, Reach};
-pub use values::{Step, Values, count, equations, named, shortened, shown, trace_lines};
+pub use values::{Step, Values, count, equations, listed, named, shortened, shown, trace_lines};
 
 /// The result of one obligation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

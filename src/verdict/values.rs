@@ -83,3 +83,12 @@ pub fn equations(values: &Values) -> String {
 pub fn shortened(text: &str) -> String {
     text.char_indices().nth(SHOWN).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
+
+/// "`a`", "`a` and `b`", or "`a`, `b` and `c`".
+pub fn listed(items: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
+    let names = Vec::from_iter(items.into_iter().map(|item| format!("`{item}`")));
+    match names.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}

@@ -190,8 +190,14 @@ impl<'a> Decider<'a> {
     fn round(&mut self, obligation: &Obligation, prover: &mut Prover, effort: Effort) -> Outcome {
         match prover.attempt(effort, &mut self.solver) {
             Ok(theorem) => proved(theorem, obligation),
-            Err(left) => explain::disprove(obligation, &self.run.project.sources, effort, &mut self.solver)
-                .unwrap_or_else(|| self.unknown(obligation, left, "no proof and no counterexample was found".into())),
+            Err(left) => explain::disprove(
+                obligation,
+                &self.run.project.sources,
+                effort,
+                self.options.explains,
+                &mut self.solver,
+            )
+            .unwrap_or_else(|| self.unknown(obligation, left, "no proof and no counterexample was found".into())),
         }
     }
 

@@ -7,6 +7,7 @@ mod decide;
 mod definedness;
 mod generate;
 mod hinted;
+mod idle;
 mod namesakes;
 mod projects;
 mod quantitative;
@@ -23,12 +24,10 @@ use rustc_hash::FxHashSet;
 
 use self::cache::Cache;
 use self::reuse::Saved;
-use crate::kernel::granted;
 use crate::load::Project;
-use crate::logic::Term;
 use crate::model::{Component, Model, Setting};
 use crate::obligations::Obligation;
-use crate::obligations::Sequent;
+use crate::prove::assumable;
 use crate::solver::{Cancel, External, Pool, Solver};
 use crate::source::{Diagnostic, FileId, Severity, Span, has_errors};
 use crate::syntax::ast::{FormulaKind, Name};
@@ -36,7 +35,6 @@ use crate::verdict::{Confirmations, Outcome, Summary, Verdict};
 
 pub use cache::Memory;
 pub use quantitative::follows;
-pub use schedule::on_threads;
 
 /// The code of the error for axioms that contradict each other.
 pub const CONTRADICTION: &str = "contradictory-axioms";
@@ -59,6 +57,8 @@ pub struct Options {
     /// For each obligation.
     pub timeout: Duration,
     pub cache: bool,
+    /// Whether a counterexample gets a trace and a repair.
+    pub explains: bool,
     /// What is carried from one run with these options to the next, beside the cache.
     pub memory: Option<Memory>,
     pub solvers: Vec<External>,
@@ -69,7 +69,7 @@ pub struct Options {
 }
 
 impl Options {
-    fn solver(&self) -> Solver {
+    pub fn solver(&self) -> Solver {
         Solver::new(self.cancel.clone(), self.workers.clone())
     }
 }
@@ -84,6 +84,7 @@ impl Default for Options {
             jobs: std::thread::available_parallelism().map_or(1, NonZeroUsize::get),
             timeout: DEFAULT_TIMEOUT,
             cache: false,
+            explains: true,
             memory: None,
             solvers: Vec::new(),
             confirm: None,
@@ -307,10 +308,4 @@ fn read_setting(text: &str, project: &mut Project) -> Option<Setting> {
             None
         }
     }
-}
-
-/// All that a proof of the sequent may assume, the local hypotheses last.
-fn assumable(sequent: &Sequent) -> Vec<Term> {
-    let granted = sequent.hypotheses.iter().filter_map(|fact| granted(fact));
-    granted.chain(sequent.hypotheses.iter().map(|fact| fact.term)).collect()
 }

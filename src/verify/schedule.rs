@@ -1,12 +1,10 @@
 //! The order in which a run's obligations are decided, and the threads that share them.
 
-use std::sync::{Mutex, PoisonError};
-
 use super::cache::Cache;
 use super::decide::{Decider, REFUSED};
 use super::{Observer, Options, Run};
 use crate::prove::Effort;
-use crate::source::limits::STACK_BYTES;
+use crate::source::threads::in_parallel;
 use crate::verdict::Outcome;
 
 /// The outcome of each listed obligation. All get their cheap attempts before any gets the rest, so that what is hard
@@ -48,43 +46,10 @@ pub(super) fn decide(
     outcomes.into_iter().map(|outcome| outcome.unwrap_or_else(|| Outcome::unknown(REFUSED))).collect()
 }
 
-/// The result of `work` for each item, in their order. Each of up to so many threads works with tools of its own.
-pub(super) fn in_parallel<T: Send, Tools, R: Send>(
-    items: Vec<T>,
-    threads: usize,
-    tools: impl Fn() -> Tools + Sync,
-    work: impl Fn(&mut Tools, T) -> R + Sync,
-) -> Vec<R> {
-    if items.is_empty() {
-        return Vec::new();
-    }
-    let (threads, queue) = (threads.min(items.len()), Mutex::new(items.into_iter().enumerate()));
-    let share = || {
-        let (mut tools, next) = (tools(), || queue.lock().unwrap_or_else(PoisonError::into_inner).next());
-        std::iter::from_fn(next).map(|(index, item)| (index, work(&mut tools, item))).collect::<Vec<_>>()
-    };
-    let mut results: Vec<(usize, R)> = on_threads(threads, share).into_iter().flatten().collect();
-    results.sort_by_key(|(index, _)| *index);
-    results.into_iter().map(|(_, result)| result).collect()
-}
-
-/// Runs `work` on so many threads at once, each with a stack for the deepest formula, and gathers what they return.
-pub fn on_threads<T: Send>(threads: usize, work: impl Fn() -> T + Sync) -> Vec<T> {
-    std::thread::scope(|scope| {
-        let start = |_| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work).ok();
-        let handles: Vec<_> = (0..threads.max(1)).filter_map(start).collect();
-        if handles.is_empty() {
-            return vec![work()];
-        }
-        handles
-            .into_iter()
-            .map(|handle| handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-            .collect()
-    })
-}
-
 #[cfg(test)]
 mod tests {
+    use std::sync::Mutex;
+
     use super::*;
 
     #[test]

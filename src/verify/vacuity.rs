@@ -5,14 +5,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::cache::Cache;
-use super::schedule::in_parallel;
-use super::{CONTRADICTION, Options, Run};
+use super::{CONTRADICTION, Options, Run, idle};
 use crate::logic::{Op, Term};
 use crate::model::{Component, Context, Event, Fact, Machine, Role};
 use crate::prove::{Effort, Prover};
 use crate::refute::is_plainly_satisfiable;
 use crate::solver::Solver;
-use crate::source::Diagnostic;
+use crate::source::threads::in_parallel;
+use crate::source::{Diagnostic, Sources};
+use crate::verdict::{Verdict, listed};
 
 /// Up to this many nodes in all the axioms, a contradiction among them is sought with full effort.
 const FEW_NODES: usize = 80;
@@ -51,17 +52,31 @@ pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
             ),
         }
     }
-    diagnostics.extend(
-        each(&events, options, cache, |(machine, event), examiner| never_enabled(machine, event, examiner))
-            .into_iter()
-            .flatten(),
-    );
+    let warnings = each(&events, options, cache, |(machine, event), examiner| never_enabled(machine, event, examiner));
+    let proved = Vec::from_iter(machines.into_iter().filter(|machine| is_whole(options) && is_proved(run, machine)));
+    let idle = each(&proved, options, cache, |machine, Examiner { solver, cache }| {
+        let own = events.iter().zip(&warnings).filter(|((own, _), _)| Arc::ptr_eq(own, machine));
+        let open = own.filter(|((_, event), warning)| warning.is_none() && is_written(event, &run.project.sources));
+        idle::events(machine, &Vec::from_iter(open.map(|((_, event), _)| event.name.text)), cache, solver)
+    });
+    diagnostics.extend(warnings.into_iter().flatten().chain(idle.iter().flatten().map(|event| never_happens(event))));
     run.diagnostics.extend(diagnostics);
+}
+
+fn is_whole(options: &Options) -> bool {
+    options.only.is_empty() && options.shard.is_none()
+}
+
+/// Whether nothing fails in a machine or in its abstractions.
+fn is_proved(run: &Run, machine: &Machine) -> bool {
+    let mut failed =
+        run.results().filter(|(_, outcome)| !matches!(outcome.verdict(), Verdict::Proved | Verdict::Assumed));
+    failed.all(|(obligation, _)| machine.lineage().all(|own| own.name.span != obligation.component.name().span))
 }
 
 /// With `--only` or `--shard`, an event is examined if it has an obligation left.
 fn is_selected(run: &Run, options: &Options, event: &Arc<Event>) -> bool {
-    (options.only.is_empty() && options.shard.is_none())
+    is_whole(options)
         || run.obligations.iter().flat_map(|obligation| &obligation.event).any(|own| Arc::ptr_eq(own, event))
 }
 
@@ -136,13 +151,8 @@ fn core(facts: &[Term], effort: Effort, solver: &mut Solver) -> Option<Vec<usize
     Some(core)
 }
 
-/// "`a`", "`a` and `b`", or "`a`, `b` and `c`".
 fn labels(facts: &[Arc<Fact>]) -> String {
-    let names: Vec<String> = facts.iter().map(|fact| format!("`{}`", fact.label.text)).collect();
-    match names.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        _ => names.concat(),
-    }
+    listed(facts.iter().map(|fact| fact.label.text))
 }
 
 fn pointing_at(diagnostic: Diagnostic, facts: &[Arc<Fact>], words: &str) -> Diagnostic {
@@ -164,8 +174,7 @@ fn contradiction(facts: &[Arc<Fact>]) -> Option<Diagnostic> {
 }
 
 fn never_enabled(machine: &Machine, event: &Event, examiner: &mut Examiner) -> Option<Diagnostic> {
-    let is_meant = |guard: &Arc<Fact>| guard.term.conjuncts().iter().any(|part| part.op() == Op::False);
-    if event.guards.is_empty() || event.guards.iter().any(is_meant) {
+    if !is_guarded(event) {
         return None;
     }
     let mut assumptions = machine.assumptions();
@@ -174,8 +183,8 @@ fn never_enabled(machine: &Machine, event: &Event, examiner: &mut Examiner) -> O
     }
     if assumptions.len() > FEW_FACTS {
         // The guards share a name with much of the model. Reading all that for each event would take quadratic time.
-        let is_guarded = |name: &Term| event.guards.iter().any(|guard| guard.term.mentions(*name));
-        assumptions.retain(|fact| fact.term.free().iter().all(is_guarded));
+        let is_read = |name: &Term| event.guards.iter().any(|guard| guard.term.mentions(*name));
+        assumptions.retain(|fact| fact.term.free().iter().all(is_read));
     }
     let facts = clash([assumptions, event.guards.clone()].concat(), Effort::Quick, examiner)?;
     let problem = if facts.len() == 1 { "is never true" } else { "cannot hold together" };
@@ -185,4 +194,21 @@ fn never_enabled(machine: &Machine, event: &Event, examiner: &mut Examiner) -> O
         pointing_at(warning, &facts, "this rules it out")
             .help("its obligations hold vacuously; if that is meant, give it the guard `⊥`"),
     )
+}
+
+/// Whether it has guards, all of them its author's, and none of them `⊥`.
+fn is_written(event: &Event, sources: &Sources) -> bool {
+    let is_own = |guard: &Arc<Fact>| sources.text(guard.label.span).ends_with(guard.label.text.as_str());
+    is_guarded(event) && event.guards.iter().all(is_own)
+}
+
+fn is_guarded(event: &Event) -> bool {
+    !event.guards.is_empty()
+        && event.guards.iter().flat_map(|guard| guard.term.conjuncts()).all(|part| part.op() != Op::False)
+}
+
+fn never_happens(event: &Event) -> Diagnostic {
+    let message = format!("event `{}` can never happen: no reachable state enables it", event.name.text);
+    Diagnostic::warning("never-enabled", event.name.span, message)
+        .help("one of its guards, or of an event that leads to it, may be too strong; `ebprove animate` tells why it is disabled")
 }

@@ -4,6 +4,7 @@ mod analysis;
 mod case_studies;
 mod claims;
 mod exploration;
+mod inference;
 mod language;
 mod refutation;
 mod support;

@@ -3,9 +3,11 @@
 pub mod own;
 pub mod prob;
 
+use std::fmt;
 use std::path::Path;
 
 use indexmap::IndexMap;
+use serde::de::{Deserialize, Deserializer, Error, MapAccess, Visitor};
 use serde_json::Value;
 
 use crate::load::read_file;
@@ -55,6 +57,33 @@ impl Script {
         } else {
             Ok(Script { origin: origin.clone(), ..script })
         }
+    }
+}
+
+/// Names with their values, of which none may come twice.
+#[derive(Default)]
+struct Distinct(Values);
+
+impl<'de> Deserialize<'de> for Distinct {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Distinct, D::Error> {
+        deserializer.deserialize_map(Distinct::default())
+    }
+}
+
+impl<'de> Visitor<'de> for Distinct {
+    type Value = Distinct;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("a map")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Distinct, A::Error> {
+        while let Some((name, value)) = map.next_entry::<String, String>()? {
+            if self.0.insert(name.clone(), value).is_some() {
+                return Err(A::Error::custom(format_args!("`{name}` is given twice")));
+            }
+        }
+        Ok(self)
     }
 }
 

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Entry, Script};
+use super::{Distinct, Entry, Script};
 use crate::verdict::{Step, Values};
 
 #[derive(Deserialize)]
@@ -13,7 +13,7 @@ struct Stored {
     format: Option<u32>,
     machine: Option<String>,
     #[serde(default)]
-    constants: Values,
+    constants: Distinct,
     steps: Vec<StoredStep>,
 }
 
@@ -22,8 +22,8 @@ struct Stored {
 struct StoredStep {
     event: String,
     #[serde(default)]
-    parameters: Values,
-    changes: Option<Values>,
+    parameters: Distinct,
+    changes: Option<Distinct>,
 }
 
 pub fn write(machine: &str, constants: &Values, steps: &[Step]) -> String {
@@ -46,12 +46,13 @@ pub fn parse(text: &str, document: &IndexMap<String, Value>) -> serde_json::Resu
     }
     // A step that lists its changes leaves alone the other variables that the trace has named.
     let mut named = IndexSet::<String>::new();
-    let entry = |StoredStep { event, parameters, changes }| {
+    let entry = |StoredStep { event, parameters: Distinct(parameters), changes }| {
+        let changes = changes.map(|changes| changes.0);
         let kept = |changes: &Values| named.iter().filter(|name| !changes.contains_key(*name)).cloned().collect();
         let (unchanged, changes) = (changes.as_ref().map(kept).unwrap_or_default(), changes.unwrap_or_default());
         named.extend(changes.keys().cloned());
         Entry { event, parameters, changes, unchanged }
     };
     let steps = stored.steps.into_iter().map(entry).collect();
-    Ok(Script { machine: stored.machine.or(machine), constants: stored.constants, steps, ..Script::default() })
+    Ok(Script { machine: stored.machine.or(machine), constants: stored.constants.0, steps, ..Script::default() })
 }

@@ -3,12 +3,15 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Entry, Script};
+use super::{Distinct, Entry, Script};
+use crate::logic::Symbol;
 use crate::model::INITIALISATION;
 use crate::verdict::{Step, Values};
 
 const SETUP: &str = "$setup_constants";
 const START: &str = "$initialise_machine";
+/// The format has no place for the sizes of carrier sets, so the description has them after this.
+const SIZES: &str = "Sizes for ebprove: ";
 /// Ours and theirs. Both read the other symbols that values have.
 const SYMBOLS: [(&str, &str); 4] = [("↦", "|->"), ("∅", "{}"), ("−", "-"), ("‥", "..")];
 const WORDS: [(&str, &str); 3] = [("ℕ1", "NATURAL1"), ("ℕ", "NATURAL"), ("ℤ", "INTEGER")];
@@ -17,34 +20,48 @@ const WORDS: [(&str, &str); 3] = [("ℕ1", "NATURAL1"), ("ℕ", "NATURAL"), ("�
 #[serde(rename_all = "camelCase")]
 struct Stored {
     transition_list: Vec<Transition>,
+    description: Option<String>,
     #[serde(default)]
     metadata: Value,
 }
 
 #[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
 struct Transition {
     name: String,
-    params: Option<Values>,
-    dest_state: Option<Values>,
+    params: Option<Distinct>,
+    dest_state: Option<Distinct>,
     dest_state_not_changed: Option<Vec<String>>,
     preds: Option<Vec<String>>,
+    postconditions: Option<Vec<Value>>,
+    results: Option<Values>,
+    #[serde(rename = "description")]
+    _description: Option<String>,
 }
 
 pub fn parse(text: &str) -> serde_json::Result<Script> {
-    let Stored { transition_list, metadata } = serde_json::from_str(text)?;
-    let translated = |values: Option<Values>| -> Values {
-        values.into_iter().flatten().map(|(name, value)| (name, from_classical(&value))).collect()
+    let Stored { transition_list, description, metadata } = serde_json::from_str(text)?;
+    let translated = |values: Option<Distinct>| -> Values {
+        values.into_iter().flat_map(|values| values.0).map(|(name, value)| (name, from_classical(&value))).collect()
     };
     let machine = metadata["modelName"].as_str().map(|name| name.trim_end_matches("_mch").to_owned());
-    let mut script = Script { machine, ..Script::default() };
+    let sizes = description.iter().filter_map(|text| text.strip_prefix(SIZES)).flat_map(|sizes| sizes.split(", "));
+    let sizes = sizes
+        .filter_map(|size| size.split_once('='))
+        .map(|(set, size)| (set.into(), format!("any set of {size} members")));
+    let mut script = Script { machine, constants: sizes.collect(), ..Script::default() };
     for (index, step) in transition_list.into_iter().enumerate() {
-        if step.preds.is_some_and(|predicates| !predicates.is_empty()) {
-            return Err(serde::de::Error::custom(format_args!("`{}` has `preds`, which are not read", step.name)));
+        let unread = [
+            ("preds", step.preds.map(|all| all.len())),
+            ("postconditions", step.postconditions.map(|all| all.len())),
+            ("results", step.results.map(|all| all.len())),
+        ];
+        if let Some((field, _)) = unread.iter().find(|(_, count)| count.is_some_and(|count| count > 0)) {
+            return Err(serde::de::Error::custom(format_args!("`{}` has `{field}`, which are not read", step.name)));
         }
         let (parameters, changes) = (translated(step.params), translated(step.dest_state));
         if step.name == SETUP && index == 0 {
-            script.constants = changes;
+            script.constants.extend(changes);
             continue;
         }
         let (is_start, mut unchanged) = (step.name == START, step.dest_state_not_changed.unwrap_or_default());
@@ -55,7 +72,7 @@ pub fn parse(text: &str) -> serde_json::Result<Script> {
     Ok(script)
 }
 
-pub fn write(machine: &str, constants: &Values, steps: &[Step]) -> String {
+pub fn write(machine: &str, sizes: &[(Symbol, usize)], constants: &Values, steps: &[Step]) -> String {
     let classical = |values: &Values| -> Values {
         let spelled =
             |value: &String| SYMBOLS.iter().chain(&WORDS).fold(value.clone(), |text, (a, b)| text.replace(a, b));
@@ -78,7 +95,9 @@ pub fn write(machine: &str, constants: &Values, steps: &[Step]) -> String {
     });
     let metadata = json!({ "fileType": "Trace", "formatVersion": 6, "creator": "ebprove", "modelName": machine });
     let list = Vec::from_iter(setup.into_iter().chain(steps));
-    format!("{:#}\n", json!({ "description": "", "transitionList": list, "metadata": metadata }))
+    let sizes = Vec::from_iter(sizes.iter().map(|(set, size)| format!("{set}={size}")));
+    let description = if sizes.is_empty() { String::new() } else { format!("{SIZES}{}", sizes.join(", ")) };
+    format!("{:#}\n", json!({ "description": description, "transitionList": list, "metadata": metadata }))
 }
 
 /// Sequences become functions, pairs `(a,b)` maplets, and the names of the sets of numbers ours.

@@ -15,10 +15,11 @@ use crate::logic::{Symbol, Type};
 use crate::markov::{self, Budget, Quantity, Request, exact_text};
 use crate::model::{Located, Machine, type_formula};
 use crate::solver::Solver;
+use crate::source::threads::on_threads;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::Formula;
 use crate::syntax::read_formula;
-use crate::verify::{Options, Run, follows, on_threads};
+use crate::verify::{Options, Run, follows};
 
 const MEASURES: [&str; 5] = ["reliability", "responsiveness", "mttf", "reach", "count"];
 

@@ -3,6 +3,7 @@
 //! `EBPROVE_MODELS` sets how many.
 
 mod generate;
+mod lemmas;
 mod runs;
 
 use std::collections::BTreeSet;
@@ -76,7 +77,10 @@ fn orbits(states: &[State], variables: &[Term], size: usize, fixed: usize) -> us
 /// A random machine, and what the evaluator makes of it.
 struct Case {
     rng: Rng,
+    text: String,
     about: String,
+    /// It has the instance.
+    evaluator: Evaluator,
     machine: Arc<Machine>,
     /// The machine itself, or for the one with new names the refinement that it means the same as.
     plain: Arc<Machine>,
@@ -102,7 +106,7 @@ impl Case {
         machine.contexts[0].constants.first().inspect(|constant| evaluator.set(constant.term, Value::int(0)));
         let (expected, about) =
             (naively(&plain, &mut evaluator), format!("seed {seed}, {}, size {size}: {text}", machine.name.text));
-        Case { rng, about, machine, plain, size, expected }
+        Case { rng, text, about, evaluator, machine, plain, size, expected }
     }
 
     fn explore(&self, limits: Limits) -> Exploration {

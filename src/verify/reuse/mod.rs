@@ -14,12 +14,13 @@ use super::assumable;
 use super::cache::Cache;
 use super::decide::Decider;
 use super::namesakes::{Identity, identity};
-use super::{Options, Run, on_threads};
+use super::{Options, Run};
 use crate::kernel::{Proof, Theorem};
 use crate::logic::{Op, Symbol, Term};
 use crate::model::{Instance, Model};
 use crate::obligations::Obligation;
 use crate::prove::{Effort, leaves, truth};
+use crate::source::threads::on_threads;
 use crate::verdict::{Outcome, Verdict};
 
 pub(super) use hints::inherit_hints;

@@ -23,7 +23,11 @@ fn length(trace: &Value) -> usize {
 fn z3_finds_a_shortest_trace_through_wide_parameters() {
     let (status, report) = bounded(BANK, "9");
     let found = &report["violations"][0];
-    assert_eq!((status, length(&found["trace"]), &found["shortest"]), (1, 5, &json!(true)));
+    assert_eq!((status, length(&found["trace"]), &found["shortest"]), (1, 5, &json!(false)));
+    // Only without sets of numbers is the encoding sure to overlook no shorter run.
+    let plain = BANK.replace("sum(a)", "sum").replace("A → ℤ", "ℤ").replace("∀a·", "").replace("A × {0}", "0");
+    let found = &bounded(&plain.replace("take any a k", "take any k"), "9").1["violations"][0];
+    assert_eq!((length(&found["trace"]), &found["shortest"]), (5, &json!(true)));
 }
 
 #[test]

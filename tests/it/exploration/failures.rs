@@ -100,3 +100,31 @@ fn the_report_shows_the_place_and_the_trace() {
     let folder = Folder::of(&edited(LEVELS, "3 > n", "4 > n"));
     snapshot("explore_refinement", &folder.run(&["explore", "model.ebm"]).stdout);
 }
+
+#[test]
+fn a_value_that_a_witness_allows_and_the_abstraction_does_not() {
+    let model = "machine A variables x invariants @x x ∈ 0‥3 events event INITIALISATION then @a x ≔ 0 end
+          event e any p where @g p ∈ 0‥1 then @a x ≔ p end event f then @a x :∈ 0‥1 end end
+        machine B refines A variables y invariants @y y ∈ BOOL events event INITIALISATION then @a y ≔ TRUE end
+          event e refines e with @p p ∈ {0, 1} end event f refines f with @x' x' ∈ {1, 0} end end";
+    assert_twins(model, ("{0, 1}", "{0, 2}"), &[], "refinement e/g: ·");
+    assert_twins(model, ("with @p p ∈ {0, 1}", ""), &[], "refinement e/g: ·");
+    assert_twins(model, ("{1, 0}", "{1, 2}"), &[], "refinement f/a: ·");
+}
+
+#[test]
+fn a_deadlock_that_a_refinement_shares_with_its_abstraction() {
+    let model = format!(
+        "{COUNTER} machine N refines M variables n events event INITIALISATION extends INITIALISATION end
+        event up extends up end event reset extends reset end end"
+    );
+    assert_twins(&model, ("n = 3", "n = 4"), &["--deadlocks", "--machine", "N"], "deadlock deadlock: · up up up");
+}
+
+#[test]
+fn a_failure_at_one_of_many_values_of_a_constant() {
+    let model =
+        "context C constants c axioms @c c ∈ 1‥4 → 1‥3 end machine M sees C variables x invariants @x x = 0 events
+        event INITIALISATION then @a x ≔ 0 end event e when @g c = {1 ↦ 3, 2 ↦ 2, 3 ↦ 3, 4 ↦ 4} then @a x ≔ 1 end end";
+    assert_twins(model, ("4 ↦ 4", "4 ↦ 1"), &[], "invariant x: · e");
+}

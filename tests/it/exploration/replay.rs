@@ -91,6 +91,9 @@ fn a_file_that_could_test_less_than_it_says_is_refused() {
         ("\"n\": \"1\"", "\"n\": 1"),
         ("\"room\": \"2\"", "\"room\": \"3\""),
         ("\"event\": \"toggle\",", "\"event\": \"toggle\", \"change\": {},"),
+        ("\"n\": \"1\"", "\"n\": \"0\", \"n\": \"1\""),
+        ("\"P\": \"{", "\"P\": \"{first, "),
+        ("\"P\": \"{", "\"P\": \"{stranger, "),
     ];
     for bad in slips
         .map(|(old, new)| edited(&trace, old, new))
@@ -99,4 +102,80 @@ fn a_file_that_could_test_less_than_it_says_is_refused() {
     {
         assert_eq!(replay(LIFT, &bad, &[]).0, 2, "{bad}");
     }
+}
+
+#[test]
+fn a_file_of_prob_that_could_test_less_than_it_says_is_refused() {
+    let trace = saved("toggle", "prob2trace", &[]);
+    for new in ["\"postconditions\": [{}]", "\"destStat\": {}", "\"preds\": [\"1=2\"]"] {
+        assert_eq!(replay(LIFT, &trace.replace("\"preds\": []", new), &[]).0, 2, "{new}");
+    }
+}
+
+#[test]
+fn a_set_has_the_size_that_the_axioms_or_the_file_give() {
+    let model = "context C sets S constants a `or` axioms @s partition(S, {a}, {`or`}) end
+        machine M sees C variables x invariants @x x ∈ S events event INITIALISATION then @x x ≔ `or` end end";
+    let trace = |set: &str| {
+        json!({ "constants": { "S": set }, "steps": [{ "event": "INITIALISATION", "changes": { "x": "or" } }] })
+            .to_string()
+    };
+    let statuses = ["{a, or}", "{a}", "{a, or, S3}", "any infinite set"].map(|set| replay(model, &trace(set), &[]).0);
+    assert_eq!(statuses, [0, 2, 2, 2]);
+
+    let model = "context C sets S axioms @s finite(S) end machine M sees C variables x invariants @x x = 0 events
+        event INITIALISATION then @x x ≔ 0 end event go then @x x ≔ card(S) ÷ 3 end end";
+    let folder = Folder::of(model);
+    folder.run(&["explore", "model.ebm", "--save", "t.prob2trace"]);
+    assert_eq!(replay(model, &folder.read("t.prob2trace"), &[]), (1, json!(2)));
+}
+
+#[test]
+fn a_failure_counts_whichever_way_leads_to_it() {
+    let trace = json!({ "steps": [{ "event": "INITIALISATION" }, { "event": "go" }, { "event": "go" }] }).to_string();
+    for (bad, expected) in [(1, (1, json!(2))), (2, (1, json!(2))), (3, PASSES)] {
+        let model = format!(
+            "machine M variables x invariants @x x ≠ {bad} events
+            event INITIALISATION then @x x ≔ 0 end event go then @x x :∈ {{1, 2}} end end"
+        );
+        assert_eq!(replay(&model, &trace, &[]), expected);
+        let glued = format!(
+            "{} machine N refines M variables y invariants @y y ∈ ℤ ∧ x ≠ {bad} events
+            event INITIALISATION then @y y ≔ 0 end event go refines go with @x' x' ∈ {{1, 2}} then @y y ≔ 1 end end",
+            edited(&model, &format!("x ≠ {bad}"), "x ∈ ℤ")
+        );
+        assert_eq!(animate(&Folder::of(&glued), "go", &[]).status, expected.0);
+    }
+}
+
+#[test]
+fn a_merged_event_makes_only_the_steps_of_the_event_that_is_named() {
+    let model = "machine A variables x invariants @x x ∈ ℤ events event INITIALISATION then @x x ≔ 0 end
+        event low any p where @p p ∈ 1 ‥ 3 then @x x ≔ 1 end event high any p where @p p ∈ 4 ‥ 6 then @x x ≔ 1 end end
+        machine B refines A variables x events event INITIALISATION then @x x ≔ 0 end
+        event both refines low high any p where @p p ∈ 1 ‥ 6 then @x x ≔ 1 end end";
+    let trace = |p: &str| {
+        let steps = json!([{ "event": "INITIALISATION" }, { "event": "high", "parameters": { "p": p } }]);
+        json!({ "machine": "A", "steps": steps }).to_string()
+    };
+    assert_eq!(["5", "2"].map(|p| replay(model, &trace(p), &["--machine", "B"])), [PASSES, (1, json!(2))]);
+}
+
+#[test]
+fn a_member_is_not_taken_for_a_parameter_of_its_name() {
+    let model = "context C sets n end machine M sees C variables at invariants @at at ∈ n events
+        event INITIALISATION then @at at :∈ n end event send any n1 n2 where @has n1 = at ∧ n2 ≠ n1 then @at at ≔ n2 end end";
+    let trace = |at: &str| {
+        let start = json!({ "event": "INITIALISATION", "changes": { "at": at } });
+        json!({ "steps": [start, { "event": "send", "parameters": { "n1": "n1", "n2": "n2" } }] }).to_string()
+    };
+    assert_eq!(["n1", "n2"].map(|at| replay(model, &trace(at), &[])), [PASSES, (1, json!(2))]);
+}
+
+#[test]
+fn a_trace_replaces_only_a_trace() {
+    let folder = Folder::with(&[("model.ebm", LIFT), ("package.json", "{}")]);
+    assert_eq!(animate(&folder, "save t.json\nsave t.json\nsave t.svg\nsave t.svg", &[]).status, 0);
+    assert_eq!(animate(&folder, "save package.json", &[]).status, 2);
+    assert_eq!(folder.read("package.json"), "{}");
 }

@@ -89,7 +89,7 @@ fn a_missing_finiteness_axiom_is_suggested() {
 fn a_guard_that_would_disable_the_event_is_not_suggested() {
     let model = |guard: &str| {
         format!(
-            "machine M variables n invariants @n n ∈ 0 ‥ 5 events event INITIALISATION then @n n ≔ 5 end
+            "machine M variables n invariants @n n ∈ 0 ‥ 5 events event INITIALISATION then @n n :∈ 4 ‥ 5 end
             event up when @g {guard} then @n n ≔ n + 1 end end"
         )
     };
@@ -159,4 +159,54 @@ fn an_unknown_points_at_the_false_wd_obligation_behind_it() {
         |name: &str| report.obligation(name)["help"].as_str().unwrap().contains("`Lamps/light/off/WD` is disproved");
     assert!(points("Lamps/light/total/INV") && !points("Cubes/hard/THM"));
     assert_eq!(check(&model("r ∈ 1‥4 ∧ ")).failures(), ["Cubes/hard/THM unknown"]);
+}
+
+#[test]
+fn a_guard_that_would_stop_another_event_is_not_suggested() {
+    let model = |last: u8| {
+        format!(
+            "machine M variables n done invariants @n n ∈ 0 ‥ 9 ∧ done ∈ BOOL events event INITIALISATION then @a n, done ≔ 0, FALSE end
+            event up then @n n ≔ n + 1 end event finish when @g n = {last} then @a done ≔ TRUE end end"
+        )
+    };
+    assert_eq!(repair(&model(9), "M/up/n/INV"), "add the guard `n < 9` to `up`, which discharges this obligation");
+    assert_eq!(repair(&model(10), "M/up/n/INV"), Value::Null);
+}
+
+#[test]
+fn a_failure_that_cannot_be_reached_gets_invariants_or_advice_and_no_guard() {
+    let model = |step: &str| {
+        format!(
+            "machine M variables n k invariants @t n ∈ ℤ ∧ k ∈ ℤ events event INITIALISATION then @a n, k ≔ 1, 0 end
+            event move any d where @d d ∈ ℤ then @n n ≔ {step} end event share then @k k ≔ 6 ÷ n end end"
+        )
+    };
+    let help = |step: &str| {
+        let report = check(&model(step));
+        let obligation = report.obligation("M/share/k/WD");
+        obligation["repairs"][0]
+            .as_str()
+            .or(obligation["help"].as_str())
+            .unwrap()
+            .split(" to ")
+            .next()
+            .unwrap()
+            .to_owned()
+    };
+    assert_eq!(help("n + 1"), "add the invariant `n > 0`");
+    assert_eq!(help("n + 2 ∗ d"), "`ebprove infer` looks for the missing invariants");
+    assert_eq!(help("n − 1"), "add the guard `n ≠ 0`");
+}
+
+#[test]
+fn a_carrier_set_is_finite_unless_it_cannot_be() {
+    let model = |axiom: &str| {
+        format!(
+            "context C sets S axioms @s {axiom} end machine M sees C variables f
+            invariants @f f ∈ S → BOOL @same ∀a, b·¬(f(a) = TRUE ∧ f(b) = FALSE) events
+            event INITIALISATION then @f f ≔ S × {{FALSE}} end event set any s where @s s ∈ S then @f f(s) ≔ TRUE end end"
+        )
+    };
+    let set = |axiom| check(&model(axiom)).obligation("M/set/same/INV")["counterexample"]["values"]["S"].clone();
+    assert_eq!([set("⊤"), set("¬finite(S)")], ["{S1, S2}", "any infinite set"]);
 }

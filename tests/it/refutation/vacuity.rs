@@ -42,7 +42,7 @@ fn a_false_theorem_is_no_contradiction_of_the_axioms() {
 fn machine(invariant: &str, guard: &str) -> String {
     format!(
         "machine M\nvariables n\ninvariants\n  @n n ∈ ℕ\n  @small {invariant}\nevents\n  \
-         event INITIALISATION then @n n ≔ 0 end\n  event reset when @full {guard} then @n n ≔ 0 end\nend\n"
+         event INITIALISATION then @n n :∈ 0 ‥ 4 end\n  event reset when @full {guard} then @n n ≔ 0 end\nend\n"
     )
 }
 
@@ -80,4 +80,21 @@ fn no_set_holds_a_code_for_each_of_its_subsets() {
         check(&model).codes("error").join(" ")
     };
     assert_eq!([errors("↣"), errors("→")], ["contradictory-axioms", ""]);
+}
+
+#[test]
+fn an_event_that_no_reachable_state_enables() {
+    let model = |guard: &str| {
+        format!(
+            "context C sets S end machine M sees C variables asked sent invariants @t asked ⊆ S ∧ sent ⊆ S events
+            event INITIALISATION then @a asked, sent ≔ ∅, ∅ end
+            event ask any s where @s s ∈ S then @a asked ≔ asked ∪ {{s}} end
+            event send any s where @s s ∈ asked @odd {guard} then @a sent ≔ sent ∪ {{s}} end
+            event drop any s where @s s ∈ sent then @a sent ≔ sent ∖ {{s}} end end"
+        )
+    };
+    assert_eq!(check(&model("sent ≠ ∅")).codes("warning"), ["never-enabled"; 2]);
+    assert_eq!(check(&model("sent = ∅")).codes("warning"), NONE);
+    // It does not happen in small instances, but that is no proof.
+    assert_eq!(check(&model("finite(asked) ∧ card(asked) > 7")).codes("warning"), NONE);
 }

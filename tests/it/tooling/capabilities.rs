@@ -87,7 +87,7 @@ fn a_fix_is_a_command_for_an_editor_that_takes_no_code_actions() {
     let (_folder, mut editor, offer) = with(json!({ "workspace": { "applyEdit": true } }));
     let fix = fixes(&mut editor, Value::Null)[0].take();
     assert!(fix.get("edit").is_none(), "{fix}");
-    assert_eq!(offer["executeCommandProvider"]["commands"], json!([fix["command"]]));
+    assert_eq!(offer["executeCommandProvider"]["commands"], json!([fix["command"], "ebprove.infer"]));
     assert!(editor.request("workspace/executeCommand", json!({ "command": "other", "arguments": [{}] })).is_err());
     editor.request("workspace/executeCommand", fix.clone()).unwrap();
     let [asked] = &editor.take_heard("workspace/applyEdit".into())[..] else { panic!("one edit") };

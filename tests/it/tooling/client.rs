@@ -170,6 +170,16 @@ impl Editor {
         }
     }
 
+    /// Waits until the server shows a message, and returns it.
+    pub fn await_message(&mut self) -> String {
+        loop {
+            match self.heard.iter().position(|message| message["method"] == "window/showMessage") {
+                Some(at) => return self.heard.remove(at)["params"]["message"].as_str().unwrap().to_owned(),
+                None => drop(self.receive()),
+            }
+        }
+    }
+
     pub fn diagnostics(&self, name: &str) -> Vec<Value> {
         self.published
             .get(&self.uri(name))

@@ -6,6 +6,7 @@ mod convert;
 mod dialects;
 mod fmt;
 mod graph;
+mod inference;
 mod navigation;
 mod protocol;
 mod reports;

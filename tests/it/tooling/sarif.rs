@@ -60,8 +60,14 @@ fn braces_are_doubled_in_messages_and_nowhere_else() {
         assert!(!message.replace("{{", "").replace("}}", "").contains(['{', '}']), "{message}");
     }
     assert_eq!(result["properties"]["counterexample"]["after"]["s"], "{S1, S2}");
-    let inserted =
-        result["fixes"][0]["artifactChanges"][0]["replacements"][0]["insertedContent"]["text"].as_str().unwrap();
+    let model = "machine A variables n invariants @n n ∈ ℕ events event INITIALISATION then @a n ≔ 0 end
+                 event set any k where @odd k ∈ {1, 3, 5} then @a n ≔ k end end
+                 machine B refines A variables n events event INITIALISATION then @a n ≔ 0 end
+                 event set refines set any k where @k k ∈ 1 ‥ 5 then @a n ≔ k end end";
+    let run = sarif(&Folder::of(model), &["model.ebm"]);
+    let inserted = only_result(&run)["fixes"][0]["artifactChanges"][0]["replacements"][0]["insertedContent"]["text"]
+        .as_str()
+        .unwrap();
     assert!(inserted.contains('{') && !inserted.contains("{{"), "{inserted}");
 }
 
