@@ -49,7 +49,7 @@ pub fn wander(system: &System, plan: &Plan) -> Option<Trace> {
 pub fn roam(system: &System, plan: &Plan, seed: u64) -> Vec<Vec<Value>> {
     let (mut wanderer, mut rng, mut states) = (Wanderer::new(system, plan), Rng::with_seed(seed), IndexSet::new());
     let mut idle = 0;
-    for length in [12, 25, 60].into_iter().cycle() {
+    for length in [12, 25, 60, 150].into_iter().cycle() {
         let known = states.len();
         if !wanderer.has_work() || known >= plan.sample || idle > 12 {
             break;

@@ -33,6 +33,9 @@ pub struct Aids<'a> {
     pub spare: Vec<&'a Fact>,
     /// Instances in which a counterexample is easier to find, each as facts to take the place of the axioms.
     pub pinned: Vec<Vec<Term>>,
+    /// Lemmas about sizes, from which much follows that the prover cannot show. As a last resort a counterexample may
+    /// break them, so that what is needed gets a lemma of its own.
+    pub counting: Vec<Term>,
 }
 
 #[derive(Default)]
@@ -51,6 +54,10 @@ fn key(obligation: &Obligation) -> Key {
 /// Whether a proof has a fact among its hypotheses.
 pub fn uses(proof: &Theorem, fact: &Fact) -> bool {
     proof.hypotheses().contains(&fact.term) || granted(fact).is_some_and(|term| proof.hypotheses().contains(&term))
+}
+
+fn efforts_up_to(most: Effort) -> impl Iterator<Item = Effort> {
+    [Effort::Quick, Effort::Medium, Effort::Full].into_iter().filter(move |effort| *effort <= most)
 }
 
 fn trimmed(mut proof: Theorem, sequent: &Sequent, spare: &[&Fact], solver: &mut Solver) -> Theorem {
@@ -97,8 +104,7 @@ impl Goals {
             let in_instances = |count: usize, effort: Effort, solver: &mut Solver| {
                 aids.pinned.iter().take(count).find_map(|facts| refuted(&[&facts[..], &own].concat(), effort, solver))
             };
-            let efforts = [Effort::Quick, Effort::Medium, Effort::Full].into_iter();
-            let mut efforts = efforts.filter(|effort| *effort <= most && !self.has_failed(obligation, *effort));
+            let mut efforts = efforts_up_to(most).filter(|effort| !self.has_failed(obligation, *effort));
             let answer = efforts.find_map(|effort| {
                 solver.charge(10_000);
                 (effort == Effort::Full)
@@ -114,6 +120,14 @@ impl Goals {
                     })
                     .or_else(|| refuted(&sequent.hypotheses.terms(), effort, solver))
                     .or_else(|| (effort == Effort::Medium).then(|| in_instances(usize::MAX, effort, solver))?)
+                    .or_else(|| {
+                        let mut plain = sequent.hypotheses.terms();
+                        plain.retain(|term| !aids.counting.contains(term));
+                        let is_due = effort == Effort::Full && plain.len() < sequent.hypotheses.iter().count();
+                        efforts_up_to(Effort::Medium)
+                            .filter(|_| is_due)
+                            .find_map(|effort| refuted(&plain, effort, solver))
+                    })
             });
             (answer.unwrap_or(Answer::Unknown), solver.work() - start)
         };

@@ -81,7 +81,7 @@ impl<'a> Learner<'a> {
     /// The cheapest cube that excludes a state, and has one of some variables, with its cost.
     pub fn exclude(&mut self, state: &State, variables: &[Term], is_late: &dyn Fn() -> bool) -> Option<(Cube, u32)> {
         if self.worlds.reached.len() < FEW_STATES {
-            self.sampler.enrich(&mut self.worlds);
+            self.sampler.enrich(false, &mut self.worlds);
         }
         if self.equations.is_none() {
             self.equations = Some(self.equations());
@@ -90,7 +90,7 @@ impl<'a> Learner<'a> {
         STEPS.iter().filter(|step| step.0 <= phase).take_while(|_| !is_late()).find_map(
             |(first, level, bounds, dearest)| {
                 if bounds[0] > 30 {
-                    self.sampler.enrich(&mut self.worlds);
+                    self.sampler.enrich(true, &mut self.worlds);
                 }
                 let richness = if *level == 2 && bounds[0] > 60 { phase } else { phase.min(1) };
                 let all = if *level == 3 && *first == 0 {

@@ -36,6 +36,8 @@ pub struct Sampler<'a> {
     patience: u64,
     spent: u64,
     made_up: u64,
+    /// The solvers' work so far, in their units.
+    pub solving: u64,
 }
 
 fn axioms(machine: &Machine) -> Vec<Term> {
@@ -47,7 +49,7 @@ impl<'a> Sampler<'a> {
     pub fn new(machine: &'a Machine, sorts: &'a Sorts, patience: u64) -> Sampler<'a> {
         let axioms = Problem::satisfying(&axioms(machine));
         let (system, (instances, partial)) = (System::with_abstractions(machine, 1), Default::default());
-        Sampler { machine, sorts, system, axioms, instances, partial, patience, spent: 0, made_up: 0 }
+        Sampler { machine, sorts, system, axioms, instances, partial, patience, spent: 0, made_up: 0, solving: 0 }
     }
 
     /// The world of an instance. Unless it breaks an axiom, a new one is sampled with so much work: breadth first, and
@@ -78,11 +80,12 @@ impl<'a> Sampler<'a> {
         world
     }
 
-    /// Finds more states, until that has had its share of all the work.
-    pub fn enrich(&mut self, worlds: &mut Worlds) {
-        while self.spent < (self.patience / 2 + worlds.work) / 4 && worlds.reached.len() < MOST_STATES {
+    /// Finds more states, until that has had its share of all the work. A long clause needs more of them than a short one.
+    pub fn enrich(&mut self, is_long: bool, worlds: &mut Worlds) {
+        let ahead = if is_long { 2 * self.patience + 4 * self.solving } else { self.patience / 2 };
+        while self.spent < (ahead + worlds.work) / 4 && worlds.reached.len() < MOST_STATES {
             let (start, may_make_up) = (worlds.work, self.made_up < MADE_UP && !self.instances.is_empty());
-            let is_starved = worlds.reached.len() < STATES / 10 || worlds.rng.usize(..4) == 0;
+            let is_starved = worlds.reached.len() < STATES / 10 || worlds.rng.usize(..6) == 0;
             // The later worlds are mostly the larger ones.
             let later = (0..2).filter_map(|_| worlds.rng.choice(&self.partial)).max().copied();
             match later.filter(|_| !(may_make_up && is_starved)) {

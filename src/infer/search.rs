@@ -109,7 +109,8 @@ impl Search<'_> {
             let stale = Vec::from_iter(stale.take(self.lemmas.len().saturating_sub(LEMMAS / 2)));
             idle.sort_by_key(|lemma| Reverse(lemma.cost));
             let spare = Vec::from_iter(idle.iter().filter(|lemma| lemma.is_outdone).map(|lemma| &*lemma.fact));
-            let aids = Aids { spare, pinned: self.learner.sampler.pinned(&mut self.learner.worlds) };
+            let counting = self.lemmas.iter().map(|lemma| lemma.fact.term).filter(|term| term.counts()).collect();
+            let aids = Aids { spare, counting, pinned: self.learner.sampler.pinned(&mut self.learner.worlds) };
             let answers = self.goals.decide(&due, &aids, effort, &self.crew);
             for (obligation, answer) in due.iter().zip(&answers) {
                 if matches!(answer, Answer::Refuted(_)) {
@@ -191,8 +192,9 @@ impl Search<'_> {
             Some(index) => self.lemmas.remove(index),
             None if self.lemmas.len() >= LEMMAS => return None,
             None => {
-                let found = self.learner.exclude(&state, &variables, &|| self.solver.is_out_of_time());
-                let (cube, cost) = found.filter(|(cube, _)| self.lemmas.iter().all(|known| known.cube != *cube))?;
+                self.learner.memory.taken = self.lemmas.iter().map(|lemma| lemma.cube.clone()).collect();
+                self.learner.sampler.solving = self.goals.work;
+                let (cube, cost) = self.learner.exclude(&state, &variables, &|| self.solver.is_out_of_time())?;
                 let (plan, worlds) = (self.learner.worlds.plan(&cube), &mut self.learner.worlds);
                 for other in &mut self.lemmas {
                     other.is_outdone |= other.reason.as_ref().is_some_and(|own| worlds.has(own, &plan));

@@ -39,7 +39,9 @@ pub struct Memory {
     cleared: FxHashMap<Cube, (usize, usize)>,
     /// The states that refuted a cube, which are likely to refute the next.
     refuters: Vec<State>,
+    /// Those that were dropped, and those that are in use.
     pub banned: FxHashSet<Cube>,
+    pub taken: FxHashSet<Cube>,
 }
 
 /// A state to exclude, and the variables of the obligation that fails in it.
@@ -114,6 +116,10 @@ impl Memory {
             None => _ = self.cleared.insert(cube.clone(), counts),
         }
         found
+    }
+
+    fn is_new(&self, cube: &Cube) -> bool {
+        !self.banned.contains(cube) && !self.taken.contains(cube)
     }
 
     /// Whether no good state has the cube.
@@ -242,7 +248,7 @@ impl Table {
             let (known, key) = (self.rows.len(), canonical(&cube, sorts));
             match memory.refuter(&key, &worlds.plan(&cube), worlds) {
                 Some(state) => self.learn(&state, &cube, worlds),
-                None if !memory.banned.contains(&key) => {
+                None if memory.is_new(&key) => {
                     let cost = attempt.items.iter().filter(|item| chosen.contains(&item.number)).map(|item| item.cost);
                     let (cost, first) = (
                         cost.sum(),
@@ -252,7 +258,7 @@ impl Table {
                     let rest = Vec::from_iter((0..cube.len()).filter(|at| Some(*at) != first).map(|at| cube[at]));
                     let rest = canonical(&rest, sorts);
                     let is_enough = rest.iter().any(|(atom, _)| atom.mentions_any(&sorts.variables))
-                        && !memory.banned.contains(&rest)
+                        && memory.is_new(&rest)
                         && memory.allows(&rest, worlds);
                     return Some((if is_enough { rest } else { key }, cost));
                 }
