@@ -229,7 +229,7 @@ mod tests {
 
     fn machine(event: &str) -> String {
         format!(
-            "machine M variables n invariants @n n ∈ ℕ events event INITIALISATION then @n n ≔ 0 end\nevent e{event}\nend end"
+            "machine M variables n invariants @n n ∈ ℕ events event INITIALISATION then @n n :∈ 0 ‥ 3 end\nevent e{event}\nend end"
         )
     }
 

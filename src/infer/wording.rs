@@ -71,15 +71,17 @@ impl Clause {
         let is_side = |atom: Term| !atom.mentions_any(&sorts.variables);
         let is_mode = |atom: Term| atom.op() == Op::Eq && atom.arg(0).is_var() && is_side(atom.arg(1));
         let states = cube.iter().any(|(atom, truth)| !truth && (!is_side(*atom) || atom.op() == Op::Eq));
+        let is_flag = |atom: Term| atom.op() == Op::Eq && matches!(atom.arg(1).op(), Op::BoolTrue | Op::BoolFalse);
         for &(atom, truth) in cube {
             match truth {
+                false if is_flag(atom) && !cube.iter().all(|other| is_flag(other.0)) => premises.push(denied(atom)),
                 true => premises.push(tidy(atom, sorts)),
                 false if states && is_side(atom) && atom.op() != Op::Eq => premises.push(tidy(denied(atom), sorts)),
                 false => conclusions.extend(tidy(atom, sorts).operands(Op::Or)),
             }
         }
         if conclusions.is_empty() {
-            let rank = |premise: Term| (!is_side(premise), !is_mode(premise), premise.free().len());
+            let rank = |premise: Term| (!is_side(premise), !is_mode(premise), !is_flag(premise), premise.free().len());
             let last = (0..premises.len()).max_by_key(|at| rank(premises[*at]));
             conclusions.extend(last.map(|at| tidy(denied(premises.remove(at)), sorts)));
         } else if premises.is_empty() && conclusions.len() > 1 {

@@ -52,7 +52,8 @@ fn a_gluing_equation_for_a_guard() {
 
 #[test]
 fn a_bound_for_a_variant() {
-    let model = "machine M variables n invariants @n n ∈ ℤ variant n events event INITIALISATION then @a n :∈ 0 ‥ 7 end
+    let model =
+        "machine M variables n invariants @n n ≥ −1 variant n events event INITIALISATION then @a n :∈ 0 ‥ 7 end
         convergent event down when @g n ≠ 0 then @a n ≔ n − 1 end end";
     assert_finds(model, &["n ∈ 0‥7"], ("n − 1", "n − 2"));
 }
