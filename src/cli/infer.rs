@@ -87,38 +87,38 @@ impl Infer {
             }
             bar.finish_and_clear();
         }
+        let contexts = (!all.is_empty()).then(|| draft.check_contexts(&self.machines, &options));
+        let premises = contexts.as_ref().map_or(0, Run::exit_status);
         let written = if self.write { write(&draft, &all, &mut run) } else { Vec::new() };
         let status = match () {
             () if run.has_errors() || all.iter().any(|one| one.before.exit_status() == BAD_INPUT) => BAD_INPUT,
-            () if all.iter().any(|one| one.failure.is_some() || one.before.has_errors()) => 1,
-            () if all.iter().all(Strengthening::is_proved) => 0,
+            () if premises == 1 || all.iter().any(|one| one.failure.is_some() || one.before.has_errors()) => 1,
+            () if premises == 0 && all.iter().all(Strengthening::is_proved) => 0,
             () => 3,
         };
         let style = Style { format: self.format, color: output::wants_color(), timings: false };
-        output::print(status, |out| report::write_inferences(&run, &all, &written, style, out))
+        output::print(status, |out| report::write_inferences(&run, contexts.as_ref(), &all, &written, style, out))
     }
 }
 
-/// Gives the names of the files that were changed.
+/// Gives the names of the files that were changed. It stops at the first that cannot be, since a later machine's proof
+/// may need what that was to get.
 fn write(draft: &Draft, all: &[Strengthening], run: &mut Run) -> Vec<String> {
-    for one in all.iter().filter(|one| one.is_proved() && one.edits.is_empty() && !one.invariants.is_empty()) {
-        let message =
-            format!("the invariants of `{}` cannot be written into its file: paste them in", one.machine.name.text);
-        run.diagnostics.push(Diagnostic::error("cannot-write", None, message));
-    }
     let mut written = Vec::new();
-    for (_, file) in run.project.sources.files() {
-        let Some((path, text)) = file.path.as_ref().and_then(|path| draft.overlays.get_key_value(path)) else {
-            continue;
+    for one in all.iter().filter(|one| one.is_proved() && !one.invariants.is_empty()) {
+        let (machine, name) = identity(&one.before.project, one.machine.name);
+        let file = run.project.sources.files().map(|(_, file)| file).find(|file| file.name == name);
+        let new = file.and_then(|file| Some((file, draft.overlays.get_key_value(file.path.as_ref()?)?)));
+        let result = match new.filter(|_| !one.edits.is_empty()) {
+            Some(_) if written.contains(&name) => continue,
+            Some((file, (path, text))) => replace(path, &file.text, text),
+            None => Err(format!("paste the invariants of `{machine}` in")),
         };
-        match replace(path, &file.text, text) {
-            Ok(()) => written.push(file.name.clone()),
-            Err(why) => run.diagnostics.push(Diagnostic::error(
-                "cannot-write",
-                None,
-                format!("cannot write `{}`: {why}", file.name),
-            )),
+        if let Err(why) = result {
+            run.diagnostics.push(Diagnostic::error("cannot-write", None, format!("cannot write `{name}`: {why}")));
+            break;
         }
+        written.push(name);
     }
     written
 }

@@ -4,26 +4,7 @@ use super::format::width;
 use crate::logic::{Level, Op, Symbol, Term};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{Action, Assignment, Bound, Formula, FormulaKind, Notation};
-use crate::syntax::lexemes::Spellings;
-
-/// The words that could be taken for part of the layout where a name stands, in any case.
-#[rustfmt::skip]
-const LAYOUT_WORDS: &[&str] = &[
-    "context", "extends", "sets", "constants", "axioms", "theorems", "theorem", "machine", "refines", "sees", "variables",
-    "invariants", "variant", "events", "event", "ordinary", "convergent", "anticipated", "any", "where", "when", "with",
-    "then", "begin", "end", "proofs", "continuous",
-];
-
-pub(super) fn is_layout_word(word: &str) -> bool {
-    LAYOUT_WORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
-}
-
-/// A set, constant, variable or bound name as a text file must write it.
-pub(super) fn identifier(name: Symbol) -> String {
-    let word = name.as_str().trim_end_matches('\'');
-    let prime = &name.as_str()[word.len()..];
-    if is_layout_word(word) || Spellings::of(word).is_some() { format!("`{word}`{prime}") } else { name.to_string() }
-}
+use crate::syntax::identifier;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reader {

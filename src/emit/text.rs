@@ -2,12 +2,13 @@
 
 use super::comments::Comments;
 use super::format::{INDENT, width};
-use super::formula::{Printer, Reader, identifier, is_layout_word};
+use super::formula::{Printer, Reader};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{
     Claim, ClaimKind, Component, Context, Convergence, DEFAULT_VARIANT, Event, Formula, Group, Hint, INITIALISATION,
     Machine, Measure, Name, Statement, Step, StepKind,
 };
+use crate::syntax::{identifier, is_layout_word};
 
 /// A comment that would take a line past this width goes above it, and so many columns of names fill a line.
 const LINE_WIDTH: usize = 110;

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::logic::{Op, Term};
+use crate::logic::{Op, Substitution, Symbol, Term};
 use crate::model::{Context, Fact, Machine, Name, Role};
 use crate::obligations::{Kind, Obligation};
 use crate::source::{Sources, Span};
+use crate::syntax::identifier;
 use crate::verdict::Repair;
 
 /// In order of preference: an invariant changes no behaviour, and an axiom rules out whole instances.
@@ -66,19 +67,20 @@ impl Addition {
             ),
         };
         let to = owner.map(|owner| format!(" to `{}`", owner.text)).unwrap_or_default();
-        let message = format!("add the {noun} `{}`{to}, which discharges this obligation", self.predicate);
+        let message = format!("add the {noun} `{}`{to}, which discharges this obligation", as_written(self.predicate));
         let edit = owner.zip(facts).filter(|(owner, _)| sources.get(owner.span.file).origin.is_none()).and_then(
             |(owner, facts)| {
                 let text = &sources.get(owner.span.file).text;
                 let label = (facts.len() + 1..)
                     .map(|number| format!("{stem}{number}"))
                     .find(|label| !is_in_use(label, facts, obligation))?;
-                let line = format!("@{label} {}", self.predicate);
+                let line = format!("@{label} {}", as_written(self.predicate));
                 let is_own = |fact: &&Arc<Fact>| match (self.place, event) {
                     (Place::Guard, Some(event)) => event.span.contains(fact.span),
                     _ => fact.span.file == owner.span.file,
                 };
-                let own: Vec<&Arc<Fact>> = facts.iter().filter(is_own).collect();
+                let own: Vec<&Arc<Fact>> =
+                    facts.iter().filter(is_own).filter(|fact| !is_in_section(text, fact)).collect();
                 let (range, new) = match (
                     own.iter().find(|fact| fact.span.contains(obligation.span) && obligation.kind != Kind::Inv),
                     own.last(),
@@ -121,15 +123,18 @@ pub struct Insertion {
 pub fn new_invariants(machine: &Machine, sources: &Sources, all: &[Insertion]) -> Option<Vec<(Span, String)>> {
     let file = machine.name.span.file;
     let text = &Some(sources.get(file)).filter(|source| source.origin.is_none())?.text;
-    let last = machine.invariants.last();
+    let last = machine.invariants.iter().rfind(|fact| !is_in_section(text, fact));
     // CamilleX has a colon after each label.
-    let colon =
-        last.is_some_and(|fact| text.get(fact.label.span.end as usize..).is_some_and(|rest| rest.starts_with(':')));
+    let colon = last.is_some_and(|fact| {
+        let (start, rest) = text.split_at_checked(fact.label.span.end as usize).unwrap_or_default();
+        start.ends_with(':') || rest.starts_with(':')
+    });
     let mut edits: Vec<(Span, String)> = Vec::new();
     for Insertion { label, formula, before: next } in all {
         let line = format!("@{label}{} {formula}", if colon { ":" } else { "" });
+        let next = next.and_then(|next| machine.invariants.get(next)).filter(|fact| !is_in_section(text, fact));
         let (range, new) = match (next, last) {
-            (Some(next), _) => before(text, machine.invariants.get(*next)?, &line)?,
+            (Some(next), _) => before(text, next, &line)?,
             (None, Some(last)) => after(text, last, &line)?,
             (None, None) => {
                 let (at, gap) =
@@ -162,8 +167,27 @@ fn is_in_use(label: &str, facts: &[Arc<Fact>], obligation: &Obligation) -> bool 
 
 /// Where a label starts, with its `@` and any `theorem`. `None` if it was not written there, as in generated events.
 fn label_start(text: &str, label: Name) -> Option<usize> {
-    let start = text.get(..label.span.end as usize)?.strip_suffix(label.text.as_str())?.strip_suffix('@')?;
+    let (head, name) = (text.get(..label.span.end as usize)?, label.text.as_str());
+    let forms = [format!("@{name}"), format!("@{name}:"), format!("@`{name}`")];
+    let start = forms.iter().find_map(|form| head.strip_suffix(form))?;
     Some(start.trim_end().strip_suffix("theorem").unwrap_or(start).len())
+}
+
+/// Whether it is a theorem by standing in a `theorems` clause, where a new line would be one too.
+fn is_in_section(text: &str, fact: &Fact) -> bool {
+    let head = label_start(text, fact.label).and_then(|start| text.get(start..fact.span.start as usize));
+    fact.theorem && head.is_some_and(|head| head.split_whitespace().all(|word| word != "theorem"))
+}
+
+/// A formula that reads back as itself: a name that is a keyword has backquotes.
+pub fn as_written(formula: Term) -> String {
+    let mut names = Substitution::default();
+    formula.visit(&mut |part| {
+        let name = part.name().filter(|_| !part.is_var() || formula.mentions(part));
+        let quoted = name.map(|name| Symbol::new(&identifier(name))).filter(|quoted| Some(*quoted) != name);
+        names.extend(quoted.map(|quoted| (part, Term::var(quoted, part.ty()))));
+    });
+    formula.replace(&names).to_string()
 }
 
 /// A line break and the indentation of what starts at `offset`; or a space, if that does not start its line.
@@ -188,7 +212,7 @@ fn after(text: &str, fact: &Fact, line: &str) -> Option<Edit> {
 /// Where to go on after `end`, and with what: a new line, indented as that of `like` is, unless more follows on the line.
 /// A comment stays with what it follows.
 fn end_of_line(text: &str, end: usize, like: usize) -> Option<(usize, String)> {
-    let rest = text.get(end..)?.lines().next().unwrap_or_default();
+    let rest = text.get(end..)?.split(['\r', '\n']).next().unwrap_or_default();
     let is_last = rest.trim().is_empty()
         || rest.trim().starts_with("//")
         || (rest.trim().starts_with("/*") && rest.trim().ends_with("*/"));

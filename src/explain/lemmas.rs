@@ -2,10 +2,10 @@
 
 use indexmap::IndexSet;
 
-use super::edit::{Insertion, new_invariants};
+use super::edit::{Insertion, as_written, new_invariants};
 use crate::explore::variables;
 use crate::infer::{Lemma, Limits, Request, infer};
-use crate::logic::Term;
+use crate::logic::{Op, Term, Type};
 use crate::model::Machine;
 use crate::modelcheck::Survey;
 use crate::obligations::{Kind, Obligation};
@@ -29,21 +29,44 @@ pub fn repair(obligation: &Obligation, survey: &Survey, sources: &Sources, solve
     };
     let found =
         Some(infer(&request, solver)).filter(|found| found.suffice && (1..=FEW).contains(&found.lemmas.len()))?;
-    let all = insertions(machine, &found.lemmas);
+    let all = insertions(machine, &found.lemmas, false);
     let (noun, verb) = if all.len() == 1 { ("invariant", "discharges") } else { ("invariants", "discharge") };
     let formulas = listed(all.iter().map(|new| &new.formula));
     let message = format!("add the {noun} {formulas} to `{}`, which {verb} this obligation", machine.name.text);
     Some(Repair { message, edits: new_invariants(machine, sources, &all).unwrap_or_default() })
 }
 
-pub fn insertions(machine: &Machine, lemmas: &[Lemma]) -> Vec<Insertion> {
+/// With `is_plain` the labels are only numbered.
+pub fn insertions(machine: &Machine, lemmas: &[Lemma], is_plain: bool) -> Vec<Insertion> {
     let mut taken = labels(machine);
-    let insertion = |&Lemma { term, before }: &Lemma| Insertion {
-        label: label(machine, term, &mut taken),
-        formula: term.to_string(),
-        before,
+    let insertion = |&Lemma { term, before }: &Lemma| {
+        let plain = (1..)
+            .map(|number| format!("lemma{number}"))
+            .take_while(|_| is_plain)
+            .find(|label| taken.insert(label.clone()));
+        let formula = as_written(before.map_or(term, |next| typed(term, machine, next)));
+        Insertion { label: plain.unwrap_or_else(|| label(machine, term, &mut taken)), formula, before }
     };
     lemmas.iter().map(insertion).collect()
+}
+
+/// A lemma that goes before a stated invariant, with the types of the variables that nothing else gives one there.
+fn typed(lemma: Term, machine: &Machine, next: usize) -> Term {
+    let is_new = |x: &Term| {
+        let is_kept = machine.abstraction.as_ref().is_some_and(|above| above.has_variable(*x));
+        machine.has_variable(*x) && !is_kept && machine.invariants.iter().take(next).all(|fact| !fact.term.mentions(*x))
+    };
+    let new = Vec::from_iter(lemma.free().iter().copied().filter(is_new));
+    let is_told = |x: &Term| match lemma.conjuncts()[0].view() {
+        (Op::In | Op::Subset, &[own, set]) => own == *x && !set.mentions_any(&new),
+        (Op::Lt | Op::Le | Op::Gt | Op::Ge, sides) => x.ty() == Type::int() && sides.contains(x),
+        _ => false,
+    };
+    let typings = new.iter().filter(|x| !is_told(x)).map(|x| match x.ty().element() {
+        Some(element) => x.join(Op::Subset, Term::of_type(element)),
+        None => x.is_in(Term::of_type(x.ty())),
+    });
+    Term::and(typings.chain(lemma.conjuncts()))
 }
 
 /// Every label that a new one could be taken for.

@@ -33,8 +33,12 @@ pub fn disprove(
     if let Some(at_end) = pursuit.as_ref().and_then(|pursuit| pursuit.counterexample(&problem)) {
         found = at_end;
     }
-    let addition = repair::suggest(obligation, &problem, &found, pursuit.as_ref(), solver);
-    let unreached = pursuit.as_ref().filter(|pursuit| !pursuit.has_trace());
+    // The formulas of a grid service are not those that its text has.
+    let name = obligation.component.name().span;
+    let head = sources.get(name.file).text.get(..name.start as usize).unwrap_or_default();
+    let is_plain = !head.trim_end().ends_with("service");
+    let addition = is_plain.then(|| repair::suggest(obligation, &problem, &found, pursuit.as_ref(), solver)).flatten();
+    let unreached = pursuit.as_ref().filter(|pursuit| is_plain && !pursuit.has_trace());
     let repair = addition
         .map(|addition| addition.repair(obligation, sources))
         .or_else(|| lemmas::repair(obligation, &unreached?.survey, sources, solver));

@@ -111,7 +111,7 @@ pub fn search(system: &System, plan: &Plan) -> Search {
         Search { states: 0, depth: 0, sample: Vec::new(), work: 0, happened, cuts, limit: None, finding: None };
     let (codes, store) = (Codes::shared(&plan.instance.universe), Store::new(system.variables.len()));
     let mut searcher = Searcher { system, plan, codes, walkers: Vec::new(), store, parents: Vec::new(), search };
-    if let Some((state, site)) = searcher.run() {
+    if let Some((state, site)) = searcher.run().map(|finding| searcher.nearest(finding)) {
         let trace = searcher.trace(state, site);
         searcher.search.finding = Some((site, trace));
     }
@@ -151,6 +151,19 @@ impl Searcher<'_> {
             }
         }
         finding
+    }
+
+    /// A move that fails makes a trace one event longer than a bad state of the same depth does.
+    fn nearest(&mut self, (first, site): (u32, Site)) -> (u32, Site) {
+        let (depth, is_move) =
+            (self.ancestors(first).count(), matches!(site, Site::Move(_)) && !self.system.probes.is_empty());
+        let later = (first.saturating_add(1)..self.store.len() as u32).filter(|_| is_move);
+        let alike = Vec::from_iter(later.take_while(|state| self.ancestors(*state).count() == depth));
+        let bad = alike.into_iter().find_map(|state| {
+            self.store.read(state as usize, &mut self.walkers[0].frame);
+            Some((state, Site::Probe(self.walkers[0].probe(false)?)))
+        });
+        bad.unwrap_or((first, site))
     }
 
     fn hire(&mut self, count: usize) {

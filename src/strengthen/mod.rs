@@ -7,11 +7,13 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use indexmap::IndexSet;
+
 use crate::explain::{Insertion, insertions, new_invariants};
-use crate::infer::{self, Lemma};
+use crate::infer;
 use crate::load::{Overlays, Project, load};
 use crate::logic::Symbol;
-use crate::model::{Machine, Name};
+use crate::model::{Fact, Machine, Name};
 use crate::modelcheck::{self, Exploration, Limits};
 use crate::solver::Cancel;
 use crate::source::Span;
@@ -64,7 +66,32 @@ impl Strengthening {
     }
 
     pub fn is_proved(&self) -> bool {
-        self.last().exit_status() == 0 && self.last().outcomes.len() == self.last().obligations.len()
+        let is_decided = self.last().outcomes.len() == self.last().obligations.len();
+        self.last().exit_status() == 0 && is_decided && !self.waives_more() && self.is_faithful()
+    }
+
+    /// Whether the machine that was checked is the old one with the new invariants, and with no other change.
+    fn is_faithful(&self) -> bool {
+        let outline = |machine: &Machine| {
+            let is_old = |fact: &&Arc<Fact>| self.invariants.iter().all(|new| fact.label.text != new.label.as_str());
+            let facts =
+                machine.invariants.iter().filter(is_old).chain(machine.events.iter().flat_map(|event| &event.guards));
+            let facts = facts.map(|fact| (fact.term, fact.theorem));
+            let actions =
+                machine.events.iter().flat_map(|event| &event.actions).map(|action| (action.before_after(), false));
+            Vec::from_iter(facts.chain(actions))
+        };
+        let (subject, last) = (identity(&self.before.project, self.machine.name), self.last());
+        last.model.machines().find(|new| identity(&last.project, new.name) == subject).is_some_and(|new| {
+            new.invariants.len() == self.machine.invariants.len() + self.invariants.len()
+                && outline(new) == outline(&self.machine)
+        })
+    }
+
+    /// Whether the pattern of a hint happens to waive an obligation of a new invariant.
+    fn waives_more(&self) -> bool {
+        let mut waived = self.last().results().filter(|(_, outcome)| outcome.verdict() == Verdict::Assumed);
+        waived.any(|(new, _)| self.before.obligations.iter().all(|old| old.name != new.name))
     }
 }
 
@@ -102,10 +129,33 @@ impl Draft {
         project
     }
 
+    /// The ordinary check of the contexts, on whose theorems the machines' proofs may rest. If machines are named, of
+    /// only those that stand for their use of a pattern.
+    pub fn check_contexts(&self, machines: &[String], options: &Options) -> Run {
+        let of_contexts = |options: &Options| {
+            let mut run = Run::for_checking(self.project(), options);
+            let units = run.project.units.iter().map(|unit| &unit.component);
+            let named = units.filter(|unit| machines.iter().any(|name| unit.name().text == name.as_str()));
+            let named = Vec::from_iter(named.map(Component::span));
+            let is_due = |name: Name| machines.is_empty() || named.iter().any(|span| span.contains(name.span));
+            run.obligations.retain(|one| one.component.as_machine().is_none() && is_due(one.component.name()));
+            run
+        };
+        let mut run = of_contexts(options);
+        let names: IndexSet<String> =
+            run.obligations.iter().map(|one| format!("{}/*", one.component.name().text)).collect();
+        if !names.is_empty() {
+            let options = Options { only: names.into_iter().collect(), ..options.clone() };
+            run = of_contexts(&options);
+            run.decide(&options, &|_, _, _| {});
+        }
+        run
+    }
+
     /// The ordinary check of one machine, which ends at a deadline.
     fn check(&self, subject: &(String, String), options: &Options, until: Instant) -> Run {
         let (outer, options) = (&options.cancel, Options { cancel: Cancel::default(), ..options.clone() });
-        let mut run = Run::for_checking(self.project(), &Options { only: Vec::new(), ..options.clone() });
+        let mut run = Run::for_checking(self.project(), &options);
         let has_some = run.obligations.iter().any(|one| identity(&run.project, one.component.name()) == *subject);
         let options = Options { only: vec![format!("{}/*", subject.0)], ..options };
         if has_some {
@@ -156,11 +206,19 @@ impl Draft {
         let found = search(&result, &glance, task, at(SEARCHING));
         let last = || at(1.0).max(Instant::now() + task.limit.mul_f64(1.0 - SEARCHING));
         (task.progress)("checking the result");
-        let draft = self.with(subject, &mut result, &found.lemmas, task.edits);
-        result.after = (!found.lemmas.is_empty()).then(|| draft.check(subject, &quiet, last()));
-        if result.is_proved() {
-            *self = draft;
-            return Some(result);
+        for is_plain in [false, true].into_iter().filter(|_| !found.lemmas.is_empty()) {
+            result.invariants = insertions(&machine, &found.lemmas, is_plain);
+            let draft = self.with(subject, &mut result, task.edits);
+            result.after = Some(draft.check(subject, &quiet, last()));
+            if result.is_proved() {
+                *self = draft;
+                return Some(result);
+            } else if !result.waives_more() {
+                break;
+            }
+        }
+        if result.last().has_errors() || result.waives_more() || !result.is_faithful() {
+            (result.invariants, result.after) = Default::default();
         }
         result.edits.clear();
         (task.progress)("looking further for a trace");
@@ -172,10 +230,9 @@ impl Draft {
         Some(result)
     }
 
-    /// The draft with some lemmas: in the text, if that is wanted and can be done.
-    fn with(&self, subject: &(String, String), result: &mut Strengthening, lemmas: &[Lemma], edits: bool) -> Draft {
+    /// The draft with a result's invariants: in the text, if that is wanted and can be done.
+    fn with(&self, subject: &(String, String), result: &mut Strengthening, edits: bool) -> Draft {
         let (sources, mut draft) = (&result.before.project.sources, self.clone());
-        result.invariants = insertions(&result.machine, lemmas);
         for new in result.invariants.iter_mut().filter(|_| notation::is_ascii(&result.machine, sources)) {
             notation::in_ascii(&new.formula).into_iter().for_each(|ascii| new.formula = ascii);
         }

@@ -13,6 +13,7 @@ mod label;
 mod layout;
 pub mod lexemes;
 mod malformed;
+mod names;
 mod nesting;
 mod pairs;
 mod patterns;
@@ -30,6 +31,7 @@ use crate::source::{Diagnostic, FileId, Span};
 
 pub use keywords::starts_clause;
 pub use label::may_run_on;
+pub use names::{identifier, is_layout_word};
 pub use text::read_text;
 pub use tokens::is_reserved;
 pub use xml::read_xml;

@@ -67,11 +67,12 @@ fn is_whole(options: &Options) -> bool {
     options.only.is_empty() && options.shard.is_none()
 }
 
-/// Whether nothing fails in a machine or in its abstractions.
+/// Whether nothing fails in a machine, in its abstractions or in its contexts.
 fn is_proved(run: &Run, machine: &Machine) -> bool {
     let mut failed =
         run.results().filter(|(_, outcome)| !matches!(outcome.verdict(), Verdict::Proved | Verdict::Assumed));
-    failed.all(|(obligation, _)| machine.lineage().all(|own| own.name.span != obligation.component.name().span))
+    let names = || machine.lineage().map(|own| own.name).chain(machine.contexts.iter().map(|context| context.name));
+    failed.all(|(obligation, _)| names().all(|name| name.span != obligation.component.name().span))
 }
 
 /// With `--only` or `--shard`, an event is examined if it has an obligation left.

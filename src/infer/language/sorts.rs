@@ -7,6 +7,7 @@ use super::roles::Roles;
 use crate::eval::enumerations;
 use crate::logic::{Op, Symbol, Term, Type, TypeKind};
 use crate::model::Machine;
+use crate::syntax::identifier;
 
 /// The most bound names of one sort.
 pub const NAMES: usize = 4;
@@ -163,7 +164,11 @@ impl Sorts {
         machine.events.iter().for_each(|event| event.parameter_terms().iter().for_each(&mut note));
         counts.sort_by(|_, a, _, b| b.cmp(a));
         for sort in &mut self.all {
-            sort.words = counts.keys().filter(|(ty, _)| *ty == sort.ty).map(|(_, word)| *word).collect();
+            sort.words = counts
+                .keys()
+                .filter(|(ty, word)| *ty == sort.ty && *word == identifier(*word).as_str())
+                .map(|(_, word)| *word)
+                .collect();
         }
     }
 

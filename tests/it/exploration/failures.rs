@@ -128,3 +128,14 @@ fn a_failure_at_one_of_many_values_of_a_constant() {
         event INITIALISATION then @a x ≔ 0 end event e when @g c = {1 ↦ 3, 2 ↦ 2, 3 ↦ 3, 4 ↦ 4} then @a x ≔ 1 end end";
     assert_twins(model, ("4 ↦ 4", "4 ↦ 1"), &[], "invariant x: · e");
 }
+
+#[test]
+fn a_bad_state_comes_before_a_bad_step_from_another_as_far() {
+    let model = "machine A variables n invariants @n n ∈ 0‥2 events event INITIALISATION then @a n ≔ 0 end
+          event one then @a n ≔ 1 end event two then @a n ≔ 2 end event stay where @g n ≠ 1 end end
+        machine B refines A variables n invariants @low n < 3 events event INITIALISATION then @a n ≔ 0 end
+          event one extends one end event two extends two end event stay refines stay where @own n ≠ 1 end end";
+    assert_twins(model, ("@own n ≠ 1", ""), &[], "refinement stay: · one stay");
+    let (_, machine) = explore(&edited(&edited(model, "@own n ≠ 1", ""), "n < 3", "n < 2"), &[]);
+    assert_eq!(machine["violations"][0]["label"], "low");
+}

@@ -85,3 +85,28 @@ fn the_report_shows_the_invariants_or_the_trace() {
     let run = |model: &str| Folder::of(model).run(&["infer", "model.ebm"]).stdout;
     snapshot("infer_report", &(run(TWINS) + &run(&edited(TWINS, "a + 1, b + 1", "a + 1, b"))));
 }
+
+#[test]
+fn a_pattern_whose_axiom_fails_is_no_pass() {
+    let model = |bound: u8| {
+        format!(
+            "context K constants n axioms @n n ∈ 0 ‥ 5 end
+            machine P sees K variables x invariants @x x ∈ 0 ‥ 5 events event INITIALISATION then @a x ≔ n end end
+            context L constants m axioms @m m ∈ 0 ‥ {bound} end
+            machine U sees L matches @p P with x as a, n as m variables a events event INITIALISATION then @a a ≔ m end end"
+        )
+    };
+    assert_eq!([5, 6].map(|bound| infer(&model(bound), &["--machine", "U"]).0), [0, 1]);
+}
+
+#[test]
+fn a_false_theorem_of_a_context_is_no_pass() {
+    let model = |bound: u16| {
+        let machine = edited(&edited(TWINS, "Twins", "Twins sees C"), "@a a ∈ ℕ", "@a a ∈ ℕ ∧ k ≤ 5 + a");
+        format!("context C constants k axioms @k k ∈ 0 ‥ {bound} theorem @small k ≤ 5 end {machine}")
+    };
+    assert_eq!([infer(&model(5), &[]).0, infer(&model(9000), &[]).0], [0, 1]);
+    let chosen =
+        Folder::of(&edited(&model(9000), "0 ‥ 9000", "{0, 9000}")).run(&["infer", "model.ebm", "--machine", "Twins"]);
+    assert!(chosen.status != 0 || chosen.stdout.contains("unproved-theorem"), "{chosen:#?}");
+}

@@ -14,6 +14,7 @@ fn a_line_follows_the_last_invariant_and_its_comment() {
     assert_adds(&edited(TWINS, "@b b ∈ ℕ", "@b b ∈ ℕ // why?"), "why?", "\n  @b_a b = a");
     assert_adds(&TWINS.replace("  ", "\t").replace('\n', "\r\n"), "b ∈ ℕ", "\r\n\t@b_a b = a");
     assert_adds(&format!("\u{feff}{TWINS}"), "b ∈ ℕ", "\n  @b_a b = a");
+    assert_adds(&edited(TWINS, "b ∈ ℕ\n", "b ∈ ℕ // old\r"), "old", "\n  @b_a b = a");
     assert_eq!(infer(TWINS, &[]).2, TWINS);
 }
 
@@ -51,4 +52,47 @@ fn a_rodin_file_is_left_as_it_is() {
     assert!(printed.status == 0 && printed.stdout.contains("@b_a b = a"), "{printed:#?}");
     assert!(written.status == 2 && written.stdout.contains("@b_a b = a"), "{written:#?}");
     assert_eq!(folder.read("out/Twins.bum"), before);
+}
+
+#[test]
+fn a_new_label_stays_clear_of_a_hint_that_waives() {
+    let model = |pattern: &str| format!("{TWINS}proofs Twins @{pattern} assume \"later\" end");
+    assert_adds(&model("up/b*/INV"), "b ∈ ℕ", "\n  @lemma1 b = a");
+    assert_eq!(infer(&model("up/*/INV"), &["--write"]).0, 3);
+}
+
+#[test]
+fn a_name_that_is_a_keyword_gets_its_quotes() {
+    let model = TWINS.replace(" b ", " `end` ").replace(" b\n", " `end`\n");
+    assert_adds(&model, "`end` ∈ ℕ", "\n  @end_a `end` = a");
+}
+
+#[test]
+fn an_invariant_before_the_typing_one_has_the_types() {
+    let model = "context C sets S constants c axioms @c c ∈ S end machine M sees C variables f x\ninvariants
+  @t f ∈ S ⇸ ℕ ∧ x ∈ S ∧ f(x) ≥ 0\nevents event INITIALISATION then @a f, x ≔ {c ↦ 0}, c end
+        event move any p where @p p ∈ dom(f) then @a x ≔ p end end";
+    let (status, _, written) = infer(model, &["--write"]);
+    assert!(status == 0 && written.contains("x ∈ S ∧ f ⊆ S × ℤ ∧ x ∈ dom(f)\n  @t"), "{written}");
+}
+
+#[test]
+fn the_dialects_keep_their_forms() {
+    let labelled = ["@a", "@b", "@start", "@up", "@some", "@down"]
+        .iter()
+        .fold(TWINS.to_owned(), |text, label| text.replace(&format!("{label} "), &format!("{label}: ")));
+    let sectioned = edited(TWINS, "events", "theorems\n  @t b + 1 > 0\nevents");
+    for (name, model, line) in [("m.bumx", labelled, "@b_a: b = a"), ("m.eventb", sectioned, "@b_a b = a")] {
+        let folder = Folder::with(&[(name, &model)]);
+        assert_eq!(folder.run(&["infer", name, "--write"]).status, 0);
+        assert_eq!(folder.read(name), edited(&model, "b ∈ ℕ", &format!("b ∈ ℕ\n  {line}")));
+    }
+}
+
+#[test]
+fn a_line_that_would_be_read_as_something_else_is_not_written() {
+    let model = "machine M\nvariables n\ninvariants\n  @n n ∈ ℤ\n  theorem // why\n  @t n + 1 ≠ 0\nevents
+        event INITIALISATION then @a n ≔ 1 end event up then @a n ≔ n + 1 end end";
+    let (status, _, written) = infer(model, &["--write"]);
+    assert!(written.contains("theorem // why\n  @t") && (status == 0) != (written == model), "{status} {written}");
 }
