@@ -206,21 +206,26 @@ impl Draft {
         let found = search(&result, &glance, task, at(SEARCHING));
         let last = || at(1.0).max(Instant::now() + task.limit.mul_f64(1.0 - SEARCHING));
         (task.progress)("checking the result");
-        for is_plain in [false, true].into_iter().filter(|_| !found.lemmas.is_empty()) {
+        // Labels that a hint waives, and text that is not read back as meant, each get one more try.
+        let (mut is_plain, mut edits) = (false, task.edits);
+        while !found.lemmas.is_empty() {
             result.invariants = insertions(&machine, &found.lemmas, is_plain);
-            let draft = self.with(subject, &mut result, task.edits);
+            let draft = self.with(subject, &mut result, edits);
             result.after = Some(draft.check(subject, &quiet, last()));
             if result.is_proved() {
                 *self = draft;
                 return Some(result);
-            } else if !result.waives_more() {
-                break;
+            }
+            result.edits.clear();
+            match () {
+                () if !is_plain && result.waives_more() => is_plain = true,
+                () if edits && (result.last().has_errors() || !result.is_faithful()) => edits = false,
+                () => break,
             }
         }
         if result.last().has_errors() || result.waives_more() || !result.is_faithful() {
             (result.invariants, result.after) = Default::default();
         }
-        result.edits.clear();
         (task.progress)("looking further for a trace");
         let longer = explore(&machine, task, Limits { threads: task.options.jobs, ..Limits::short() }, last());
         if longer.violation.is_some() {
