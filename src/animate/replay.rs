@@ -272,13 +272,9 @@ impl<'a> Reading<'a> {
 }
 
 /// The size that a file gives a carrier set, unless it is infinite, and the constants among its members with their places.
-fn carrier(
-    set: Term,
-    text: &str,
-    declared: &[Term],
-    place: &str,
-    sources: &mut Sources,
-) -> Result<(Option<usize>, Vec<(Term, usize)>), Errors> {
+type Carrier = (Option<usize>, Vec<(Term, usize)>);
+
+fn carrier(set: Term, text: &str, declared: &[Term], place: &str, sources: &mut Sources) -> Result<Carrier, Errors> {
     let counted = text.strip_prefix("any set of ").and_then(|rest| rest.strip_suffix(" members")?.parse().ok());
     let counted = counted.filter(|size| (1..=1_000_000).contains(size));
     if counted.is_some() || text == "any infinite set" {
