@@ -7,7 +7,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::cache::Cache;
-use crate::explore::{self, System};
+use crate::explore::{self, Plan, System};
 use crate::infer::{self, Request, infer};
 use crate::logic::{Symbol, Term};
 use crate::model::{Event, Fact, Machine, Name, Role};
@@ -15,10 +15,10 @@ use crate::modelcheck::{Instances, Limits, Visit};
 use crate::obligations::Kind;
 use crate::solver::Solver;
 
-/// The evaluator's steps for the constants, and for each instance in turn with its level. A cut search leaves no
-/// suspects at the last of them.
+/// The evaluator's steps for the constants.
 const FUEL: u64 = 20_000;
-const GLANCES: [(usize, u64); 3] = [(2, 15_000), (3, 30_000), (2, 150_000)];
+/// The instances in turn: the level, the most states and the most work. All but the last must be searched in full.
+const GLANCES: [(usize, usize, u64); 3] = [(1, 60, 5_000), (2, 600, 150_000), (3, 600, 30_000)];
 /// The most events that a proof is sought for.
 const SUSPECTS: usize = 4;
 
@@ -45,17 +45,17 @@ fn glance(machine: &Machine, among: &[Symbol]) -> Option<(Vec<usize>, Vec<Visit>
     suspects.first().and(machine.initialisation())?;
     let (system, instances) = (System::with_abstractions(machine, 0), Instances::new(machine, &IndexMap::new(), FUEL));
     let (limits, mut visits) = (Limits { fuel: FUEL / 4, sample: 0, ..Limits::brief() }, Vec::new());
-    for (level, work) in GLANCES {
+    for (level, most_states, work) in GLANCES {
         let instance = instances.valuations(instances.sizes(level).last()?, level as i64, None).all.pop()?;
-        let search = explore::search(&system, &limits.plan(&instance, Some(work), &|_| false));
+        let search = explore::search(&system, &Plan { most_states, ..limits.plan(&instance, Some(work), &|_| false) });
         suspects.retain(|index| !search.happened[*index]);
-        if suspects.is_empty() || !search.cuts.is_empty() {
+        if suspects.is_empty() || !search.cuts.is_empty() || (search.limit.is_some() && level < GLANCES.len()) {
             return None;
         }
         let (values, is_symmetric, has_failed, sounded) = Default::default();
         visits.push(Visit { instance, values, level, is_symmetric, search, has_failed, sounded });
     }
-    visits.last()?.search.limit.is_none().then_some((suspects, visits))
+    Some((suspects, visits))
 }
 
 /// If it is proved that the event is never enabled, the machine keeps that as an invariant, with its lemmas.
