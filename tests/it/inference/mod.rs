@@ -28,7 +28,7 @@ invariants
   @b b ∈ ℕ
 events
   event INITIALISATION then @start a, b ≔ 0, 0 end
-  event up then @up a, b ≔ a + 1, b + 1 end
+  event up when @some a < 9 then @up a, b ≔ a + 1, b + 1 end
   event down when @some a > 0 then @down a, b ≔ a − 1, b − 1 end
 end
 ";
@@ -52,7 +52,7 @@ fn a_proved_machine_gets_nothing() {
 
 #[test]
 fn a_fault_too_deep_to_trace_is_not_mended() {
-    let model = edited(TWINS, "@b b ∈ ℕ", "@b b ∈ ℕ @low a < 1000000000");
+    let model = edited(&edited(TWINS, "a < 9", "a ≥ 0"), "@b b ∈ ℕ", "@b b ∈ ℕ @low a < 1000000000");
     let (status, machine, after) = infer(&model, &["--write", "--timeout", "4"]);
     assert_eq!((status, &machine["proved"], after), (3, &json!(false), model));
     assert!(machine["left"].as_array().unwrap().iter().any(|left| left["name"] == "up/low/INV"), "{machine:#}");
