@@ -176,6 +176,11 @@ impl Draft {
             run.decide(&options, &|_, _, _| {});
             drop(done);
         });
+        // A run that is cut short does not look for contradictory axioms, and none may pass without that.
+        if options.cancel.is_cancelled() && run.exit_status() == 0 {
+            let known = Vec::from_iter(run.outcomes.iter().cloned().map(Some));
+            run.resume(&known, &Options { cancel: outer.clone(), ..options }, &|_, _, _| {});
+        }
         run
     }
 

@@ -110,3 +110,13 @@ fn a_false_theorem_of_a_context_is_no_pass() {
         Folder::of(&edited(&model(9000), "0 ‥ 9000", "{0, 9000}")).run(&["infer", "model.ebm", "--machine", "Twins"]);
     assert!(chosen.status != 0 || chosen.stdout.contains("unproved-theorem"), "{chosen:#?}");
 }
+
+#[test]
+fn contradictory_axioms_are_no_pass_when_the_time_is_up() {
+    let events: String = (0..3000).map(|number| format!(" event e{number} then @a x ≔ {number} end")).collect();
+    let model = format!(
+        "context C constants n m axioms @a n > 3 @b m > n @c m < 4 end machine M sees C variables x invariants @t x ∈ ℕ
+        events event INITIALISATION then @a x ≔ 0 end{events} end"
+    );
+    assert!([1, 3].contains(&infer(&model, &["--timeout", "0.001"]).0));
+}
