@@ -14,7 +14,6 @@ use crate::load::{self, Overlays, Project, load};
 use crate::report::{self, Format, Style};
 use crate::solver::External;
 use crate::source::write_atomically;
-use crate::verdict::Verdict;
 use crate::verify::{Memory, Options, Run};
 
 const EXAMPLES: &str = "\
@@ -91,7 +90,7 @@ impl Check {
             let bar = ProgressBar::new(run.obligations.len() as u64).with_style(style);
             run.decide(options, &|run, index, outcome| {
                 let name = run.obligations[index].full_name().replace(char::is_control, " ");
-                if matches!(outcome.verdict(), Verdict::Disproved | Verdict::Unknown) {
+                if outcome.verdict().is_failure() {
                     bar.println(format!("{}: {name}", outcome.verdict()));
                 }
                 bar.set_message(name);

@@ -34,9 +34,7 @@ pub fn disprove(
         found = at_end;
     }
     // The formulas of a grid service are not those that its text has.
-    let name = obligation.component.name().span;
-    let head = sources.get(name.file).text.get(..name.start as usize).unwrap_or_default();
-    let is_plain = !head.trim_end().ends_with("service");
+    let is_plain = obligation.component.as_machine().is_none_or(|machine| !machine.is_lifted);
     let addition = is_plain.then(|| repair::suggest(obligation, &problem, &found, pursuit.as_ref(), solver)).flatten();
     let unreached = pursuit.as_ref().filter(|pursuit| is_plain && !pursuit.has_trace());
     let repair = addition

@@ -26,7 +26,7 @@ pub use runtime::{Memo, Runtime};
 pub use search::{Limit, Plan, Search, search};
 pub use step::{FUEL, Step, pin};
 pub use symmetry::Classes;
-pub use system::{Move, Probe, System, dropped_name, variables};
+pub use system::{Move, Probe, System, dropped_name, variables, variables_within};
 pub use trace::{End, Trace};
 pub use walk::Walk;
 pub use walker::Site;

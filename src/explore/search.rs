@@ -155,11 +155,13 @@ impl Searcher<'_> {
 
     /// A move that fails makes a trace one event longer than a bad state of the same depth does.
     fn nearest(&mut self, (first, site): (u32, Site)) -> (u32, Site) {
-        let (depth, is_move) =
-            (self.ancestors(first).count(), matches!(site, Site::Move(_)) && !self.system.probes.is_empty());
-        let later = (first.saturating_add(1)..self.store.len() as u32).filter(|_| is_move);
-        let alike = Vec::from_iter(later.take_while(|state| self.ancestors(*state).count() == depth));
-        let bad = alike.into_iter().find_map(|state| {
+        if !matches!(site, Site::Move(_)) || self.system.probes.is_empty() {
+            return (first, site);
+        }
+        // States are numbered in the order of their depth.
+        let (depth, later) = (self.ancestors(first).count(), Vec::from_iter(first + 1..self.store.len() as u32));
+        let alike = later.partition_point(|state| self.ancestors(*state).count() == depth);
+        let bad = later[..alike].iter().find_map(|&state| {
             self.store.read(state as usize, &mut self.walkers[0].frame);
             Some((state, Site::Probe(self.walkers[0].probe(false)?)))
         });

@@ -138,7 +138,8 @@ pub fn variables(machine: &Machine) -> Vec<Term> {
     variables_within(machine, usize::MAX)
 }
 
-fn variables_within(machine: &Machine, levels: usize) -> Vec<Term> {
+/// Likewise, as far as so many abstractions up.
+pub fn variables_within(machine: &Machine, levels: usize) -> Vec<Term> {
     let machines = machine.lineage().take(levels.saturating_add(1));
     let all = machines.flat_map(|machine| &machine.variables).map(|variable| variable.term);
     all.collect::<indexmap::IndexSet<Term>>().into_iter().collect()

@@ -75,6 +75,59 @@ fn trimmed(mut proof: Theorem, sequent: &Sequent, spare: &[&Fact], solver: &mut 
     proof
 }
 
+/// The ways to decide one sequent.
+struct Attempts<'a> {
+    sequent: &'a Sequent,
+    aids: &'a Aids<'a>,
+    prover: Prover,
+}
+
+impl<'a> Attempts<'a> {
+    fn new(sequent: &'a Sequent, aids: &'a Aids) -> Attempts<'a> {
+        let prover = Prover::new(assumable(sequent), sequent.hypotheses.local().len(), sequent.goal);
+        Attempts { sequent, aids, prover }
+    }
+
+    fn with(&mut self, effort: Effort, solver: &mut Solver) -> Option<Answer> {
+        solver.charge(10_000);
+        match effort {
+            Effort::Quick => self.either(effort, solver),
+            Effort::Medium => self.either(effort, solver).or_else(|| self.in_instances(usize::MAX, effort, solver)),
+            // A full proof is dear, so a refutation goes first.
+            Effort::Full => self
+                .in_instances(2, effort, solver)
+                .or_else(|| self.either(effort, solver))
+                .or_else(|| self.without_counting(solver)),
+        }
+    }
+
+    fn either(&mut self, effort: Effort, solver: &mut Solver) -> Option<Answer> {
+        match self.prover.attempt(effort, solver) {
+            Ok(proof) => Some(Answer::Proved(trimmed(proof, self.sequent, &self.aids.spare, solver))),
+            Err(_) => self.refuted(&self.sequent.hypotheses.terms(), effort, solver),
+        }
+    }
+
+    fn refuted(&self, hypotheses: &[Term], effort: Effort, solver: &mut Solver) -> Option<Answer> {
+        let problem = Problem::new(hypotheses, self.sequent.goal);
+        Some(Answer::Refuted(Box::new(shrink(&problem, find(&problem, effort, solver)?).valuation)))
+    }
+
+    fn in_instances(&self, count: usize, effort: Effort, solver: &mut Solver) -> Option<Answer> {
+        let own = self.sequent.hypotheses.iter().filter(|fact| fact.role != Role::Axiom);
+        let own = Vec::from_iter(own.map(|fact| fact.term));
+        self.aids.pinned.iter().take(count).find_map(|facts| self.refuted(&[&facts[..], &own].concat(), effort, solver))
+    }
+
+    fn without_counting(&self, solver: &mut Solver) -> Option<Answer> {
+        let (counting, plain): (Vec<Term>, Vec<Term>) =
+            self.sequent.hypotheses.terms().into_iter().partition(|term| self.aids.counting.contains(term));
+        efforts_up_to(Effort::Medium)
+            .filter(|_| !counting.is_empty())
+            .find_map(|effort| self.refuted(&plain, effort, solver))
+    }
+}
+
 impl Goals {
     /// A proof from before that needs only hypotheses which are still there.
     pub fn proof(&self, obligation: &Obligation) -> Option<&Theorem> {
@@ -93,42 +146,9 @@ impl Goals {
     /// Tries proof and refutation by turns, with growing effort.
     pub fn decide(&mut self, obligations: &[&Obligation], aids: &Aids, most: Effort, crew: &Crew) -> Vec<Answer> {
         let decide = |solver: &mut Solver, obligation: &Obligation| {
-            let (sequent, start) = (&obligation.sequent, solver.work());
-            let mut prover = Prover::new(assumable(sequent), sequent.hypotheses.local().len(), sequent.goal);
-            let own = sequent.hypotheses.iter().filter(|fact| fact.role != Role::Axiom).map(|fact| fact.term);
-            let own = Vec::from_iter(own);
-            let refuted = |hypotheses: &[Term], effort: Effort, solver: &mut Solver| {
-                let problem = Problem::new(hypotheses, sequent.goal);
-                Some(Answer::Refuted(Box::new(shrink(&problem, find(&problem, effort, solver)?).valuation)))
-            };
-            let in_instances = |count: usize, effort: Effort, solver: &mut Solver| {
-                aids.pinned.iter().take(count).find_map(|facts| refuted(&[&facts[..], &own].concat(), effort, solver))
-            };
+            let (mut attempts, start) = (Attempts::new(&obligation.sequent, aids), solver.work());
             let mut efforts = efforts_up_to(most).filter(|effort| !self.has_failed(obligation, *effort));
-            let answer = efforts.find_map(|effort| {
-                solver.charge(10_000);
-                (effort == Effort::Full)
-                    .then(|| in_instances(2, effort, solver))
-                    .flatten()
-                    .or_else(|| {
-                        Some(Answer::Proved(trimmed(
-                            prover.attempt(effort, solver).ok()?,
-                            sequent,
-                            &aids.spare,
-                            solver,
-                        )))
-                    })
-                    .or_else(|| refuted(&sequent.hypotheses.terms(), effort, solver))
-                    .or_else(|| (effort == Effort::Medium).then(|| in_instances(usize::MAX, effort, solver))?)
-                    .or_else(|| {
-                        let mut plain = sequent.hypotheses.terms();
-                        plain.retain(|term| !aids.counting.contains(term));
-                        let is_due = effort == Effort::Full && plain.len() < sequent.hypotheses.iter().count();
-                        efforts_up_to(Effort::Medium)
-                            .filter(|_| is_due)
-                            .find_map(|effort| refuted(&plain, effort, solver))
-                    })
-            });
+            let answer = efforts.find_map(|effort| attempts.with(effort, solver));
             (answer.unwrap_or(Answer::Unknown), solver.work() - start)
         };
         let answers = in_parallel(obligations.to_vec(), crew.threads, &crew.hire, decide);

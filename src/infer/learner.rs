@@ -10,24 +10,34 @@ use crate::logic::{Op, Term};
 use crate::model::Machine;
 use crate::obligations::Obligation;
 
-/// The searches that are made in turn: the first phase that has it, its level of bound names, the costs that cubes must
-/// stay below, and the most that one literal may cost. Many plain literals are a better guess than a few odd ones.
-/// In the first phase, only one sort at a time gets to the third level.
-const STEPS: [(usize, usize, &[u32], u32); 14] = [
-    (0, 1, &[SINGLE], ANY),
-    (0, 1, &[25], ANY),
-    (0, 2, &[27, 34], ANY),
-    (0, 2, &[42, 54], PLAIN),
-    (0, 3, &[42, 54], PLAIN),
-    (0, 2, &[40, 46, 52], ANY),
-    (0, 3, &[38], ANY),
-    (0, 2, &[66], PLAIN),
-    (0, 3, &[66], PLAIN),
-    (1, 3, &[54], ANY),
-    (1, 2, &[66], ANY),
-    (1, 3, &[68], ANY),
-    (2, 2, &[80], ANY),
-    (2, 3, &[80, 92], ANY),
+/// One search for a cube.
+struct Step {
+    /// The first phase that has it.
+    since: usize,
+    /// Its level of bound names. In the first phase, only one sort at a time gets to the third.
+    level: usize,
+    /// The costs that cubes must stay below, in turn.
+    bounds: &'static [u32],
+    /// The most that one literal may cost.
+    dearest: u32,
+}
+
+/// Many plain literals are a better guess than a few odd ones.
+const STEPS: [Step; 14] = [
+    Step { since: 0, level: 1, bounds: &[SINGLE], dearest: ANY },
+    Step { since: 0, level: 1, bounds: &[25], dearest: ANY },
+    Step { since: 0, level: 2, bounds: &[27, 34], dearest: ANY },
+    Step { since: 0, level: 2, bounds: &[42, 54], dearest: PLAIN },
+    Step { since: 0, level: 3, bounds: &[42, 54], dearest: PLAIN },
+    Step { since: 0, level: 2, bounds: &[40, 46, 52], dearest: ANY },
+    Step { since: 0, level: 3, bounds: &[38], dearest: ANY },
+    Step { since: 0, level: 2, bounds: &[66], dearest: PLAIN },
+    Step { since: 0, level: 3, bounds: &[66], dearest: PLAIN },
+    Step { since: 1, level: 3, bounds: &[54], dearest: ANY },
+    Step { since: 1, level: 2, bounds: &[66], dearest: ANY },
+    Step { since: 1, level: 3, bounds: &[68], dearest: ANY },
+    Step { since: 2, level: 2, bounds: &[80], dearest: ANY },
+    Step { since: 2, level: 3, bounds: &[80, 92], dearest: ANY },
 ];
 const PLAIN: u32 = 14;
 const ANY: u32 = u32::MAX;
@@ -87,16 +97,16 @@ impl<'a> Learner<'a> {
             self.equations = Some(self.equations());
         }
         let (formulas, phase) = (Vec::from_iter(self.formulas.iter().copied()), self.phase);
-        STEPS.iter().filter(|step| step.0 <= phase).take_while(|_| !is_late()).find_map(
-            |(first, level, bounds, dearest)| {
+        STEPS.iter().filter(|step| step.since <= phase).take_while(|_| !is_late()).find_map(
+            |&Step { since, level, bounds, dearest }| {
                 if bounds[0] > 30 {
                     self.sampler.enrich(true, &mut self.worlds);
                 }
-                let richness = if *level == 2 && bounds[0] > 60 { phase } else { phase.min(1) };
-                let all = if *level == 3 && *first == 0 {
+                let richness = if level == 2 && bounds[0] > 60 { phase } else { phase.min(1) };
+                let all = if level == 3 && since == 0 {
                     Bound::lopsided(self.sorts)
                 } else {
-                    vec![Bound::at(*level, self.sorts)]
+                    vec![Bound::at(level, self.sorts)]
                 };
                 let (scope, equations) = (&self.scope, self.equations.as_deref().unwrap_or_default());
                 let words = Vocabulary { sorts: self.sorts, scope, formulas: &formulas, equations, richness };
@@ -105,7 +115,7 @@ impl<'a> Learner<'a> {
                     let table = self.tables.entry((bound.clone(), richness));
                     let table =
                         table.or_insert_with(|| Table::new(words.atoms(&bound), &bound, self.sorts, &self.worlds));
-                    let target = Target { state, variables, dearest: *dearest, until: self.worlds.work + share };
+                    let target = Target { state, variables, dearest, until: self.worlds.work + share };
                     table.separate(&target, bounds, self.sorts, &mut self.memory, &mut self.worlds)
                 })
             },

@@ -21,7 +21,7 @@ use self::goals::Crew;
 use self::language::Sorts;
 use self::learner::Learner;
 use self::search::Search;
-use crate::explore::System;
+use crate::explore::variables_within;
 use crate::logic::Term;
 use crate::model::Machine;
 use crate::modelcheck::Visit;
@@ -81,7 +81,7 @@ pub struct Inference {
 /// The solver gives the deadline.
 pub fn infer(request: &Request, solver: &mut Solver) -> Inference {
     let Limits { threads, patience, .. } = request.limits;
-    let sorts = Sorts::of(request.machine, &System::with_abstractions(request.machine, 1).variables);
+    let sorts = Sorts::of(request.machine, &variables_within(request.machine, 1));
     let (mut learner, visits) = (Learner::new(request.machine, &sorts, patience), sampled(&request.visits));
     for visit in &visits {
         let share = patience / 4 / visits.len().max(4) as u64;

@@ -41,8 +41,7 @@ pub struct Sampler<'a> {
 }
 
 fn axioms(machine: &Machine) -> Vec<Term> {
-    let all = machine.contexts.iter().flat_map(|context| &context.axioms);
-    all.filter(|axiom| !axiom.theorem).map(|axiom| axiom.term).collect()
+    machine.axioms().map(|axiom| axiom.term).collect()
 }
 
 impl<'a> Sampler<'a> {

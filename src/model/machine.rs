@@ -44,6 +44,7 @@ impl Checker {
         let checked = Machine {
             name: machine.name,
             continuous: machine.continuous,
+            is_lifted: machine.is_lifted,
             abstraction,
             sees,
             contexts,

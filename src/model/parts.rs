@@ -152,6 +152,8 @@ pub struct Context {
 pub struct Machine {
     pub name: Name,
     pub continuous: bool,
+    /// Whether it is the translation of a grid service.
+    pub is_lifted: bool,
     pub abstraction: Option<Arc<Machine>>,
     /// The contexts that it sees directly.
     pub sees: Vec<Arc<Context>>,
@@ -203,7 +205,12 @@ impl Machine {
         self.event(Symbol::new(name)).filter(|_| self.initialisation().is_none())
     }
 
-    /// How many of its assumptions are axioms.
+    /// The axioms in sight, without the theorems: what an instance must satisfy.
+    pub fn axioms(&self) -> impl Iterator<Item = &Arc<Fact>> {
+        self.contexts.iter().flat_map(|context| &context.axioms).filter(|axiom| !axiom.theorem)
+    }
+
+    /// How many of its assumptions are axioms or the contexts' theorems.
     pub fn axiom_count(&self) -> usize {
         self.contexts.iter().map(|context| context.axioms.len()).sum()
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::explore::{Probe, variables};
 use crate::logic::{Op, Term, TypeKind, well_definedness};
-use crate::model::{Component, Event, Fact, Located, Machine, Role};
+use crate::model::{Component, Event, Located, Machine, Role};
 use crate::obligations::{Kind, Obligation, of_component};
 use crate::prove::{Effort, prove};
 use crate::solver::Solver;
@@ -47,13 +47,14 @@ pub fn of(
         all.extend(undefined(&concern, term, &known, solver));
         all.push((concern, in_state(term)));
     }
+    let axioms = Vec::from_iter(machine.axioms().map(|axiom| axiom.term));
     let lineage = Vec::from_iter(std::iter::successors(Some(machine), |machine| machine.abstraction.as_ref()));
     for owner in lineage.into_iter().rev() {
         let is_own = Arc::ptr_eq(owner, machine);
         for obligation in of_component(&Component::Machine(owner.clone()), deadlocks) {
             let Some(concern) = concern(&obligation, is_own) else { continue };
             let (probe, local) = (probe(&obligation, machine), obligation.sequent.hypotheses.local());
-            let mut given = if probe.is_start { axioms(&assumptions) } else { known.clone() };
+            let mut given = if probe.is_start { axioms.clone() } else { known.clone() };
             given.extend(local.iter().map(|fact| fact.term));
             if obligation.kind == Kind::Dlf || !follows(&given, obligation.sequent.goal, solver) {
                 all.push((concern, probe));
@@ -72,10 +73,6 @@ pub fn probe(obligation: &Obligation, machine: &Machine) -> Probe {
     let (names, free) = ([machine.names(), variables(machine)].concat(), Term::and(conditions.clone()).free());
     let open = free.iter().copied().filter(|name| parameters.contains(name) || !names.contains(name)).collect();
     Probe { open, conditions, is_start: obligation.event.as_ref().is_some_and(|event| event.is_initialisation()) }
-}
-
-fn axioms(assumptions: &[Arc<Fact>]) -> Vec<Term> {
-    assumptions.iter().filter(|fact| fact.role == Role::Axiom && !fact.theorem).map(|fact| fact.term).collect()
 }
 
 fn in_state(predicate: Term) -> Probe {

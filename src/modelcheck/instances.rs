@@ -68,7 +68,7 @@ pub fn instance_of(machine: &Machine, valuation: &Evaluator) -> Evaluator {
 
 impl Instances {
     pub fn new(machine: &Machine, given: &IndexMap<String, usize>, fuel: u64) -> Instances {
-        let axioms = machine.contexts.iter().flat_map(|context| &context.axioms).filter(|axiom| !axiom.theorem);
+        let axioms = machine.axioms();
         let parts = axioms.flat_map(|axiom| axiom.term.conjuncts().into_iter().map(|part| (part, axiom.label.text)));
         let (axioms, labels): (Vec<Term>, Vec<Symbol>) = parts.unzip();
         let sets: Vec<Term> = machine.contexts.iter().flat_map(|context| &context.sets).map(|set| set.term).collect();

@@ -12,7 +12,7 @@ use crate::explain::Insertion;
 use crate::obligations::Obligation;
 use crate::source::{Diagnostic, Sources};
 use crate::strengthen::Strengthening;
-use crate::verdict::{Outcome, Verdict, count};
+use crate::verdict::{Outcome, count};
 use crate::verify::Run;
 
 /// The obligations that are left and are shown in full.
@@ -83,7 +83,7 @@ fn write_failures(one: &Strengthening, style: Style, out: &mut dyn Write) -> io:
 }
 
 fn failures(run: &Run) -> impl Iterator<Item = (&Obligation, &Outcome)> {
-    run.results().filter(|(_, outcome)| matches!(outcome.verdict(), Verdict::Disproved | Verdict::Unknown))
+    run.results().filter(|(_, outcome)| outcome.verdict().is_failure())
 }
 
 fn write_left(run: &Run, style: Style, out: &mut dyn Write) -> io::Result<()> {

@@ -126,7 +126,7 @@ pub(super) fn write(run: &Run, style: Style, out: &mut dyn Write) -> io::Result<
 }
 
 fn decided<'a>(sources: &Sources, obligation: &'a Obligation, outcome: &'a Outcome, timings: bool) -> Decided<'a> {
-    let has_failed = matches!(outcome.verdict(), Verdict::Disproved | Verdict::Unknown);
+    let has_failed = outcome.verdict().is_failure();
     let counterexample = outcome.counterexample.as_ref();
     Decided {
         identity: Identity::new(sources, obligation),

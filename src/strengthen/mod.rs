@@ -7,13 +7,11 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use indexmap::IndexSet;
-
 use crate::explain::{Insertion, insertions, new_invariants};
 use crate::infer;
 use crate::load::{Overlays, Project, load};
 use crate::logic::Symbol;
-use crate::model::{Fact, Machine, Name};
+use crate::model::{self, Fact, Machine, Name};
 use crate::modelcheck::{self, Exploration, Limits};
 use crate::solver::Cancel;
 use crate::source::Span;
@@ -132,21 +130,14 @@ impl Draft {
     /// The ordinary check of the contexts, on whose theorems the machines' proofs may rest. If machines are named, of
     /// only those that stand for their use of a pattern.
     pub fn check_contexts(&self, machines: &[String], options: &Options) -> Run {
-        let of_contexts = |options: &Options| {
-            let mut run = Run::for_checking(self.project(), options);
-            let units = run.project.units.iter().map(|unit| &unit.component);
-            let named = units.filter(|unit| machines.iter().any(|name| unit.name().text == name.as_str()));
-            let named = Vec::from_iter(named.map(Component::span));
-            let is_due = |name: Name| machines.is_empty() || named.iter().any(|span| span.contains(name.span));
-            run.obligations.retain(|one| one.component.as_machine().is_none() && is_due(one.component.name()));
-            run
+        let is_due = |project: &Project, own: &model::Component| {
+            let units = project.units.iter().map(|unit| &unit.component);
+            let mut named = units.filter(|unit| machines.iter().any(|name| unit.name().text == name.as_str()));
+            own.as_machine().is_none()
+                && (machines.is_empty() || named.any(|unit| unit.span().contains(own.name().span)))
         };
-        let mut run = of_contexts(options);
-        let names: IndexSet<String> =
-            run.obligations.iter().map(|one| format!("{}/*", one.component.name().text)).collect();
-        if !names.is_empty() {
-            let options = Options { only: names.into_iter().collect(), ..options.clone() };
-            run = of_contexts(&options);
+        let (mut run, options) = Run::for_components(self.project(), options, &is_due);
+        if !run.obligations.is_empty() {
             run.decide(&options, &|_, _, _| {});
         }
         run
@@ -155,14 +146,8 @@ impl Draft {
     /// The ordinary check of one machine, which ends at a deadline.
     fn check(&self, subject: &(String, String), options: &Options, until: Instant) -> Run {
         let (outer, options) = (&options.cancel, Options { cancel: Cancel::default(), ..options.clone() });
-        let mut run = Run::for_checking(self.project(), &options);
-        let has_some = run.obligations.iter().any(|one| identity(&run.project, one.component.name()) == *subject);
-        let options = Options { only: vec![format!("{}/*", subject.0)], ..options };
-        if has_some {
-            run = Run::for_checking(self.project(), &options);
-        }
-        let project = &run.project;
-        run.obligations.retain(|one| identity(project, one.component.name()) == *subject);
+        let is_due = |project: &Project, own: &model::Component| identity(project, own.name()) == *subject;
+        let (mut run, options) = Run::for_components(self.project(), &options, &is_due);
         let (done, waiting) = channel::<()>();
         std::thread::scope(|scope| {
             let cancel = &options.cancel;
@@ -268,8 +253,7 @@ fn explore(machine: &Arc<Machine>, task: &Task, limits: Limits, until: Instant) 
 }
 
 fn search(result: &Strengthening, glance: &Exploration, task: &Task, until: Instant) -> infer::Inference {
-    let is_open = |verdict| matches!(verdict, Verdict::Disproved | Verdict::Unknown);
-    let open = result.before.results().filter(|(one, outcome)| one.has_sequent() && is_open(outcome.verdict()));
+    let open = result.before.results().filter(|(one, outcome)| one.has_sequent() && outcome.verdict().is_failure());
     let (open, mut solver) = (Vec::from_iter(open.map(|(one, _)| &one.name)), task.options.solver());
     solver.allow(until.saturating_duration_since(Instant::now()));
     let request = infer::Request {

@@ -30,6 +30,13 @@ pub enum Verdict {
     Assumed,
 }
 
+impl Verdict {
+    /// Whether it is neither proved nor waived.
+    pub(crate) fn is_failure(self) -> bool {
+        matches!(self, Verdict::Disproved | Verdict::Unknown)
+    }
+}
+
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(&format!("{self:?}").to_lowercase())

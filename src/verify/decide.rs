@@ -98,7 +98,7 @@ impl<'a> Decider<'a> {
             }
             (None, _) => {}
         }
-        let has_failed = matches!(outcome.verdict(), Verdict::Unknown | Verdict::Disproved);
+        let has_failed = outcome.verdict().is_failure();
         let plan = self.run.plans.get(obligation);
         if has_failed
             && outcome.repeats

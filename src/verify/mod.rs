@@ -157,7 +157,32 @@ impl Run {
 
     /// Like [`Run::prepare`], without the obligations of a project that has an error, or of a file that repeats another.
     pub fn for_checking(project: Project, options: &Options) -> Run {
-        let mut run = Run::unselected(project, options);
+        Run::unselected(project, options).checkable(options)
+    }
+
+    /// Like [`Run::for_checking`] with `--only` for some components, and the options to decide it with. Namesakes in
+    /// other folders are left out.
+    pub fn for_components(
+        project: Project,
+        options: &Options,
+        is_due: &dyn Fn(&Project, &Component) -> bool,
+    ) -> (Run, Options) {
+        let run = Run::unselected(project, options);
+        let due = Vec::from_iter(run.model.components.iter().filter(|own| is_due(&run.project, own)).cloned());
+        let with_only = |components: &mut dyn Iterator<Item = &Component>| {
+            let only = components.map(|component| format!("{}/*", component.name().text)).collect();
+            Options { only, ..options.clone() }
+        };
+        // A pattern that matches nothing is an error.
+        let has_some = |component: &&Component| run.obligations.iter().any(|one| one.component == **component);
+        let selecting = with_only(&mut due.iter().filter(has_some));
+        let mut run = run.checkable(&selecting);
+        run.obligations.retain(|one| due.contains(&one.component));
+        (run, with_only(&mut due.iter()))
+    }
+
+    fn checkable(self, options: &Options) -> Run {
+        let mut run = self;
         run.unchecked = projects::stopped_files(&run);
         let (copies, warnings) = copies::find(&run);
         let said = run.diagnostics.len();

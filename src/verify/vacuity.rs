@@ -13,7 +13,7 @@ use crate::refute::is_plainly_satisfiable;
 use crate::solver::Solver;
 use crate::source::threads::in_parallel;
 use crate::source::{Diagnostic, Sources};
-use crate::verdict::{Verdict, listed};
+use crate::verdict::listed;
 
 /// Up to this many nodes in all the axioms, a contradiction among them is sought with full effort.
 const FEW_NODES: usize = 80;
@@ -69,8 +69,7 @@ fn is_whole(options: &Options) -> bool {
 
 /// Whether nothing fails in a machine, in its abstractions or in its contexts.
 fn is_proved(run: &Run, machine: &Machine) -> bool {
-    let mut failed =
-        run.results().filter(|(_, outcome)| !matches!(outcome.verdict(), Verdict::Proved | Verdict::Assumed));
+    let mut failed = run.results().filter(|(_, outcome)| outcome.verdict().is_failure());
     let names = || machine.lineage().map(|own| own.name).chain(machine.contexts.iter().map(|context| context.name));
     failed.all(|(obligation, _)| names().all(|name| name.span != obligation.component.name().span))
 }

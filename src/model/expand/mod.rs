@@ -150,6 +150,7 @@ impl<'a> Expander<'a> {
         }
         let (grid, incorporated) = (machine.grid.take(), machine.incorporates.take());
         let matches = std::mem::take(&mut machine.matches);
+        machine.is_lifted = grid.as_ref().is_some_and(|grid| grid.is_service);
         let is_whole = is_linked
             && match grid {
                 Some(grid) if grid.is_service => self.service(machine, grid),

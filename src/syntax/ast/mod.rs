@@ -139,6 +139,8 @@ pub struct Machine {
     pub matches: Vec<PatternUse>,
     pub incorporates: Option<PatternUse>,
     pub grid: Option<Grid>,
+    /// Whether it is the translation of a grid service.
+    pub is_lifted: bool,
     pub damage: Damage,
 }
 
@@ -159,6 +161,7 @@ impl Machine {
             matches: Vec::new(),
             incorporates: None,
             grid: None,
+            is_lifted: false,
             damage: Damage::default(),
         }
     }

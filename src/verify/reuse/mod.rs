@@ -21,7 +21,7 @@ use crate::model::{Instance, Model};
 use crate::obligations::Obligation;
 use crate::prove::{Effort, leaves, truth};
 use crate::source::threads::on_threads;
-use crate::verdict::{Outcome, Verdict};
+use crate::verdict::Outcome;
 
 pub(super) use hints::inherit_hints;
 
@@ -101,7 +101,7 @@ pub(super) fn decide(run: &mut Run, options: &Options, cache: &Cache) {
 
 /// For each saved obligation its outcome, or `None` if its source is disproved or unknown.
 fn outcomes(run: &Run, mut decider: Decider) -> Vec<Option<Outcome>> {
-    let fails = |outcome: &Outcome| matches!(outcome.verdict(), Verdict::Disproved | Verdict::Unknown);
+    let fails = |outcome: &Outcome| outcome.verdict().is_failure();
     let mut known: FxHashMap<Identity, Option<Outcome>> =
         run.results().map(|(obligation, outcome)| (identity(obligation), Some(outcome.clone()))).collect();
     let mut decided = Vec::new();

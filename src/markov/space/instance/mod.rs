@@ -48,7 +48,7 @@ fn definition(fact: Term, constant: Term) -> Option<Term> {
 
 impl Instance {
     pub fn of(machine: &Machine, budget: &Budget) -> Result<Instance> {
-        let axioms = machine.contexts.iter().flat_map(|context| &context.axioms).filter(|axiom| !axiom.theorem);
+        let axioms = machine.axioms();
         let mut instance = Instance {
             evaluator: Evaluator::new(Universe::default(), FUEL),
             symbols: Vec::new(),
