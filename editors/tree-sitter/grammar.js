@@ -136,6 +136,7 @@ module.exports = grammar({
           seq(keyword("service"), $._groups, phrase("directed by"), $.group),
           seq(keyword("improves"), anyOf("reliability responsiveness"), optional(seq(phrase("up to"), $.formula))),
           seq(phrase("probability reach"), $.formula, optional(seq(keyword("within"), $.formula))),
+          seq(phrase("probability steady"), $.formula),
         ),
       ),
     _groups: ($) => separated($.group, alias(oneOf("→ --> ->"), $.operator)),

@@ -25,6 +25,7 @@ const EXAMPLES: &str = "\
 Examples:
   ebprove analyze spares.ebm --set p=0.999998 --at 100000,500000 --plot spares.svg
   ebprove analyze service.ebm --measure 'reach failed > 10' --measure 'count served' --at 10000
+  ebprove analyze pumps.ebm --measure 'steady running > 0' --measure 'rate repair'
   ebprove analyze crossing.ebm --measure 'reach crash = TRUE' --symbolic
   ebprove analyze spares.ebm --measure mttf --sweep p=0.9..0.99 --format csv";
 
@@ -38,7 +39,7 @@ pub(super) struct Analyze {
     /// A machine to measure; several go side by side [default: all that have weights or rates]
     #[arg(long = "machine", value_name = "NAME", value_delimiter = ',')]
     machines: Vec<String>,
-    /// `reliability`, `responsiveness`, `mttf`, `reach PREDICATE` or `count EVENT,…`; may be repeated
+    /// `reliability`, `responsiveness`, `mttf`, `reach P`, `steady P`, `time until P`, `count EVENT,…` or `rate EVENT,…`; may be repeated
     #[arg(long = "measure", value_name = "MEASURE", default_value = "reliability")]
     measures: Vec<String>,
     /// Times, each a number, `FROM..TO` or `FROM..TO:STEP` [default: the long run]

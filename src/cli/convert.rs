@@ -21,6 +21,8 @@ Examples:
   ebprove convert bridge.ebm --to rodin -o Bridge.zip
   ebprove convert sensor.ebm --to prism --set N=3 -o sensor.prism   With its properties in sensor.props";
 
+/// How the file of the properties that only Storm reads ends.
+const FOR_STORM: &str = "storm.props";
 const PROJECT_FILE: &str = ".project";
 
 /// Translate between text, Rodin and PRISM
@@ -92,9 +94,12 @@ impl Convert {
             Target::Ebm => emit::to_text(run, if self.ascii { Notation::Ascii } else { Notation::AsWritten }),
             Target::Rodin => emit::to_rodin(run),
             Target::Prism => match self.chosen_machine(run).and_then(|machine| emit::to_prism(machine, &follows)) {
-                Ok(emit::Prism { model, properties }) => {
-                    let files = vec![("model.prism".into(), model), ("model.props".into(), properties)];
-                    Conversion { files, diagnostics: Vec::new() }
+                Ok(emit::Prism { model, properties, for_storm, warnings }) => {
+                    let named = ["prism", "props", FOR_STORM].map(|ending| format!("model.{ending}"));
+                    Conversion {
+                        files: named.into_iter().zip([model, properties].into_iter().chain(for_storm)).collect(),
+                        diagnostics: warnings,
+                    }
                 }
                 Err(error) => Conversion { files: Vec::new(), diagnostics: vec![*error] },
             },
@@ -122,7 +127,7 @@ impl Convert {
             (Target::Ebm, None, false) => {}
             (Target::Prism, None, _) if out.is_dir() => {}
             (Target::Prism, None, _) if out != out.with_extension("props") => {
-                let paths = [out.to_owned(), out.with_extension("props")];
+                let paths = [out.to_owned(), out.with_extension("props"), out.with_extension(FOR_STORM)];
                 return Ok(paths.into_iter().zip(files).map(|(path, (_, text))| (path, text.into())).collect());
             }
             (Target::Prism, ..) => return Err("with `--to prism`, the output has a name such as `model.prism`".into()),
@@ -158,7 +163,17 @@ impl Convert {
             std::fs::create_dir_all(path.parent().unwrap_or(path))
                 .and_then(|()| write_atomically(path, bytes))
                 .map_err(|error| format!("cannot write `{}`: {error}", path.display()))
-        })
+        })?;
+        if let [_, _, (for_storm, _)] = files
+            && self.to == Target::Prism
+        {
+            let _ = writeln!(
+                io::stderr(),
+                "PRISM cannot read some of the properties. For Storm, `{}` has them all.",
+                for_storm.display()
+            );
+        }
+        Ok(())
     }
 }
 

@@ -6,7 +6,7 @@ use super::formula::{Printer, Reader};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{
     Claim, ClaimKind, Component, Context, Convergence, DEFAULT_VARIANT, Event, Formula, Group, Hint, INITIALISATION,
-    Machine, Measure, Name, Statement, Step, StepKind,
+    Likelihood, Machine, Measure, Name, Statement, Step, StepKind,
 };
 use crate::syntax::{identifier, is_layout_word};
 
@@ -183,9 +183,13 @@ impl Writer<'_> {
                 let measure = if *measure == Measure::Reliability { "reliability" } else { "responsiveness" };
                 format!("improves {measure}{}", time("up to", up_to))
             }
-            ClaimKind::Probability { target, within, at_most, bound } => {
+            ClaimKind::Probability { target, likelihood, at_most, bound } => {
                 let (target, sign) = (self.formula(target), if *at_most { "≤" } else { "≥" });
-                format!("probability reach ({target}){} {sign} {}", time("within", within), self.formula(bound))
+                let subject = match likelihood {
+                    Likelihood::Reach(within) => format!("reach ({target}){}", time("within", within)),
+                    Likelihood::Steady => format!("steady ({target})"),
+                };
+                format!("probability {subject} {sign} {}", self.formula(bound))
             }
         }
     }

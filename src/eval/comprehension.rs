@@ -81,7 +81,7 @@ impl Evaluator {
     pub(super) fn comprehension(&mut self, term: Term) -> Eval<Value> {
         let Parts { vars, range, member } = Parts::of(term);
         match self.yielded(term, FEW_MEMBERS).and_then(|members| self.collect(members)) {
-            Err(Stuck::Infinite | Stuck::TooLarge) => {}
+            Err(Stuck::Infinite | Stuck::TooLarge(_)) => {}
             result => return result,
         }
         let exact = match &vars[..] {
@@ -98,7 +98,7 @@ impl Evaluator {
         let mut members = Vec::new();
         self.search(term.bound(), &[Literal::new(term.arg(0), true)], Coverage::All(limit), &mut |this| {
             members.push(this.expression(term.arg(1))?);
-            if members.len() > limit { Err(Stuck::TooLarge) } else { Ok(false) }
+            if members.len() > limit { Err(Stuck::more_than(limit)) } else { Ok(false) }
         })?;
         Ok(members)
     }

@@ -159,13 +159,13 @@ impl Evaluator {
         if base.bits() <= 1 && *exponent > Int::ONE {
             return Ok(if exponent.remainder(&Int::new(2)) == Int::ZERO { base * base } else { base.clone() });
         }
-        let exponent = exponent.to_usize().ok_or(Stuck::TooLarge)?;
+        let exponent = exponent.to_usize().ok_or(Stuck::PAST_ALL_BITS)?;
         self.afford(base.bits().saturating_mul(exponent as u64))?;
         Ok(Int::from(&base.big().pow(exponent)))
     }
 
     fn afford(&mut self, bits: u64) -> Eval<()> {
-        if bits > MAX_BITS { Err(Stuck::TooLarge) } else { self.spend(bits as usize / 16) }
+        if bits > MAX_BITS { Err(Stuck::PAST_ALL_BITS) } else { self.spend(bits as usize / 16) }
     }
 
     /// `union` or `inter` of a set of sets.

@@ -22,7 +22,7 @@ impl Evaluator {
             // A comprehension is kept as one only after a try at listing it.
             _ if limit < MAX_MEMBERS && self.estimate(&value) > limit => Ok(value),
             _ => match self.listed(&value, limit) {
-                Err(Stuck::Infinite | Stuck::TooLarge) => Ok(value),
+                Err(Stuck::Infinite | Stuck::TooLarge(_)) => Ok(value),
                 result => result,
             },
         }
@@ -39,7 +39,7 @@ impl Evaluator {
     fn listed(&mut self, set: &Value, limit: usize) -> Eval<Value> {
         let Some(symbolic) = set.symbolic() else { return Ok(set.clone()) };
         if (limit + 1..ENDLESS).contains(&self.estimate(set)) {
-            return Err(Stuck::TooLarge);
+            return Err(Stuck::more_than(limit));
         }
         let members = match symbolic {
             Symbolic::Ranges(ranges) => {
@@ -109,7 +109,7 @@ impl Evaluator {
     }
 
     fn allow(&mut self, count: usize, limit: usize) -> Eval<()> {
-        if count > limit { Err(Stuck::TooLarge) } else { self.spend(count) }
+        if count > limit { Err(Stuck::more_than(limit)) } else { self.spend(count) }
     }
 
     /// How many candidates it takes to list a set; [`ENDLESS`] only where its form does not show it to be finite.

@@ -47,9 +47,26 @@ pub enum Stuck {
     Unbound(Term),
     /// The answer depends on infinitely many values.
     Infinite,
-    /// A set is past [`MAX_MEMBERS`], or a number past [`MAX_BITS`].
-    TooLarge,
+    TooLarge(Excess),
     OutOfFuel,
+}
+
+/// The limit that a value is past.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Excess {
+    /// On the members of a set, or the solutions of a predicate: [`MAX_MEMBERS`] or fewer.
+    Members(u32),
+    /// On a number: [`MAX_BITS`], or those of a word.
+    Bits(u32),
+}
+
+impl Stuck {
+    pub const PAST_A_WORD: Stuck = Stuck::TooLarge(Excess::Bits(64));
+    const PAST_ALL_BITS: Stuck = Stuck::TooLarge(Excess::Bits(MAX_BITS as u32));
+
+    fn more_than(members: usize) -> Stuck {
+        Stuck::TooLarge(Excess::Members(u32::try_from(members).unwrap_or(u32::MAX)))
+    }
 }
 
 impl fmt::Display for Stuck {
@@ -58,7 +75,8 @@ impl fmt::Display for Stuck {
             Stuck::Undefined(term) => write!(f, "`{term}` is not well-defined"),
             Stuck::Unbound(term) => write!(f, "`{term}` has no known value"),
             Stuck::Infinite => f.write_str("there are infinitely many values to consider"),
-            Stuck::TooLarge => write!(f, "a set has over {MAX_MEMBERS} members, or a number over {MAX_BITS} bits"),
+            Stuck::TooLarge(Excess::Members(limit)) => write!(f, "a set or a choice has over {limit} members"),
+            Stuck::TooLarge(Excess::Bits(limit)) => write!(f, "a number has over {limit} bits"),
             Stuck::OutOfFuel => f.write_str("evaluation takes too many steps"),
         }
     }

@@ -102,7 +102,7 @@ impl Evaluator {
         let result = self.search(vars, &literals, coverage, &mut |this| {
             found.push(vars.iter().map(|var| this.value(*var)).collect::<Eval<_>>()?);
             match coverage {
-                Coverage::All(limit) if found.len() > limit => Err(Stuck::TooLarge),
+                Coverage::All(limit) if found.len() > limit => Err(Stuck::more_than(limit)),
                 Coverage::All(_) => Ok(false),
                 Coverage::Sampled(limit) => Ok(found.len() >= limit),
             }
@@ -117,7 +117,7 @@ impl Evaluator {
 
     pub(super) fn exists(&mut self, vars: &[Term], literals: &[Literal]) -> Eval<bool> {
         match self.search(vars, literals, Coverage::Sampled(FEW_MEMBERS), &mut |_| Ok(true)) {
-            Err(Stuck::TooLarge) => self.search(vars, literals, Coverage::All(MAX_MEMBERS), &mut |_| Ok(true)),
+            Err(Stuck::TooLarge(_)) => self.search(vars, literals, Coverage::All(MAX_MEMBERS), &mut |_| Ok(true)),
             result => result,
         }
     }

@@ -110,7 +110,7 @@ fn quantifiers() {
 fn it_never_guesses() {
     assert_eq!(decide("∀n·n ∗ n ≥ 0"), Err(Stuck::Infinite));
     assert_eq!(decide("∃n·n ∗ n = 1000000"), Err(Stuck::Infinite));
-    assert_eq!(decide("2 ^ (2 ^ 40) > 0"), Err(Stuck::TooLarge));
+    assert_eq!(decide("2 ^ (2 ^ 40) > 0"), Err(Stuck::PAST_ALL_BITS));
     assert_eq!(decide("∀a, b·a ∈ 1 ‥ 4000 ∧ b ∈ 1 ‥ 4000 ⇒ a ∗ a ∗ b ∗ b > 0"), Err(Stuck::OutOfFuel));
     for text in ["1 ÷ 0 = 1", "(−1) mod 2 = 1", "card(ℕ) > 0", "max(ℕ) > 0", "{1 ↦ 1, 2 ↦ 1, 2 ↦ 2}(1) = 1"]
     {

@@ -82,16 +82,16 @@ impl Codes {
     pub fn encode(&mut self, value: &Value, ty: Type) -> Eval<i64> {
         match (value, ty.kind()) {
             (Value::Bool(holds), _) => Ok((*holds).into()),
-            (Value::Int(number), _) => number.small().ok_or(Stuck::TooLarge),
+            (Value::Int(number), _) => number.small().ok_or(Stuck::PAST_A_WORD),
             _ if !self.is_direct(ty) => Ok(self.number(value) as i64),
             (Value::Pair(pair), TypeKind::Pair(left, right)) => {
-                let base = self.count(right).ok_or(Stuck::TooLarge)?;
+                let base = self.count(right).ok_or(Stuck::PAST_A_WORD)?;
                 Ok(self.encode(&pair.0, left)? * base + self.encode(&pair.1, right)?)
             }
             (Value::Set(members), TypeKind::Set(element)) => {
                 members.iter().try_fold(0, |bits, member| Ok(bits | 1 << self.encode(member, element)?))
             }
-            _ => Err(Stuck::TooLarge),
+            _ => Err(Stuck::PAST_A_WORD),
         }
     }
 

@@ -1,35 +1,29 @@
-//! A plain walk through all reachable states, for a caller that keeps the transitions.
+//! The states of a walk whose caller keeps the transitions, and chooses the order.
 
 use rustc_hash::FxHashSet;
 
 use super::store::Store;
 
-/// States are numbered as they are reached, and visited in that order.
+/// States are numbered as they are reached.
 pub struct Walk {
     store: Store,
     variables: usize,
-    visited: usize,
 }
 
 impl Walk {
     pub fn new(variables: usize) -> Walk {
-        Walk { store: Store::new(variables), variables, visited: 0 }
+        Walk { store: Store::new(variables), variables }
     }
 
-    /// The number of a state, which will be visited if it is new.
+    /// The number of a state, which may be new.
     #[inline]
     pub fn reach(&mut self, state: &[i64]) -> u32 {
         self.store.insert(state)
     }
 
-    /// Puts the next state at the start of a frame, and says whether there was one.
-    pub fn visit(&mut self, frame: &mut [i64]) -> bool {
-        let has_more = self.visited < self.store.len();
-        if has_more {
-            self.store.read(self.visited, frame);
-            self.visited += 1;
-        }
-        has_more
+    /// Puts a state at the start of a frame.
+    pub fn read(&self, state: u32, frame: &mut [i64]) {
+        self.store.read(state as usize, frame);
     }
 
     /// The states that were reached, and the bytes that they take.

@@ -17,7 +17,7 @@ const KEYWORDS: &[&str] = &[
     "context", "extends", "sets", "constants", "axioms", "theorem", "machine", "refines", "sees", "variables",
     "invariants", "variant", "events", "event", "convergent", "anticipated", "any", "where", "with", "then", "end",
     "INITIALISATION", "continuous", "operational", "rate", "claims", "deadlock-free", "no new deadlocks", "cycle",
-    "service", "directed by", "improves reliability", "improves responsiveness", "probability reach", "within", "proofs",
+    "service", "directed by", "improves reliability", "improves responsiveness", "probability reach", "probability steady", "within", "proofs",
     "matches", "incorporates", "BOOL", "TRUE", "FALSE", "bool", "card", "dom", "ran", "finite", "partition", "min", "max",
     "union", "inter", "id", "prj1", "prj2", "succ", "pred", "mod",
 ];

@@ -4,37 +4,49 @@ use num_rational::BigRational;
 
 use super::claims::STALL;
 use super::formula::Symbolic;
-use super::number::{Aim, Estimate, Exact, Float, Id};
-use super::numerics::{Question, Reading, curve, estimate_ever};
-use super::process::{Goal, Process, greatest_rate};
-use super::space::{Formulas, Instance, Space};
+use super::long_run::Care;
+use super::measure::When;
+use super::number::{Estimate, Exact, Float, Precise};
+use super::numerics::{Poisson, Question};
+use super::passes::{Timed, at_times};
+use super::process::{Clock, Goal, Process};
+use super::quantity::Quantity;
+use super::space::{Formulas, Instance, Scope, Space};
 use super::{Budget, Result, problem};
-use crate::logic::Symbol;
 use crate::model::{Located, Machine};
 use crate::source::Diagnostic;
 
-#[derive(Clone, Debug)]
-pub enum Quantity {
-    Reliability,
-    Responsiveness,
-    /// The mean time to failure.
-    Lifetime,
-    Reach(Located),
-    /// The expected occurrences of these events together.
-    Count(Vec<Symbol>),
-}
+/// Beyond the horizon, a failure is looked for among so many states.
+const GLANCED: usize = 100_000;
 
 /// What is asked of one machine.
+#[derive(Clone, Copy)]
 pub struct Request<'a> {
     pub quantities: &'a [Quantity],
-    /// None stands for the long run. The mean time to failure has no time.
+    /// None stands for the long run. Some quantities have no time.
     pub times: &'a [BigRational],
     pub is_symbolic: bool,
 }
 
 impl Request<'_> {
     fn times_of(&self, quantity: &Quantity) -> &[BigRational] {
-        if matches!(quantity, Quantity::Lifetime) { &[] } else { self.times }
+        if quantity.is_timed() { self.times } else { &[] }
+    }
+
+    fn scope(&self, machine: &Machine, instance: &Instance) -> Scope {
+        let is_bounded = |time: &&BigRational| {
+            let has_ceiling =
+                |quantity: &Quantity| !machine.continuous || quantity.ceiling(machine, instance, time).is_some();
+            self.quantities.iter().all(|quantity| quantity.is_timed() && has_ceiling(quantity))
+        };
+        Scope {
+            ends_at_marks: self
+                .quantities
+                .iter()
+                .all(|quantity| matches!(quantity, Quantity::Reach(_) | Quantity::Wait(_))),
+            horizon: self.times.iter().max().filter(is_bounded).cloned(),
+            most_states: None,
+        }
     }
 }
 
@@ -59,9 +71,9 @@ pub struct Measured {
     /// The index of the quantity.
     pub quantity: usize,
     pub time: Option<BigRational>,
-    /// The worst case: the greatest for `reach` and `count`, and else the least.
+    /// The least for a measure of failures, and else the greatest.
     pub value: Value,
-    /// For `reach` and `count`, the least, if there are demonic choices.
+    /// Beside the greatest, the least, if there are demonic choices.
     pub least: Option<Value>,
 }
 
@@ -81,7 +93,10 @@ pub fn is_probabilistic(machine: &Machine) -> bool {
 
 struct Analyser<'a> {
     machine: &'a Machine,
+    instance: &'a Instance,
     request: &'a Request<'a>,
+    /// For each quantity, the events that it counts.
+    counted: &'a [Vec<bool>],
     /// The space of the machine. With formulas, others follow for the values of the symbols at which a weight is 0.
     spaces: &'a [Space],
     symbolic: Option<Symbolic<'a>>,
@@ -90,16 +105,17 @@ struct Analyser<'a> {
     budget: &'a Budget<'a>,
 }
 
-fn target(quantity: &Quantity) -> Option<Located> {
-    if let Quantity::Reach(target) = quantity { Some(*target) } else { None }
-}
-
 /// Explores a machine once, and works out every quantity at every time.
 pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<Analysis> {
     let (instance, exact) = (&Instance::of(machine, budget)?, &Exact::default());
     instance.check_settings(budget)?;
-    let targets: Vec<Located> = request.quantities.iter().filter_map(target).collect();
-    let explore = |formulas: Formulas| Space::explore(machine, instance, &targets, formulas, exact, budget);
+    if request.times.is_empty() && request.quantities.iter().any(|quantity| matches!(quantity, Quantity::Count(_))) {
+        let error = problem("missing-time", None, "`count` needs a time");
+        return Err(Box::new(error.help("add `--at T`, or measure the `rate` of the events in the long run")));
+    }
+    let marked: Vec<Located> = request.quantities.iter().filter_map(Quantity::predicate).collect();
+    let scope = &request.scope(machine, instance);
+    let explore = |formulas: Formulas| Space::explore(machine, instance, &marked, scope, formulas, exact, budget);
     let (spaces, symbolic) = if request.is_symbolic {
         let is_bounded = request.quantities.iter().all(|quantity| !request.times_of(quantity).is_empty());
         let (spaces, symbolic) = Symbolic::new(machine, instance, is_bounded, explore, exact, budget)?;
@@ -107,11 +123,19 @@ pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<
     } else {
         (vec![explore(Formulas::Refused)?], None)
     };
-    let mut analyser = Analyser { machine, request, spaces: &spaces, symbolic, warnings: Vec::new(), exact, budget };
-    let (space, mut results) = (&spaces[0], Vec::new());
-    for index in 0..request.quantities.len() {
-        results.extend(analyser.measure(index)?);
-    }
+    let counted = &Vec::from_iter(request.quantities.iter().map(|quantity| quantity.counted(machine)));
+    let mut analyser = Analyser {
+        machine,
+        instance,
+        request,
+        counted,
+        spaces: &spaces,
+        symbolic,
+        warnings: Vec::new(),
+        exact,
+        budget,
+    };
+    let (space, results) = (&spaces[0], analyser.all()?);
     if results.iter().flat_map(|result| [&result.value].into_iter().chain(&result.least)).any(Value::is_unbounded) {
         return Err(problem(
             "number-limit",
@@ -119,9 +143,8 @@ pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<
             "the rates and times are too far apart to bound the error",
         ));
     }
-    let counts_failures = |quantity: &Quantity| !matches!(quantity, Quantity::Reach(_) | Quantity::Count(_));
-    let counts_failures = request.quantities.iter().any(counts_failures);
-    let never_fails = counts_failures && spaces.iter().all(|space| space.working.iter().all(|is_working| *is_working));
+    let counts_failures = request.quantities.iter().any(Quantity::counts_failures);
+    let never_fails = counts_failures && analyser.never_fails();
     let stall = space.stall.iter().filter(|_| counts_failures).map(|state| {
         let message = format!("`{}` {STALL}", machine.name.text);
         Diagnostic::warning("operational-deadlock", machine.name.span, message)
@@ -151,70 +174,97 @@ fn nothing_can_fail(machine: &Machine) -> Diagnostic {
         .help("check `operational`, and that the events that break it can happen")
 }
 
-impl Analyser<'_> {
-    fn measure(&mut self, index: usize) -> Result<Vec<Measured>> {
-        let request = self.request;
-        let times = request.times_of(&request.quantities[index]);
-        let (reading, aim) = match request.quantities[index] {
-            Quantity::Reliability => (Reading::Survival, Aim::Least),
-            Quantity::Responsiveness => (Reading::Hit, Aim::Least),
-            Quantity::Lifetime => (Reading::Reward, Aim::Least),
-            Quantity::Reach(_) => (Reading::Hit, Aim::Most),
-            Quantity::Count(_) => (Reading::Reward, Aim::Most),
+impl<'a> Analyser<'a> {
+    fn never_fails(&self) -> bool {
+        let works = |space: &Space| space.working.iter().all(|is_working| *is_working);
+        let works_beyond = || {
+            let scope = Scope { most_states: Some(GLANCED), ..Scope::default() };
+            let whole = Space::explore(
+                self.machine,
+                self.instance,
+                &[],
+                &scope,
+                Formulas::Positive,
+                &Exact::default(),
+                self.budget,
+            );
+            whole.is_ok_and(|whole| works(&whole))
         };
-        let processes = self.spaces.iter().map(|space| self.process(space, index)).collect::<Result<Vec<_>>>()?;
-        let mut values = |aim| {
-            let questions = processes.iter().map(|(process, rate)| Question { process, reading, aim, rate: *rate });
-            self.values(&questions.collect::<Vec<_>>(), times)
-        };
-        let has_range = aim == Aim::Most && processes.iter().any(|(process, _)| process.has_choice());
-        let mut least = if has_range { values(Aim::Least)? } else { Vec::new() }.into_iter();
-        let measured = |(place, value)| Measured {
-            quantity: index,
-            time: times.get::<usize>(place).cloned(),
-            value,
-            least: least.next(),
-        };
-        Ok(values(aim)?.into_iter().enumerate().map(measured).collect())
+        self.spaces.iter().all(works) && (!self.spaces[0].is_cut || self.spaces[0].len() < GLANCED && works_beyond())
     }
 
-    /// The process of one quantity, and in continuous time the rate at which it steps.
-    fn process(&self, space: &Space, index: usize) -> Result<(Process<Id>, Option<Id>)> {
+    fn goal(&self, space: &'a Space, index: usize) -> Goal<'a> {
         let Request { quantities, times, .. } = *self.request;
-        let marks = || &space.marks[quantities[..index].iter().filter_map(target).count()];
-        let counted: Vec<bool>;
-        let goal = match &quantities[index] {
-            Quantity::Reliability | Quantity::Responsiveness => Goal::Failure(&space.working),
-            Quantity::Lifetime => Goal::Lifetime(&space.working),
-            Quantity::Reach(_) if times.is_empty() => Goal::Ever(marks()),
-            Quantity::Reach(_) => Goal::Reach(marks()),
-            Quantity::Count(_) if times.is_empty() => {
-                return Err(Box::new(problem("missing-time", None, "`count` needs a time").help("add `--at T`")));
-            }
-            Quantity::Count(names) => {
-                counted = self.machine.events.iter().map(|event| names.contains(&event.name.text)).collect();
-                Goal::Count(&counted)
-            }
+        let own = match quantities[index].predicate() {
+            Some(_) => &space.marks[quantities[..index].iter().filter_map(Quantity::predicate).count()],
+            None => &self.counted[index],
         };
-        let rate = space.continuous.then(|| greatest_rate(space, self.exact));
-        Ok((Process::of(space, goal, rate, self.exact, self.budget)?, rate))
+        quantities[index].goal(space, own, !times.is_empty())
     }
 
-    /// The value at each time, or in the long run, given the question for each space.
-    fn values(&mut self, questions: &[Question], times: &[BigRational]) -> Result<Vec<Value>> {
-        let (exact, budget, question) = (self.exact, self.budget, questions[0]);
-        let Some(symbolic) = &self.symbolic else {
-            if !times.is_empty() {
-                return Ok(curve(question, times, exact, budget)?.into_iter().map(Value::Number).collect());
+    fn all(&mut self) -> Result<Vec<Measured>> {
+        let (request, mut results) = (self.request, Vec::new());
+        let is_walked =
+            |index: &usize| !request.is_symbolic && !request.times_of(&request.quantities[*index]).is_empty();
+        let mut walked = self.walked(&Vec::from_iter((0..request.quantities.len()).filter(is_walked)))?.into_iter();
+        for (index, quantity) in request.quantities.iter().enumerate() {
+            let aims = if is_walked(&index) { walked.next().unwrap_or_default() } else { self.solved(index)? };
+            for (place, value) in aims[0].iter().cloned().enumerate() {
+                let (time, least) =
+                    (request.times_of(quantity).get(place).cloned(), aims.get(1).map(|own| own[place].clone()));
+                results.push(Measured { quantity: index, time, value, least });
             }
-            let estimate = estimate_ever(question.process, question.horizon(), exact, budget)?;
-            return Ok(vec![estimate.map_or(Value::Infinite, Value::Number)]);
+        }
+        Ok(results)
+    }
+
+    /// For each of some quantities and each of its aims, the number at each time.
+    fn walked(&self, indexes: &[usize]) -> Result<Vec<Vec<Vec<Value>>>> {
+        let (Request { quantities, times, .. }, space) = (*self.request, &self.spaces[0]);
+        let Some(last) = times.iter().max().filter(|_| !indexes.is_empty()) else { return Ok(Vec::new()) };
+        let timed = |&index: &usize| {
+            let aims = Box::new(move |has_choice| quantities[index].aims(has_choice));
+            Timed { goal: self.goal(space, index), reading: quantities[index].reading(), aims }
         };
-        let mut at = |time| {
-            let formula = symbolic.formula(questions, time, &mut self.warnings)?;
-            let number = |id| exact.as_constant(id).map(|value| Estimate::of_ratio(&value));
-            Ok(formula.map_or(Value::Infinite, |id| Value::Formula(symbolic.text(id), number(id))))
+        let found = at_times(space, &Vec::from_iter(indexes.iter().map(timed)), times, self.exact, self.budget)?;
+        let values = |(index, aims): (&usize, Vec<Vec<Estimate>>)| {
+            let ceiling = || quantities[*index].ceiling(self.machine, self.instance, last);
+            let missed = (space.continuous && space.is_cut).then(ceiling).flatten();
+            let missed = missed
+                .map_or(Precise::ZERO, |most| Precise::of_ratio(&most) * Precise::of_f64(Poisson::<f64>::OMITTED));
+            aims.iter().map(|curve| curve.iter().map(|one| Value::Number(one.widened(missed))).collect()).collect()
         };
-        if times.is_empty() { Ok(vec![at(None)?]) } else { times.iter().map(Some).map(at).collect() }
+        Ok(indexes.iter().zip(found).map(values).collect())
+    }
+
+    /// For each aim of a quantity, its value in the long run, or its formula at each time.
+    fn solved(&mut self, index: usize) -> Result<Vec<Vec<Value>>> {
+        let (quantity, exact, budget) = (&self.request.quantities[index], self.exact, self.budget);
+        let times = self.request.times_of(quantity);
+        let process = |space: &'a Space| {
+            let process = Process::of(space, self.goal(space, index), Clock::Own, exact, budget)?;
+            if times.is_empty() { Ok(process) } else { process.lumped(exact, budget) }
+        };
+        let processes = self.spaces.iter().map(process).collect::<Result<Vec<_>>>()?;
+        let long_run = if quantity.is_steady() { When::Steady } else { When::Ever };
+        let whens = Vec::from_iter(times.iter().map(When::At).chain(times.is_empty().then_some(long_run)));
+        let mut values = |&aim| {
+            let question = |process| Question { process, reading: quantity.reading(), aim, rate: None };
+            let questions = Vec::from_iter(processes.iter().map(question));
+            whens.iter().map(|when| self.value(&questions, *when)).collect()
+        };
+        quantity.aims(processes.iter().any(Process::has_choice)).iter().map(&mut values).collect()
+    }
+
+    /// There is a question for each space.
+    fn value(&mut self, questions: &[Question], when: When) -> Result<Value> {
+        let Some(symbolic) = &self.symbolic else {
+            return Ok(when
+                .estimate(questions[0], Care::Usual, self.exact, self.budget)?
+                .map_or(Value::Infinite, Value::Number));
+        };
+        let formula = symbolic.formula(questions, when, &mut self.warnings)?;
+        let number = |id| self.exact.as_constant(id).map(|value| Estimate::of_ratio(&value));
+        Ok(formula.map_or(Value::Infinite, |id| Value::Formula(symbolic.text(id), number(id))))
     }
 }

@@ -2,11 +2,10 @@
 
 use std::cmp::Reverse;
 
-use num_rational::BigRational;
-
 use super::faces::{Face, Faces};
+use super::measure::When;
 use super::number::{Arithmetic, Exact, Id, Point, exact_text};
-use super::numerics::{Question, exactly_at, solve_ever};
+use super::numerics::Question;
 use super::region::{EFFORT, Region, SLIGHT_EFFORT};
 use super::space::{Demand, Formulas, Instance, Space};
 use super::{Budget, Result, problem};
@@ -76,20 +75,15 @@ impl<'a> Symbolic<'a> {
     }
 
     /// The answer to the first question, or `None` for infinity, provided that it answers those of the other faces too.
-    pub fn formula(
-        &self,
-        questions: &[Question],
-        time: Option<&BigRational>,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Option<Id>> {
-        if self.machine.continuous && time.is_some() {
+    pub fn formula(&self, questions: &[Question], when: When, warnings: &mut Vec<Diagnostic>) -> Result<Option<Id>> {
+        if self.machine.continuous && matches!(when, When::At(_)) {
             let message = "in continuous time a measure at a time is no quotient of polynomials";
             return Err(self.refusal(message, "leave out `--at` or `--symbolic`"));
         }
-        let formula = self.solve(questions[0], self.regions.first(), time)?;
+        let formula = self.solve(questions[0], self.regions.first(), when)?;
         let mut limit = (!self.has_all_faces).then(|| UNCHECKED.to_owned());
         for (question, region) in questions.iter().zip(&self.regions).skip(1) {
-            match self.check_edge(formula, *question, region, time) {
+            match self.check_edge(formula, *question, region, when) {
                 Ok(undefined) => limit = limit.or(undefined),
                 Err(error) if error.code == UNSETTLED => limit = Some(UNCHECKED.to_owned()),
                 Err(error) => return Err(error),
@@ -108,9 +102,9 @@ impl<'a> Symbolic<'a> {
         formula: Option<Id>,
         question: Question,
         region: &Region,
-        time: Option<&BigRational>,
+        when: When,
     ) -> Result<Option<String>> {
-        let truth = self.solve(question, Some(region), time)?;
+        let truth = self.solve(question, Some(region), when)?;
         if truth == formula {
             return Ok(None);
         }
@@ -125,15 +119,12 @@ impl<'a> Symbolic<'a> {
     }
 
     /// The exact answer on one face, provided that its demonic choices are the worst at all the points there.
-    fn solve(&self, question: Question, region: Option<&Region>, time: Option<&BigRational>) -> Result<Option<Id>> {
+    fn solve(&self, question: Question, region: Option<&Region>, when: When) -> Result<Option<Id>> {
         let exact = self.exact;
         if let Some(point) = region.map(|region| region.sample("true")).transpose()?.flatten() {
             exact.sample(point);
         }
-        let value = match time {
-            Some(time) => Some(exactly_at(question, time, exact, self.budget)?),
-            None => solve_ever(question.process, question.horizon(), exact, self.budget)?,
-        };
+        let value = when.solve(question, exact, self.budget)?;
         let conditions = exact.take_conditions();
         exact.check()?;
         if let Some(mut rest) = region.filter(|_| !conditions.is_empty()).cloned() {

@@ -183,11 +183,14 @@ impl Checker {
             ast::ClaimKind::Improves { measure, up_to } => {
                 ClaimKind::Improves { measure: *measure, up_to: self.time(up_to)? }
             }
-            ast::ClaimKind::Probability { target, within, at_most, bound } => {
+            ast::ClaimKind::Probability { target, likelihood, at_most, bound } => {
                 let target = self.located(target, Place::concrete("a claim"), Type::predicate());
-                let (within, bound) =
-                    (self.time(within), self.located(bound, Place::stateless("a bound"), Type::real()));
-                ClaimKind::Probability { target: target?, within: within?, at_most: *at_most, bound: bound? }
+                let likelihood = match likelihood {
+                    ast::Likelihood::Reach(within) => self.time(within).map(ast::Likelihood::Reach),
+                    ast::Likelihood::Steady => Some(ast::Likelihood::Steady),
+                };
+                let bound = self.located(bound, Place::stateless("a bound"), Type::real());
+                ClaimKind::Probability { target: target?, likelihood: likelihood?, at_most: *at_most, bound: bound? }
             }
         };
         is_new.then(|| Arc::new(Claim { label: claim.label, span: claim.span, kind }))

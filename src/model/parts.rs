@@ -8,7 +8,7 @@ use crate::logic::{Op, Symbol, Term};
 use crate::source::{Span, nearest};
 use crate::syntax::ast::{self, FormulaKind};
 
-pub use crate::syntax::ast::{Convergence, DEFAULT_VARIANT, INITIALISATION, Measure, Name};
+pub use crate::syntax::ast::{Convergence, DEFAULT_VARIANT, INITIALISATION, Likelihood, Measure, Name};
 
 #[derive(Clone, Debug)]
 pub enum Component {
@@ -413,7 +413,7 @@ pub enum ClaimKind {
     },
     Probability {
         target: Located,
-        within: Option<Located>,
+        likelihood: Likelihood<Located>,
         at_most: bool,
         bound: Located,
     },

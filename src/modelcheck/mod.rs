@@ -13,7 +13,6 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 
-use crate::eval::Stuck;
 use crate::explore::{Limit, Search, Site, System};
 use crate::model::{Located, Machine};
 use crate::solver::Solver;
@@ -110,7 +109,6 @@ fn cuts(system: &System, concerns: &[Concern], visit: &Visit, most_states: usize
         Site::Probe(index) => concerns[index].subject.clone(),
     };
     let cuts = search.cuts.iter().map(|(site, stuck)| match stuck {
-        Some(Stuck::TooLarge) => format!("{} gives a set that is too large, or a number past 63 bits", subject(site)),
         Some(stuck) => format!("{} could not be evaluated: {stuck}", subject(site)),
         None => {
             format!("{} has too many choices: only those within −{window}‥{window} were tried, or a few", subject(site))

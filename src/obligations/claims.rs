@@ -30,8 +30,8 @@ pub(super) fn all(out: &mut Generator, machine: &Machine, assumptions: &Hypothes
                 let failure = format!("`{name}` may be less {quality} than `{above}`");
                 quantitative(out, assumptions, claim, Kind::Qref, failure);
             }
-            ClaimKind::Probability { target, within, at_most, bound } => {
-                defined(out, assumptions, claim, [target].into_iter().chain(within).chain([bound]));
+            ClaimKind::Probability { target, likelihood, at_most, bound } => {
+                defined(out, assumptions, claim, [target].into_iter().chain(likelihood.within()).chain([bound]));
                 let label = claim.label.text;
                 let side = if *at_most { "above" } else { "below" };
                 let failure = format!("the probability in `{label}` may be {side} its bound");

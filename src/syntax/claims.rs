@@ -2,14 +2,15 @@
 
 use pest::iterators::Pair;
 
-use super::ast::{Claim, ClaimKind, Group, Measure};
+use super::ast::{Claim, ClaimKind, Group, Likelihood, Measure};
 use super::formula::{Parsed, refuse};
 use super::{Reader, Rule, child, children, foreign};
 use crate::logic::Op;
 use crate::source::Diagnostic;
 
 const FORMS: &str = "a claim is `deadlock-free`, `no new deadlocks`, `cycle A → B → C`, `service A → … → Z directed by D`, \
-                     `improves reliability`, `improves responsiveness` or `probability reach P ≤ B`";
+                     `improves reliability`, `improves responsiveness`, `probability reach P ≤ B` or \
+                     `probability steady P ≥ B`";
 
 impl Reader<'_> {
     pub(super) fn claim(&mut self, pair: &Pair<Rule>) -> Option<Claim> {
@@ -54,14 +55,16 @@ impl Reader<'_> {
                     let (within, op, bound) = self.bounded(second)?;
                     ClaimKind::Probability {
                         target: self.formula(first),
-                        within: Some(within),
+                        likelihood: Likelihood::Reach(Some(within)),
                         at_most: op == Op::Le,
                         bound,
                     }
                 }
                 None => {
                     let (target, op, bound) = self.bounded(first)?;
-                    ClaimKind::Probability { target, within: None, at_most: op == Op::Le, bound }
+                    let likelihood =
+                        if child(body, Rule::steady).is_some() { Likelihood::Steady } else { Likelihood::Reach(None) };
+                    ClaimKind::Probability { target, likelihood, at_most: op == Op::Le, bound }
                 }
             },
             _ => return refuse("syntax", self.extent(body), FORMS),

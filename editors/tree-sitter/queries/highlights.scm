@@ -6,7 +6,7 @@
   "event" "status" "ordinary" "convergent" "anticipated" "any" "where" "with" "witness" "then" "skip"
   "continuous" "operational" "rate"
   "claims" "deadlock-free" "no" "new" "deadlocks" "cycle" "service" "directed" "by"
-  "improves" "reliability" "responsiveness" "up" "to" "probability" "reach" "within"
+  "improves" "reliability" "responsiveness" "up" "to" "probability" "reach" "steady" "within"
   "matches" "incorporates" "as"
   "grid" "references" "notifications" "procedure" "handler" "requires" "returns"
   "call" "exception" "timeout" "notification" "from" "is-alive"

@@ -4,10 +4,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use indexmap::IndexSet;
+use indicatif::ProgressBar;
 use num_rational::BigRational;
 
 use super::Analyze;
-use super::results::Results;
+use super::results::{Results, printable};
 use crate::cli::options::jobs;
 use crate::cli::options::named_machines;
 use crate::load::{Overlays, load};
@@ -21,7 +22,9 @@ use crate::syntax::ast::Formula;
 use crate::syntax::read_formula;
 use crate::verify::{Options, Run, follows};
 
-const MEASURES: [&str; 5] = ["reliability", "responsiveness", "mttf", "reach", "count"];
+const MEASURES: [&str; 8] = ["reliability", "responsiveness", "mttf", "reach", "steady", "time", "count", "rate"];
+const FORMS: &str = "write `reliability`, `responsiveness`, `mttf`, `reach PREDICATE`, `steady PREDICATE`, \
+                     `time until PREDICATE`, `count EVENT,…` or `rate EVENT,…`";
 
 pub struct Study {
     pub run: Run,
@@ -35,12 +38,17 @@ pub type Refusal = Box<Study>;
 /// A measure before it is applied to a machine.
 enum Written {
     Fixed(Quantity),
-    Reach(Formula),
-    Count(Vec<Symbol>, Span),
+    OfStates(fn(Located) -> Quantity, Formula),
+    OfEvents(fn(Vec<Symbol>) -> Quantity, Vec<Symbol>, Span),
 }
 
 fn usage(message: impl Into<String>) -> Diagnostic {
     Diagnostic::error("usage", None, message)
+}
+
+fn first_word(text: &str) -> (&str, &str) {
+    let (word, rest) = text.split_at(text.find(|c: char| !c.is_alphanumeric()).unwrap_or(text.len()));
+    (word, rest.trim())
 }
 
 impl Study {
@@ -100,24 +108,25 @@ impl Study {
     }
 
     fn read(&mut self, text: &str) -> Result<Written, Vec<Diagnostic>> {
-        let (word, rest) = text.split_at(text.find(|c: char| !c.is_alphanumeric()).unwrap_or(text.len()));
-        let (rest, mut errors) = (rest.trim(), Vec::new());
+        let (word, rest) = first_word(text);
+        let (is_until, mut errors) = (word == "time" && first_word(rest).0 == "until", Vec::new());
+        let rest = if is_until { first_word(rest).1 } else { rest };
         let file = self.run.project.sources.add("--measure", None, rest.to_owned());
+        let events = |quantity| {
+            let names = rest.split(',').map(|name| Symbol::new(name.trim().trim_matches('`')));
+            Written::OfEvents(quantity, names.collect(), Span::new(file, 0..rest.len()))
+        };
+        let mut states = |quantity| Written::OfStates(quantity, read_formula(rest, file, &mut errors));
         let written = match (word, rest.is_empty()) {
             ("reliability", true) => Written::Fixed(Quantity::Reliability),
             ("responsiveness", true) => Written::Fixed(Quantity::Responsiveness),
             ("mttf", true) => Written::Fixed(Quantity::Lifetime),
-            ("reach", false) => Written::Reach(read_formula(rest, file, &mut errors)),
-            ("count", false) => {
-                let names = rest.split(',').map(|name| Symbol::new(name.trim().trim_matches('`')));
-                Written::Count(names.collect(), Span::new(file, 0..rest.len()))
-            }
-            _ => {
-                let error = usage(format!("`{text}` is not a measure"));
-                let error =
-                    error.help("write `reliability`, `responsiveness`, `mttf`, `reach PREDICATE` or `count EVENT,…`");
-                return Err(vec![error.suggest(word, MEASURES)]);
-            }
+            ("reach", false) => states(Quantity::Reach),
+            ("steady", false) => states(Quantity::Steady),
+            ("time", false) if is_until => states(Quantity::Wait),
+            ("count", false) => events(Quantity::Count),
+            ("rate", false) => events(Quantity::Rate),
+            _ => return Err(vec![usage(format!("`{text}` is not a measure")).help(FORMS).suggest(word, MEASURES)]),
         };
         if errors.is_empty() { Ok(written) } else { Err(errors) }
     }
@@ -137,8 +146,7 @@ impl Study {
         let times: IndexSet<BigRational> = options.at.iter().flat_map(|stretch| stretch.points(is_discrete)).collect();
         let values =
             options.sweep.iter().flat_map(|sweep| &sweep.values).flat_map(|stretch| stretch.points(is_integer));
-        let has_no_time =
-            self.subjects.iter().flat_map(|subject| &subject.1).any(|quantity| matches!(quantity, Quantity::Lifetime));
+        let has_no_time = self.subjects.iter().flat_map(|subject| &subject.1).any(|quantity| !quantity.is_timed());
         match times.iter().find(|time| is_discrete && !time.is_integer()) {
             Some(time) => Err(Box::new(usage(format!(
                 "discrete time is counted in ticks, and {} is not whole",
@@ -162,7 +170,8 @@ impl Study {
         swept: Option<&BigRational>,
         results: &mut Results,
     ) -> Result<Vec<Diagnostic>, Refusal> {
-        let next = AtomicUsize::new(0);
+        // It draws itself on standard error, and only if that is a terminal.
+        let (next, bar) = (AtomicUsize::new(0), ProgressBar::new_spinner());
         let one = |solver: &mut Solver| {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let (machine, quantities, _) = self.subjects.get(index)?;
@@ -171,6 +180,10 @@ impl Study {
             Some((
                 index,
                 Budget::lend(solver, &follows, options.max_states as usize, |budget| {
+                    let (bar, name) = (bar.clone(), printable(machine.name.text.as_str()));
+                    if !bar.is_hidden() {
+                        budget.watch(move |progress| bar.set_message(format!("{name}: {progress}")));
+                    }
                     markov::analyse(machine, &request, budget)
                 }),
             ))
@@ -181,6 +194,7 @@ impl Study {
         };
         let jobs = jobs(options.walking.jobs).min(self.subjects.len());
         let mut analyses: Vec<_> = on_threads(jobs, work).into_iter().flatten().collect();
+        bar.finish_and_clear();
         analyses.sort_by_key(|analysis| analysis.0);
         let mut warnings = Vec::new();
         for (index, analysis) in analyses {
@@ -206,13 +220,13 @@ impl Study {
 fn apply(written: &Written, machine: &Machine) -> Result<Quantity, Vec<Diagnostic>> {
     match written {
         Written::Fixed(quantity) => Ok(quantity.clone()),
-        Written::Reach(formula) => {
+        Written::OfStates(quantity, formula) => {
             let term = type_formula(formula, &machine.names(), Type::predicate())?;
-            Ok(Quantity::Reach(Located { term, span: formula.span }))
+            Ok(quantity(Located { term, span: formula.span }))
         }
-        Written::Count(names, span) => {
+        Written::OfEvents(quantity, names, span) => {
             match names.iter().find(|name| !machine.steps().any(|event| event.name.text == **name)) {
-                None => Ok(Quantity::Count(names.clone())),
+                None => Ok(quantity(names.clone())),
                 Some(name) => {
                     let message = format!("`{}` has no event `{name}` that can repeat", machine.name.text);
                     let events = machine.steps().map(|event| event.name.text.as_str());

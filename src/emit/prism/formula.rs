@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use num_rational::BigRational;
 use num_traits::Signed;
 
+use super::integers::OPEN;
 use super::syntax::{Expr, Level, Names};
 use crate::eval::{Stuck, Value};
 use crate::logic::{Op, Term, Type, TypeKind};
@@ -34,16 +35,23 @@ pub struct Translator {
     /// The formula that is being translated.
     pub span: Span,
     pub steps: usize,
+    /// A bound on the size of each integer variable.
+    pub sizes: IndexMap<Term, f64>,
+    /// The constants whose definitions are being read.
+    pub defined: Vec<Term>,
+    /// The constants that have been declared without a value or a definition.
+    pub open: Vec<Term>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn is_scalar(ty: Type) -> bool {
     !matches!(ty.kind(), TypeKind::Set(_) | TypeKind::Pair(..))
 }
 
-fn real(value: &BigRational) -> Expr {
+pub fn real(value: &BigRational) -> Expr {
     let text = exact_text(&value.abs());
     let size = match text.split_once(" ÷ ") {
-        Some((above, below)) => Expr::atom(above).join("/", Level::Product, &Expr::atom(below)),
+        Some((above, below)) => Expr::atom(above).join("/", Level::Product, &Expr::atom(below).into_double()),
         None => Expr::atom(if value.is_integer() { format!("{text}.0") } else { text }),
     };
     if value.is_negative() { Expr::atom(format!("-{size}")) } else { size }
@@ -52,6 +60,13 @@ fn real(value: &BigRational) -> Expr {
 impl Translator {
     pub fn refuse(&self, what: impl std::fmt::Display) -> Box<Diagnostic> {
         problem("not-in-prism", self.span, format!("PRISM cannot express {what}"))
+    }
+
+    /// One warning is enough for a formula.
+    pub fn warn(&mut self, warning: Diagnostic) {
+        if self.warnings.iter().all(|earlier| earlier.span != warning.span) {
+            self.warnings.push(warning);
+        }
     }
 
     pub fn is_closed(&self, term: Term) -> bool {
@@ -76,10 +91,10 @@ impl Translator {
         match value {
             Value::Bool(holds) => Ok(Expr::atom(holds)),
             Value::Real(number) => Ok(real(number)),
-            Value::Int(number) => match number.small().and_then(|small| i32::try_from(small).ok()) {
-                Some(small) => Ok(Expr::atom(small)),
-                None => Err(self.refuse("an integer beyond 32 bits")),
-            },
+            Value::Int(number) => Ok(match number.small().filter(|small| small.unsigned_abs() <= i32::MAX as u64) {
+                Some(small) => Expr::atom(small),
+                None => real(&BigRational::from(number.big())),
+            }),
             Value::Pair(_) | Value::Set(_) | Value::Symbolic(_) => Err(self.refuse("a set or a pair as one value")),
         }
     }
@@ -95,27 +110,54 @@ impl Translator {
         if let Some(Some((name, _))) = self.constants.get(&constant) {
             return Ok(name.clone());
         }
-        let value = match (self.instance.evaluator.get(constant).cloned(), self.instance.definition(constant)) {
-            (Some(value), _) => format!(" = {}", self.plain(&value)?),
-            (None, Some(formula)) => format!(" = {}", self.scalar(formula)?),
-            (None, None) if matches!(constant.ty().kind(), TypeKind::Carrier(_)) => {
+        let value = match self.instance.evaluator.get(constant).cloned() {
+            Some(value) => Some(self.plain(&value)?),
+            None if matches!(constant.ty().kind(), TypeKind::Carrier(_)) => {
                 return Err(self.instance.explain(Stuck::Unbound(constant), self.span));
             }
-            (None, None) => String::new(),
+            None => self.defining(constant, |this, formula| formula.map(|formula| this.scalar(formula)).transpose())?,
         };
+        self.open.extend(value.is_none().then_some(constant));
         let ty = match constant.ty().kind() {
-            TypeKind::Real => "double",
             TypeKind::Bool => "bool",
+            TypeKind::Real => "double",
+            _ if self.is_wide(constant) => "double",
             _ => "int",
         };
         let name = Expr::atom(self.names.fresh(&constant.to_string()));
-        let declaration = format!("const {ty} {name}{value};");
-        if self.instance.definition(constant).is_some() {
+        let declaration = match &value {
+            Some(value) => format!("const {ty} {name} = {value};"),
+            None => format!("const {ty} {name};{}", self.conditions(constant)),
+        };
+        if self.instance.evaluator.get(constant).is_none() && value.is_some() {
             // It must come after the constants that define it.
             self.constants.shift_remove(&constant);
         }
         self.constants.insert(constant, Some((name.clone(), declaration)));
         Ok(name)
+    }
+
+    /// Runs `work` on the formula that defines a constant without a value, if there is one that leads round no circle.
+    pub fn defining<T>(&mut self, constant: Term, work: impl FnOnce(&mut Self, Option<Term>) -> T) -> T {
+        let is_open = self.open.contains(&constant);
+        self.defined.push(constant);
+        let formula = self.instance.definition(constant).or_else(|| {
+            let mut equations = self.instance.equations(constant).filter(|_| constant.ty() != Type::real() && !is_open);
+            equations.find(|formula| !formula.mentions_any(&self.defined))
+        });
+        let result = work(self, formula);
+        self.defined.pop();
+        result
+    }
+
+    /// A comment with what the axioms ask of a constant that is left open.
+    fn conditions(&self, constant: Term) -> String {
+        let axioms = self.instance.axioms().into_iter().filter(|axiom| axiom.mentions(constant));
+        let said =
+            axioms.filter(|axiom| !(axiom.op() == Op::In && axiom.arg(1).is_type())).map(|axiom| axiom.to_string());
+        let limit = (constant.ty() == Type::int()).then(|| format!("it is taken to be within ±{OPEN}"));
+        let text = Vec::from_iter(said.chain(limit)).join("; ").replace(char::is_control, " ");
+        if text.is_empty() { text } else { format!(" // {text}") }
     }
 
     /// A predicate, a number, a boolean or a member of a carrier set.
@@ -142,13 +184,19 @@ impl Translator {
         self.spend(found)
     }
 
-    fn scalars(&mut self, terms: &[Term]) -> Result<Vec<Expr>> {
+    pub fn scalars(&mut self, terms: &[Term]) -> Result<Vec<Expr>> {
         terms.iter().map(|term| self.scalar(*term)).collect()
     }
 
-    fn infix(&mut self, sign: &str, level: Level, parts: &[Term]) -> Result<Expr> {
-        let first = self.scalar(parts[0])?;
-        Ok(self.scalars(&parts[1..])?.iter().fold(first, |left, right| left.join(sign, level, right)))
+    fn comparison(&mut self, sign: &str, a: Term, b: Term) -> Result<Expr> {
+        self.demand_order(&[a, b]);
+        let (a, b) = (self.scalar(a)?, self.scalar(b)?);
+        Ok(if sign == "=" { a.equals(&b) } else { a.join(sign, Level::Comparison, &b) })
+    }
+
+    fn arithmetic(&mut self, sign: &str, level: Level, term: Term) -> Result<Expr> {
+        let joined = self.operands(term)?.into_iter().reduce(|left, right| left.join(sign, level, &right));
+        joined.ok_or_else(|| self.refuse("an operator without operands"))
     }
 
     /// Parts after one that decides the whole may be ill-defined, so they are not translated.
@@ -170,39 +218,20 @@ impl Translator {
             (Op::Implies, &[a, b]) => self.junction(&[a.negated(), b], true)?,
             (Op::Not, &[a]) => self.scalar(a)?.not(),
             (Op::Bool | Op::ToReal, &[a]) => self.scalar(a)?,
-            (Op::Eq | Op::Iff, &[a, b]) if compares_scalars => self.scalar(a)?.equals(&self.scalar(b)?),
-            (Op::Ne, sides) if compares_scalars => self.infix("!=", Level::Comparison, sides)?,
-            (op @ (Op::Lt | Op::Le | Op::Gt | Op::Ge), sides) => {
-                self.infix(op.spellings().1, Level::Comparison, sides)?
-            }
-            (op @ (Op::Add | Op::Sub), parts) => self.infix(op.spellings().1, Level::Sum, parts)?,
-            (Op::Mul, parts) => self.infix("*", Level::Product, parts)?,
+            (Op::Eq | Op::Iff, &[a, b]) if compares_scalars => self.comparison("=", a, b)?,
+            (Op::Ne, &[a, b]) if compares_scalars => self.comparison("!=", a, b)?,
+            (op @ (Op::Lt | Op::Le | Op::Gt | Op::Ge), &[a, b]) => self.comparison(op.spellings().1, a, b)?,
+            (op @ (Op::Add | Op::Sub), _) => self.arithmetic(op.spellings().1, Level::Sum, term)?,
+            (Op::Mul, _) => self.arithmetic("*", Level::Product, term)?,
             (Op::Neg, &[a]) => Expr::atom(format!("-{}", self.scalar(a)?.above(Level::Product))),
-            (Op::Div, &[a, b]) => self.quotient(a, b)?,
-            (Op::Mod, sides) => Expr::call("mod", &self.scalars(sides)?),
-            (Op::Power, sides) => Expr::call("pow", &self.scalars(sides)?),
+            (Op::Div, &[a, b]) => self.quotient(term, a, b)?,
+            (Op::Mod, &[a, b]) => self.remainder(term, a, b)?,
+            (Op::Power, _) => Expr::call("pow", &self.operands(term)?),
             (op @ (Op::Min | Op::Max), &[set]) if set.op() == Op::Enumeration => {
                 let pair = |a, b| Expr::call(op.spellings().1, &[a, b]);
                 self.scalars(set.args())?.into_iter().reduce(pair).ok_or_else(|| self.refuse("an empty set here"))?
             }
             _ => self.on_sets(term)?,
         })
-    }
-
-    /// Storm divides integers as integers and PRISM does not, so one side is made a real.
-    fn quotient(&mut self, a: Term, b: Term) -> Result<Expr> {
-        let (above, below) = (self.scalar(a)?, self.scalar(b)?);
-        let is_real = |side: Term| side.ty() == Type::real() && side.op() != Op::ToReal && side.args().is_empty();
-        let above = match () {
-            () if is_real(a) || is_real(b) => above,
-            () if above.to_string().bytes().all(|byte| byte.is_ascii_digit()) => Expr::atom(format!("{above}.0")),
-            () => Expr::atom("1.0").join("*", Level::Product, &above),
-        };
-        let exact = [above.join("/", Level::Product, &below)];
-        if a.ty() == Type::real() {
-            return Ok(exact[0].clone());
-        }
-        let is_negative = exact[0].clone().join("<", Level::Comparison, &Expr::atom(0));
-        Ok(is_negative.choose(Expr::call("ceil", &exact), Expr::call("floor", &exact)))
     }
 }

@@ -4,24 +4,27 @@
 //! the reward `time` counts the steps that start from there.
 
 mod formula;
+mod integers;
+mod properties;
 mod sets;
 mod syntax;
 mod variables;
 
-use std::fmt::Write;
 use std::time::Duration;
 
 use indexmap::IndexMap;
 
 use self::formula::{Translator, is_scalar};
+use self::properties::Properties;
 use self::syntax::{Expr, Level, Names};
 use crate::logic::Term;
-use crate::markov::{Budget, Exact, Float, Follows, Formulas, Instance, Result, Space};
-use crate::model::{ClaimKind, Effect, Event, Machine};
+use crate::markov::{Budget, Exact, Follows, Formulas, Instance, Result, Scope, Space};
+use crate::model::{Effect, Event, Machine};
 use crate::solver::Solver;
+use crate::source::Diagnostic;
 
 /// A machine with no more states is explored, which tells a chain from a decision process and gives missing ranges.
-const EXPLORED_STATES: usize = 500_000;
+const EXPLORED_STATES: usize = 2_000_000;
 const EXPLORATION_TIME: Duration = Duration::from_secs(60);
 /// The most outcomes of one command.
 const OUTCOMES: usize = 4096;
@@ -29,6 +32,9 @@ const OUTCOMES: usize = 4096;
 pub struct Prism {
     pub model: String,
     pub properties: String,
+    /// All the properties, if there are some that only Storm reads.
+    pub for_storm: Option<String>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 type Update = Vec<(Expr, Expr)>;
@@ -56,7 +62,8 @@ pub fn to_prism(machine: &Machine, follows: Follows) -> Result<Prism> {
     solver.allow(EXPLORATION_TIME);
     let (instance, space) = Budget::lend(&mut solver, follows, EXPLORED_STATES, |budget| -> Result<_> {
         let instance = Instance::of(machine, budget)?;
-        match Space::explore(machine, &instance, &[], Formulas::Positive, &Exact::default(), budget) {
+        match Space::explore(machine, &instance, &[], &Scope::default(), Formulas::Positive, &Exact::default(), budget)
+        {
             Err(error) if !["state-limit", "missing-value", "timeout"].contains(&error.code) => Err(error),
             space => Ok((instance, space.ok())),
         }
@@ -64,11 +71,12 @@ pub fn to_prism(machine: &Machine, follows: Follows) -> Result<Prism> {
     let constants = machine.contexts.iter().flat_map(|context| &context.constants).map(|constant| constant.term);
     let constants = constants.filter(|constant| is_scalar(constant.ty())).map(|constant| (constant, None)).collect();
     let (names, shapes, span) = (Names::default(), IndexMap::new(), machine.name.span);
-    let formulas = Translator { instance, names, shapes, constants, span, steps: 0 };
+    let (sizes, defined, open, warnings) = Default::default();
+    let formulas = Translator { instance, names, shapes, constants, span, steps: 0, sizes, defined, open, warnings };
     let is_decision = !machine.continuous && space.as_ref().is_none_or(Space::has_choice);
     let mut export = Export { machine, formulas, is_decision, observed: None, started: None, labels: Vec::new() };
     let module = export.module(space.as_ref())?;
-    let (labels, properties) = export.properties()?;
+    let Properties { labels, common, for_storm } = export.properties()?;
     let kind = [(machine.continuous, "ctmc"), (is_decision, "mdp")]
         .into_iter()
         .find(|kind| kind.0)
@@ -76,7 +84,8 @@ pub fn to_prism(machine: &Machine, follows: Follows) -> Result<Prism> {
     let constants: String = export.formulas.constants.values().flatten().map(|(_, line)| format!("{line}\n")).collect();
     let title = machine.name.text.as_str().replace(char::is_control, " ");
     let parts = [format!("// The Event-B machine {title}.\n{kind}\n"), constants, module, labels, export.rewards()];
-    Ok(Prism { model: parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n"), properties })
+    let model = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n");
+    Ok(Prism { model, properties: common, for_storm, warnings: export.formulas.warnings })
 }
 
 fn line(label: &str, command: &Command) -> String {
@@ -211,62 +220,6 @@ impl Export<'_> {
             outcomes(formulas, event, has_rate).map(|outcomes| Some(Command { guard, outcomes }))
         })?;
         Ok(commands.into_iter().flatten().collect())
-    }
-
-    fn rewards(&self) -> String {
-        let mut text = String::from("rewards \"time\"\n");
-        match &self.observed {
-            Some(observed) => self.labels.iter().for_each(|label| _ = writeln!(text, "  [{label}] {observed} : 1;")),
-            None => text += "  true : 1;\n",
-        }
-        text += "endrewards\n";
-        self.labels
-            .iter()
-            .for_each(|label| _ = writeln!(text, "rewards \"count_{label}\" [{label}] true : 1; endrewards"));
-        text
-    }
-
-    /// The labels of the model, and the properties.
-    fn properties(&mut self) -> Result<(String, String)> {
-        let (machine, observed) = (self.machine, self.observed.clone());
-        let (least, most) = if self.is_decision { ("min", "max") } else { ("", "") };
-        let clock = if observed.is_some() { "{\"time\"}" } else { "" };
-        self.formulas.span = machine.operational.first().map_or(machine.name.span, |fact| fact.span);
-        let failed = Expr::all(observed.into_iter().chain([self.formulas.scalar(machine.working())?.not()]));
-        let mut labels = format!("label \"failed\" = {failed};\n");
-        let mut text = format!("const {} T;\n\n", if machine.continuous { "double" } else { "int" });
-        if !clock.is_empty() {
-            text += "// Some events take no time, so the bounds are on the reward \"time\", in Storm's notation.\n";
-        }
-        _ = writeln!(text, "\"unreliability\": P{most}=? [ F{clock}<=T \"failed\" ];");
-        _ = writeln!(text, "\"responsiveness\": P{least}=? [ F{clock}<=T \"failed\" ];");
-        _ = writeln!(text, "\"mttf\": R{{\"time\"}}{least}=? [ F \"failed\" ];");
-        for label in &self.labels {
-            _ = writeln!(text, "\"count_{label}\": R{{\"count_{label}\"}}{most}=? [ C{clock}<=T ];");
-        }
-        for claim in &machine.claims {
-            let ClaimKind::Probability { target, within, at_most, bound } = &claim.kind else { continue };
-            self.formulas.span = claim.span;
-            let name = self.formulas.names.fresh(&format!("claim_{}", claim.label.text));
-            let started = self.started.clone().into_iter();
-            _ = writeln!(
-                labels,
-                "label \"{name}\" = {};",
-                Expr::all(started.chain([self.formulas.scalar(target.term)?]))
-            );
-            let time = within.map(|time| self.formulas.instance.time(time)).transpose()?;
-            let time = time.map(|time| {
-                if machine.continuous { f64::of_ratio(&time).to_string() } else { time.to_integer().to_string() }
-            });
-            let (aim, side) = if *at_most { (most, "most") } else { (least, "least") };
-            _ = writeln!(text, "// Claimed to be at {side} {}.", self.formulas.scalar(bound.term)?);
-            _ = writeln!(
-                text,
-                "\"{name}\": P{aim}=? [ F{} \"{name}\" ];",
-                time.map_or(String::new(), |time| format!("{clock}<={time}"))
-            );
-        }
-        Ok((labels, text))
     }
 }
 

@@ -99,7 +99,7 @@ impl Translator {
             && let (Op::Enumeration, &[pair]) = change.view()
             && let (Op::Maplet, &[at, value]) = pair.view()
         {
-            return Ok(self.is(at, key)?.choose(self.scalar(value)?, self.image(base, key)?));
+            return Ok(self.is(at, key)?.choose(self.narrow(value)?, self.image(base, key)?));
         }
         let ty = function.ty().ends().map_or(function.ty(), |ends| ends.1);
         let pairs: Vec<Value> = self.candidates(function)?.into_iter().filter(|pair| sides(pair).0 == *key).collect();

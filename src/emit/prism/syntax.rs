@@ -83,6 +83,16 @@ impl Expr {
         Expr { text: format!("{left}{sign}{}", right.above(level)), level }
     }
 
+    /// The same number as a `double`.
+    pub fn into_double(self) -> Expr {
+        let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        match self.text.split_once('.') {
+            None if is_number(&self.text) => Expr::atom(format!("{self}.0")),
+            Some((whole, _)) if is_number(whole) && self.level >= Level::Product => self,
+            _ => Expr::atom("1.0").join("*", Level::Product, &self),
+        }
+    }
+
     pub fn equals(self, other: &Expr) -> Expr {
         match () {
             () if other.is(true) => self,

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use super::formula::{Shape, Translator, is_scalar};
+use super::integers::INT;
 use super::syntax::Expr;
 use crate::eval::Value;
 use crate::logic::{Op, Term, Type};
@@ -10,6 +11,12 @@ use crate::markov::Result;
 
 /// The most PRISM variables for one set or function.
 const CELLS: usize = 256;
+
+/// A range, from each end with its value. PRISM needs two values in it, and a difference that fits an `int`.
+fn bounds((first, low): (Expr, i64), (last, high): (Expr, i64)) -> Option<String> {
+    let fits = [low, high, high.checked_sub(low)?].iter().all(|number| (number.unsigned_abs() as f64) < INT);
+    fits.then(|| format!("[{first}..{}]", if low < high { last } else { Expr::atom(low + 1) }))
+}
 
 impl Translator {
     /// The shape of a variable, and the name and type of each of its cells.
@@ -44,7 +51,23 @@ impl Translator {
         if ty == Type::bool() {
             return Some("bool".into());
         }
-        Some(format!("[{}..{}]", self.literal(values.first()?, ty).ok()?, self.literal(values.last()?, ty).ok()?))
+        let [low, high] = [values.first()?, values.last()?].map(|end| end.as_int()?.small());
+        let [first, last] = [values.first()?, values.last()?].map(|end| self.literal(end, ty).ok());
+        bounds((first?, low?), (last?, high?))
+    }
+
+    /// The type of a cell for an interval, whose ends may be formulas in open constants.
+    fn interval(&mut self, low: Term, high: Term) -> Option<String> {
+        let [first, last] = [low, high].map(|end| self.narrow(end).ok());
+        match [low, high].map(|end| self.instance.value(end).ok()) {
+            [Some(low), Some(high)] => bounds((first?, low.as_int()?.small()?), (last?, high.as_int()?.small()?)),
+            _ => {
+                let next = self.narrow(low.join(Op::Add, Term::int(1))).ok();
+                let next =
+                    self.instance.value(low).ok().and_then(|low| Some(Expr::atom(low.as_int()?.small()? + 1))).or(next);
+                Some(format!("[{}..{}]", first?, Expr::call("max", &[last?, next?])))
+            }
+        }
     }
 
     fn number(
@@ -69,12 +92,14 @@ impl Translator {
             let values = self.candidates(set).ok();
             let range = match set.view() {
                 _ if !fits(self, set) => None,
-                (Op::Interval, &[low, high]) => {
-                    self.scalar(low).ok().zip(self.scalar(high).ok()).map(|(low, high)| format!("[{low}..{high}]"))
-                }
+                (Op::Interval, &[low, high]) => self.interval(low, high),
                 _ => values.as_ref().and_then(|values| self.range(values, ty)),
             };
             if let Some(range) = range {
+                if let (Op::Interval, &[low, high]) = set.view() {
+                    let size = self.size(low).max(self.size(high)).min(INT);
+                    self.sizes.insert(variable, size);
+                }
                 let name = self.names.fresh(&variable.to_string());
                 return Some((Shape::Scalar(Expr::atom(&name), values), vec![format!("{name} : {range}")]));
             }
@@ -136,7 +161,7 @@ impl Translator {
     /// Each cell of a variable, with what it holds once the variable has this value.
     pub fn assign(&mut self, variable: Term, value: Term) -> Result<Vec<(Expr, Expr)>> {
         match self.shapes[&variable].clone() {
-            Shape::Scalar(name, _) => Ok(vec![(name, self.scalar(value)?)]),
+            Shape::Scalar(name, _) => Ok(vec![(name, self.narrow(value)?)]),
             Shape::Set(cells) => {
                 cells.into_iter().map(|(member, cell)| Ok((cell, self.has(value, &member)?))).collect()
             }

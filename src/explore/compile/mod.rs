@@ -48,7 +48,33 @@ impl<'a> Compiler<'a> {
 
     /// A predicate gives 0 or 1.
     pub fn compile(&mut self, term: Term) -> Code {
-        self.operand(term).code()
+        let code = self.operand(term).code();
+        // A number on the way to the result may be past a word. The parts of a junction see to that themselves.
+        let is_junction = matches!(term.op(), Op::And | Op::Or | Op::Implies);
+        if is_junction || !self.may_overflow(term) {
+            return code;
+        }
+        let otherwise = self.evaluated(term);
+        Box::new(move |frame, runtime| match code(frame, runtime) {
+            Err(Stuck::PAST_A_WORD) => otherwise(frame, runtime),
+            result => result,
+        })
+    }
+
+    /// Whether an operand, at any depth, is an integer that is computed or that is too large a constant.
+    fn may_overflow(&mut self, term: Term) -> bool {
+        term.args().iter().any(|&part| match part.ty() == Type::int() {
+            true if part.mentions_any(&self.names) => !part.args().is_empty(),
+            true => self.is_past_a_word(part),
+            false => self.may_overflow(part),
+        })
+    }
+
+    fn is_past_a_word(&mut self, constant: Term) -> bool {
+        let work = self.runtime.work;
+        let is_past = self.runtime.evaluate(constant) == Err(Stuck::PAST_A_WORD);
+        self.runtime.work = work;
+        is_past
     }
 
     pub fn slot(&self, name: Term) -> Option<usize> {
@@ -113,7 +139,7 @@ impl<'a> Compiler<'a> {
     ) -> Code {
         let (left, right) = parts.split_at(parts.len() / 2);
         let side = |parts: &[Term]| if let [only] = parts { *only } else { group(parts) };
-        self.binary(side(left), side(right), move |a, b| apply(a, b).ok_or(Stuck::TooLarge))
+        self.binary(side(left), side(right), move |a, b| apply(a, b).ok_or(Stuck::PAST_A_WORD))
     }
 
     /// A conjunction, which a part that gives 0 decides, or a disjunction.
@@ -176,7 +202,7 @@ impl<'a> Compiler<'a> {
             (Op::Ge, &[a, b]) => self.binary(a, b, |a, b| Ok((a >= b).into())),
             (Op::Add, parts) => self.chain(parts, |part| Term::new(Op::Add, part), i64::checked_add),
             (Op::Mul, parts) => self.chain(parts, |part| Term::new(Op::Mul, part), i64::checked_mul),
-            (Op::Sub, &[a, b]) => self.binary(a, b, |a, b| a.checked_sub(b).ok_or(Stuck::TooLarge)),
+            (Op::Sub, &[a, b]) => self.binary(a, b, |a, b| a.checked_sub(b).ok_or(Stuck::PAST_A_WORD)),
             (Op::Neg, &[a]) => self.compile(Term::int(0).join(Op::Sub, a)),
             (Op::Div, &[a, b]) => self.binary(a, b, move |a, b| a.checked_div(b).ok_or(undefined)),
             (Op::Mod, &[a, b]) => {

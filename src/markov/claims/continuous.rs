@@ -30,11 +30,10 @@ struct Gaps {
 impl Gaps {
     fn new(contest: &Contest, steps: u64, safe: u64) -> Result<Gaps> {
         let mut sides = contest.questions().map(|question| question.walk::<Precise>(contest.exact));
-        let signed = |a: Precise, b: Precise| if a < b { -b.less(a).to_f64() } else { a.less(b).to_f64() };
         let mut bounds = Vec::new();
         for _ in 0..=steps {
-            let [lower, upper] = sides.each_ref().map(Walk::estimate);
-            bounds.push((signed(upper.low(), lower.high()), signed(upper.high(), lower.low())));
+            let [lower, upper] = sides.each_ref().map(|side| side.estimate(0));
+            bounds.push((upper.low().minus(lower.high()), upper.high().minus(lower.low())));
             sides.iter_mut().for_each(Walk::step);
             contest.budget.spend(8 * (sides[0].process.size() + sides[1].process.size()))?;
         }

@@ -13,7 +13,7 @@ use crate::markov::Result;
 use crate::markov::faces::Face;
 use crate::markov::number::{Aim, Arithmetic};
 use crate::markov::numerics::{Reading, Walk};
-use crate::markov::process::{Goal, Process, greatest_rate};
+use crate::markov::process::{Clock, Goal, Process, greatest_rate};
 use crate::markov::space::Formulas;
 use crate::model::{Located, Measure};
 
@@ -45,8 +45,11 @@ impl Case<'_> {
         let (exact, budget, spaces) = (self.exact, self.budget, face.spaces.each_ref());
         // At the sum of the rates one machine can wait while the other moves, which a simulation may need.
         let rate = self.machine.continuous.then(|| exact.sum(spaces.map(|space| greatest_rate(space, exact))));
-        let concrete = Process::of(spaces[0], Goal::Failure(&working.concrete), rate, exact, budget)?;
-        let abstraction = Process::of(spaces[1], Goal::Failure(&working.abstraction), rate, exact, budget)?;
+        let clock = rate.map_or(Clock::Own, Clock::Uniform);
+        let process =
+            |space, working| Process::of(space, Goal::Failure(working), clock, exact, budget)?.lumped(exact, budget);
+        let concrete = process(spaces[0], &working.concrete)?;
+        let abstraction = process(spaces[1], &working.abstraction)?;
         let (lower, upper, aim, word) = match standard.measure {
             Measure::Reliability => (abstraction, concrete, Aim::Least, "reliability"),
             Measure::Responsiveness => (concrete, abstraction, Aim::Most, "responsiveness"),

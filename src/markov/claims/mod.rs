@@ -15,6 +15,7 @@ mod tail;
 use self::case::{CONTRADICTION, Case};
 use self::standard::Standard;
 use super::number::Exact;
+use super::region::Region;
 use super::space::Instance;
 use super::{Budget, DEFAULT_STATES, Follows, Result, problem};
 use crate::logic::Term;
@@ -38,10 +39,10 @@ fn by_kind(machine: &Machine, claim: &Claim, budget: &Budget) -> Result<Decision
             terms.extend(standard.predicates().into_iter().flatten().map(|predicate| predicate.term));
             all_cases(machine, &constants(machine, &terms), budget, |case| case.improves(&standard, *up_to))
         }
-        ClaimKind::Probability { target, within, at_most, bound } => {
+        ClaimKind::Probability { target, likelihood, at_most, bound } => {
             let mut terms = event_terms(machine);
-            terms.extend([target, bound].into_iter().chain(within).map(|part| part.term));
-            let decide = |case: Case| case.probability(*target, *within, *at_most, *bound);
+            terms.extend([target, bound].into_iter().chain(likelihood.within()).map(|part| part.term));
+            let decide = |case: Case| case.probability(*target, *likelihood, *at_most, *bound);
             all_cases(machine, &constants(machine, &terms), budget, decide)
         }
         ClaimKind::DeadlockFree | ClaimKind::NoNewDeadlocks | ClaimKind::Cycle(_) | ClaimKind::Service { .. } => {
@@ -78,7 +79,13 @@ fn all_cases(
         decide(Case { machine, instance, constants, exact: &Exact::default(), budget })
             .unwrap_or_else(Decision::of_error)
     };
-    let (cases, is_complete) = whole.clone().cases(constants);
+    let (mut cases, is_complete) = whole.clone().cases(constants);
+    // A value of one constant may leave none for a real one.
+    let is_empty =
+        |case: &Instance| Region::new(case, &Exact::default(), budget).is_empty().is_ok_and(|is_empty| is_empty);
+    if cases.len() > 1 {
+        cases.retain(|case| case.symbols.is_empty() || !is_empty(case));
+    }
     let count = cases.len();
     let mut decision = Decision::all(cases.into_iter().map(&decide));
     Ok(match decision {

@@ -8,7 +8,7 @@ use super::decision::Decision;
 use super::gluing::{Gluing, Seen};
 use crate::logic::Term;
 use crate::markov::number::Exact;
-use crate::markov::space::{Formulas, Instance, Space};
+use crate::markov::space::{Formulas, Instance, Scope, Space};
 use crate::markov::{Budget, Result, problem};
 use crate::model::{Event, Located, Machine, Measure};
 use crate::source::{Diagnostic, Span};
@@ -99,7 +99,15 @@ impl<'a> Standard<'a> {
     ) -> Result<[Space; 2]> {
         let predicates = self.predicates();
         let explore = |side: usize| {
-            let space = Space::explore(self.machines[side], instance, &predicates[side], formulas, exact, budget);
+            let space = Space::explore(
+                self.machines[side],
+                instance,
+                &predicates[side],
+                &Scope::default(),
+                formulas,
+                exact,
+                budget,
+            );
             space
                 .map_err(|error| if error.span == Some(self.span) { self.unglued(side, &error.message) } else { error })
         };

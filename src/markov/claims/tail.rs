@@ -10,8 +10,9 @@ use num_traits::One;
 
 use super::contest::{Contest, Side};
 use crate::markov::Result;
+use crate::markov::long_run::{Care, Horizon, estimate_ever, solve_ever};
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise};
-use crate::markov::numerics::{Horizon, Reading, Walk, estimate_ever, solve_ever};
+use crate::markov::numerics::{Reading, Walk};
 use crate::markov::process::{Process, RESERVED, SAFE};
 
 /// The most rounds in which a vector is adjusted.
@@ -117,7 +118,7 @@ impl<'a> Tail<'a> {
 
     fn floor(&mut self) -> Precise {
         let Contest { upper, exact, budget, aim, .. } = self.contest;
-        let of_chain = || Some(estimate_ever(upper, Horizon::Survival, exact, budget).ok()??.low());
+        let of_chain = || Some(estimate_ever(upper, (Horizon::Survival, Care::Utmost), exact, budget).ok()??.low());
         let under_choice = || {
             let (own, against) = (Exact::default(), if *aim == Aim::Least { Aim::Most } else { Aim::Least });
             let process = upper.map(|weight| own.constant(exact.value(weight)));

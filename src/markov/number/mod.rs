@@ -61,7 +61,14 @@ pub trait Arithmetic {
     /// The sum of each edge's weight times its target's value.
     #[inline]
     fn dot(&self, edges: &[(u32, Self::Number)], values: &[Self::Number]) -> Self::Number {
-        edges.iter().fold(Self::ZERO, |sum, &(to, weight)| self.add(sum, self.mul(weight, values[to as usize])))
+        let term = |&(to, weight): &(u32, Self::Number)| self.mul(weight, values[to as usize]);
+        self.flushed(edges.iter().fold(Self::ZERO, |sum, edge| self.add(sum, term(edge))))
+    }
+
+    /// See [`Float::flushed`].
+    #[inline]
+    fn flushed(&self, a: Self::Number) -> Self::Number {
+        a
     }
 }
 
@@ -140,8 +147,8 @@ impl<F: Float> Arithmetic for Floats<F> {
     }
 
     #[inline]
-    fn dot(&self, edges: &[(u32, F)], values: &[F]) -> F {
-        edges.iter().fold(F::ZERO, |sum, &(to, weight)| sum + weight * values[to as usize]).flushed()
+    fn flushed(&self, a: F) -> F {
+        a.flushed()
     }
 }
 
@@ -164,6 +171,49 @@ impl Estimate {
 
     pub fn of_ratio(value: &BigRational) -> Estimate {
         Estimate::rounded(Precise::of_ratio(value), 1.0)
+    }
+
+    /// A value with bounds on either side of the true one.
+    pub fn between(low: Estimate, value: Precise, high: Estimate) -> Estimate {
+        let gap = value.less(low.low()).max(high.high().less(value));
+        Estimate::rounded(value + gap, 4.0).widened(gap).with_value(value)
+    }
+
+    fn with_value(self, value: Precise) -> Estimate {
+        Estimate { value, ..self }
+    }
+
+    /// Applies an operation that grows with both its operands.
+    fn combined(self, other: Estimate, apply: impl Fn(Precise, Precise) -> Precise) -> Estimate {
+        let [low, high] = [(self.low(), other.low()), (self.high(), other.high())].map(|(a, b)| apply(a, b));
+        Estimate::between(Estimate::rounded(low, 4.0), apply(self.value, other.value), Estimate::rounded(high, 4.0))
+    }
+
+    pub fn plus(self, other: Estimate) -> Estimate {
+        self.combined(other, Add::add)
+    }
+
+    pub fn times(self, other: Estimate) -> Estimate {
+        self.combined(other, Mul::mul)
+    }
+
+    /// The quotient, if the divisor is known to within a half.
+    pub fn over(self, other: Estimate) -> Option<Estimate> {
+        let inverse = |divisor: Precise| Estimate::rounded(Precise::ONE / divisor, 4.0);
+        let is_known = other.error + other.error < other.value;
+        is_known.then(|| {
+            self.times(Estimate::between(inverse(other.high()), inverse(other.value).value, inverse(other.low())))
+        })
+    }
+
+    /// Whether the error is at most this share of the value.
+    pub fn is_within(self, share: f64) -> bool {
+        self.error <= self.value * Precise::of_f64(share)
+    }
+
+    /// The least or the greatest of two values.
+    pub fn pick(self, aim: Aim, other: Estimate) -> Estimate {
+        self.combined(other, if aim == Aim::Least { Precise::min } else { Precise::max })
     }
 
     pub fn widened(self, by: Precise) -> Estimate {

@@ -42,13 +42,35 @@ impl Precise {
     }
 
     /// `self − other`, or zero if that is negative. Its error is relative to `self`.
+    #[inline]
     pub fn less(self, other: Precise) -> Precise {
         if self <= other { Precise::ZERO } else { Precise::new(self.mantissa - other.aligned_to(self), self.exponent) }
     }
 
+    #[inline]
     pub fn to_f64(self) -> f64 {
+        if (-1000..800).contains(&self.exponent) {
+            // The lower half can only break a tie.
+            let top = (self.mantissa >> 64) as u64 | u64::from(self.mantissa as u64 != 0);
+            return top as f64 * f64::from_bits(((self.exponent + 64 + 1023) as u64) << 52);
+        }
+        if self.mantissa == 0 {
+            return 0.0;
+        }
         let half = |part: i128| 2_f64.powi(part.clamp(-2000, 2000) as i32);
         self.mantissa as f64 * half(self.exponent / 2) * half(self.exponent - self.exponent / 2)
+    }
+
+    /// `self − other`, of either sign.
+    #[inline]
+    pub fn minus(self, other: Precise) -> f64 {
+        if self < other { -other.less(self).to_f64() } else { self.less(other).to_f64() }
+    }
+
+    /// `self + change`, or zero if that is negative.
+    #[inline]
+    pub fn moved(self, change: f64) -> Precise {
+        if change < 0.0 { self.less(Precise::of_f64(-change)) } else { self + Precise::of_f64(change) }
     }
 
     /// The natural logarithm of `self ÷ smaller`, accurate even where the two are close.
@@ -59,6 +81,11 @@ impl Precise {
 
     pub fn log2(self) -> f64 {
         (self.mantissa as f64).log2() + self.exponent as f64
+    }
+
+    /// Exactly itself, unless that has thousands of digits.
+    pub fn ratio(self) -> Option<BigRational> {
+        self.ratio_in(Precise { exponent: 0, mantissa: 1 })
     }
 
     /// Exactly `self ÷ 2^e`, for the exponent e of `unit`, unless that has thousands of digits.
@@ -81,6 +108,7 @@ impl Float for Precise {
         Precise::quotient(value.numer().magnitude(), value.denom().magnitude(), 0)
     }
 
+    #[inline]
     fn of_f64(value: f64) -> Precise {
         let (mantissa, exponent, _) = num_traits::Float::integer_decode(value);
         Precise::new(mantissa.into(), exponent.into())
@@ -136,7 +164,7 @@ mod tests {
     use super::*;
 
     fn exactly(number: Precise) -> BigRational {
-        number.ratio_in(Precise { exponent: 0, mantissa: 1 }).unwrap()
+        number.ratio().unwrap()
     }
 
     proptest! {
@@ -150,6 +178,7 @@ mod tests {
                 prop_assert!((exactly(computed) - &exact).abs() <= &exact * &unit);
             }
             prop_assert_eq!(x < y, p < q);
+            prop_assert_eq!(Some(x.to_f64()), p.to_f64());
         }
     }
 

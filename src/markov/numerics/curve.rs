@@ -1,11 +1,13 @@
 //! The value of a process at many times, in one pass, each with a bound on its error.
 
+use std::ops::Range;
+
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
-use super::{Horizon, Ladder, Poisson, Reading, Walk};
+use super::{Ladder, Lane, Poisson, Reading, Walk};
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Floats, Id, Precise};
-use crate::markov::process::Process;
+use crate::markov::process::{Process, REWARD};
 use crate::markov::{Budget, Result, problem};
 
 /// The most steps that a time may stand for.
@@ -29,30 +31,54 @@ pub struct Question<'a> {
 }
 
 impl Question<'_> {
-    /// The same question without a time limit.
-    pub fn horizon(&self) -> Horizon {
-        match self.reading {
-            Reading::Hit => Horizon::Hit(self.aim),
-            Reading::Survival => Horizon::Survival,
-            Reading::Reward => Horizon::Reward,
-        }
-    }
-
     pub fn walk<F: Float>(&self, exact: &Exact) -> Walk<'static, Floats<F>> {
         Walk::new(&Floats::NEW, self.process.map(exact.rounding()), self.reading, self.aim)
     }
 }
 
+/// Some questions about one process.
+#[derive(Clone)]
+pub struct Pass<'a> {
+    pub process: &'a Process<Id>,
+    /// In continuous time, the rate at which the process steps.
+    pub rate: Option<Id>,
+    pub lanes: &'a [Lane<'a>],
+    /// All the nodes that rewards go to.
+    pub rewards: Range<u32>,
+}
+
+impl Pass<'_> {
+    fn walk<F: Float>(&self, exact: &Exact) -> Walk<'_, Floats<F>> {
+        Walk::shared(&Floats::NEW, self.process.map(exact.rounding()), self.lanes, self.rewards.clone())
+    }
+}
+
+fn mean_steps(time: &BigRational, rate: Option<Id>, exact: &Exact) -> BigRational {
+    rate.map_or_else(|| time.floor(), |rate| time * exact.value(rate))
+}
+
+/// How many steps it takes to get to a time.
+pub fn steps_for(time: &BigRational, rate: Option<Id>, exact: &Exact) -> f64 {
+    let mean = f64::of_ratio(&mean_steps(time, rate, exact));
+    if rate.is_some() { Poisson::<f64>::reach(mean) } else { mean }
+}
+
 /// The values at some times, which are not negative. In discrete time a fraction of a tick is dropped.
 pub fn curve(question: Question, times: &[BigRational], exact: &Exact, budget: &Budget) -> Result<Vec<Estimate>> {
+    let Question { process, reading, aim, rate } = question;
+    let pass = Pass { process, rate, lanes: &[Lane::own(reading, aim)], rewards: REWARD..REWARD + 1 };
+    Ok(curves(&pass, times, exact, budget)?.concat())
+}
+
+/// Those of each lane.
+pub fn curves(pass: &Pass, times: &[BigRational], exact: &Exact, budget: &Budget) -> Result<Vec<Vec<Estimate>>> {
     let mut order: Vec<usize> = (0..times.len()).collect();
     order.sort_by_key(|index| &times[*index]);
-    let scale = |time: &BigRational| question.rate.map_or_else(|| time.floor(), |rate| time * exact.value(rate));
-    let means: Vec<BigRational> = order.iter().map(|index| scale(&times[*index])).collect();
+    let means: Vec<BigRational> = order.iter().map(|index| mean_steps(&times[*index], pass.rate, exact)).collect();
     let longest = means.last().map_or(0.0, f64::of_ratio);
-    let steps = if question.rate.is_some() { Poisson::<f64>::reach(longest) } else { longest };
-    let (process, nodes) = (question.process, question.process.len() as f64);
-    let fits_f64 = greatest_weight(question, exact) <= Precise::of_f64(F64_REWARD);
+    let steps = order.last().map_or(0.0, |last| steps_for(&times[*last], pass.rate, exact));
+    let (process, nodes) = (pass.process, pass.process.len() as f64);
+    let fits_f64 = pass.lanes.iter().all(|lane| greatest_weight(process, lane, exact) <= Precise::of_f64(F64_REWARD));
     let by_steps = steps * process.size() as f64 * if fits_f64 { 1.0 } else { PRECISE_COST };
     let by_ladder = match process.is_chain() && process.len() <= Ladder::NODES {
         true => PRECISE_COST * (steps + 2.0).log2() * nodes * nodes * (nodes + times.len() as f64),
@@ -62,14 +88,19 @@ pub fn curve(question: Question, times: &[BigRational], exact: &Exact, budget: &
         let message = format!("this time takes {steps:.1e} steps over {} states, which is too many", process.len());
         return Err(problem("time-limit", None, message));
     }
-    let sorted = match by_steps {
-        work if work > by_ladder => climb(question, &means, exact, budget)?,
-        work if work < SLIGHT_WORK || !fits_f64 => step::<Precise>(question, &means, exact, budget)?,
-        _ => step::<f64>(question, &means, exact, budget)?,
-    };
-    let mut values = sorted.clone();
-    order.into_iter().zip(sorted).for_each(|(index, value)| values[index] = value);
-    exact.check().map(|()| values)
+    let mut all = Vec::new();
+    for lanes in pass.lanes.chunks(if by_steps > by_ladder { 1 } else { Lane::MOST }) {
+        let pass = &Pass { lanes, ..pass.clone() };
+        all.extend(match by_steps {
+            work if work > by_ladder => vec![climb(pass, &means, exact, budget)?],
+            work if work < SLIGHT_WORK || !fits_f64 => step::<Precise>(pass, &means, exact, budget)?,
+            _ => step::<f64>(pass, &means, exact, budget)?,
+        });
+    }
+    for values in &mut all {
+        order.iter().zip(values.clone()).for_each(|(index, value)| values[*index] = value);
+    }
+    exact.check().map(|()| all)
 }
 
 /// The exact value after some ticks.
@@ -90,60 +121,64 @@ fn whole(mean: &BigRational) -> u64 {
     mean.to_integer().to_u64().unwrap_or(u64::MAX)
 }
 
-fn step<F: Float>(question: Question, means: &[BigRational], exact: &Exact, budget: &Budget) -> Result<Vec<Estimate>> {
-    let mut walk = question.walk::<F>(exact);
-    let advance = |walk: &mut Walk<Floats<F>>| {
+/// For each lane, the value at each time.
+fn step<F: Float>(pass: &Pass, means: &[BigRational], exact: &Exact, budget: &Budget) -> Result<Vec<Vec<Estimate>>> {
+    let (mut walk, mut found) = (pass.walk::<F>(exact), vec![Vec::new(); pass.lanes.len()]);
+    let advance = |walk: &mut Walk<Floats<F>>, last: u64| {
         walk.step();
+        if walk.time.is_multiple_of(1 + (1 << 24) / walk.process.size() as u64) {
+            budget.tell(|| format!("step {} of {last}", walk.time));
+        }
         budget.spend(walk.process.size())
     };
-    if question.rate.is_none() {
-        let value_at = |mean| {
-            while walk.time < whole(mean) {
-                advance(&mut walk)?;
+    if pass.rate.is_none() {
+        for ticks in means.iter().map(whole) {
+            while walk.time < ticks {
+                advance(&mut walk, ticks)?;
                 if walk.time.is_multiple_of(1024) && walk.is_settled() {
-                    walk.time = whole(mean);
+                    walk.time = ticks;
                 }
             }
-            Ok(walk.estimate())
-        };
-        return means.iter().map(value_at).collect();
+            found.iter_mut().enumerate().for_each(|(lane, values)| values.push(walk.estimate(lane)));
+        }
+        return Ok(found);
     }
     // The demon picks the initial state knowing the time, but not the number of steps: each start has its own sum.
     let windows: Vec<Poisson<F>> = means.iter().map(|mean| Poisson::new(F::of_ratio(mean))).collect();
-    let mut sums = vec![vec![F::ZERO; walk.process.initial.len()]; means.len()];
+    let mut sums = vec![vec![vec![F::ZERO; walk.process.initial.len()]; means.len()]; pass.lanes.len()];
     let (last, mut open) = (windows.iter().map(Poisson::last).max().unwrap_or(0), 0..0);
     while walk.time <= last {
         open.end += windows[open.end..].iter().take_while(|window| window.first <= walk.time + 2).count();
         open.start += windows[open.clone()].iter().take_while(|window| window.last() < walk.time).count();
-        for (index, start) in walk.process.initial.iter().enumerate().filter(|_| !open.is_empty()) {
-            let value = Floats::NEW.dot(start, &walk.values);
-            for (window, sums) in windows[open.clone()].iter().zip(&mut sums[open.clone()]) {
-                sums[index] = sums[index] + window.weight(walk.time).unwrap_or(F::ZERO) * value;
+        for (lane, sums) in sums.iter_mut().enumerate().filter(|_| !open.is_empty()) {
+            for (index, value) in walk.starts(lane, &walk.values).enumerate() {
+                for (window, sums) in windows[open.clone()].iter().zip(&mut sums[open.clone()]) {
+                    sums[index] = sums[index] + window.weight(walk.time).unwrap_or(F::ZERO) * value;
+                }
             }
         }
-        advance(&mut walk)?;
+        advance(&mut walk, last)?;
     }
-    let estimate = |(window, sums): (&Poisson<F>, Vec<F>)| {
-        let value = sums.into_iter().reduce(|a, b| Floats::NEW.pick(question.aim, a, b)).unwrap_or(F::ZERO);
-        let roundings = walk.roundings(window.last(), false) + window.roundings();
-        Estimate::rounded(value, roundings).widened(omitted(question, window.last(), exact))
-    };
-    Ok(windows.iter().zip(sums).map(estimate).collect())
+    for (index, (lane, sums)) in pass.lanes.iter().zip(sums).enumerate() {
+        let greatest = greatest_weight(pass.process, lane, exact);
+        found[index].extend(windows.iter().zip(sums).map(|(window, sums)| {
+            let roundings = walk.roundings(window.last(), false) + window.roundings();
+            Estimate::rounded(walk.best(index, sums), roundings).widened(omitted(lane, greatest, window.last()))
+        }));
+    }
+    Ok(found)
 }
 
 /// A bound on what one truncated Poisson sum leaves out, where no value is from more than so many steps.
-fn omitted(question: Question, steps: u64, exact: &Exact) -> Precise {
-    let counted = if question.reading == Reading::Reward { steps as f64 + 1.0 } else { 1.0 };
-    greatest_weight(question, exact) * Precise::of_f64(counted) * Precise::of_f64(2.0 * Poisson::<f64>::OMITTED)
+fn omitted(lane: &Lane, greatest_weight: Precise, steps: u64) -> Precise {
+    let counted = if lane.reading == Reading::Reward { steps as f64 + 1.0 } else { 1.0 };
+    greatest_weight * Precise::of_f64(counted) * Precise::of_f64(2.0 * Poisson::<f64>::OMITTED)
 }
 
-/// A bound on the weights of the edges. Only a reward can be above 1.
-fn greatest_weight(question: Question, exact: &Exact) -> Precise {
-    let mut weight = exact.rounding::<Precise>();
-    match question.reading {
-        Reading::Hit | Reading::Survival => Precise::ONE,
-        Reading::Reward => question.process.rows().flatten().map(|edge| weight(edge.1)).max().unwrap_or(Precise::ONE),
-    }
+/// A bound on the weights of the edges that count. Only a reward can be above 1.
+fn greatest_weight(process: &Process<Id>, lane: &Lane, exact: &Exact) -> Precise {
+    let rewards = process.rows().flatten().filter(|edge| edge.0 == lane.reward).map(|edge| edge.1);
+    rewards.map(exact.rounding::<Precise>()).fold(Precise::ONE, Precise::max)
 }
 
 /// The values of the nodes after a time in which `window` gives the chance of each number of steps.
@@ -159,9 +194,10 @@ fn mix(walk: &Walk<Floats<Precise>>, window: &Poisson<Precise>, mut values: Vec<
 }
 
 /// In continuous time the lowest rung is the time of one step on average, and the fraction left is mixed in last.
-fn climb(question: Question, means: &[BigRational], exact: &Exact, budget: &Budget) -> Result<Vec<Estimate>> {
-    let walk = question.walk::<Precise>(exact);
-    let unit = question.rate.map(|_| Poisson::new(Precise::ONE));
+fn climb(pass: &Pass, means: &[BigRational], exact: &Exact, budget: &Budget) -> Result<Vec<Estimate>> {
+    let (walk, lane) = (pass.walk::<Precise>(exact), &pass.lanes[0]);
+    let greatest = greatest_weight(pass.process, lane, exact);
+    let unit = pass.rate.map(|_| Poisson::new(Precise::ONE));
     let mut ladder = match &unit {
         Some(unit) => Ladder::new(walk.process.len(), |values| mix(&walk, unit, values)),
         None => walk.ladder(),
@@ -175,7 +211,7 @@ fn climb(question: Question, means: &[BigRational], exact: &Exact, budget: &Budg
             None => Estimate::rounded(walk.start(&values), roundings),
             Some(unit) => {
                 let value = walk.start(&mix(&walk, &Poisson::new(Precise::of_ratio(&mean.fract())), values.clone()));
-                let lost = omitted(question, time + unit.last(), exact) * Precise::of_f64(time as f64 + 2.0);
+                let lost = omitted(lane, greatest, time + unit.last()) * Precise::of_f64(time as f64 + 2.0);
                 Estimate::rounded(value, roundings * unit.roundings()).widened(lost)
             }
         });

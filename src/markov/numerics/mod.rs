@@ -1,16 +1,11 @@
-//! The values of a process: at given times, and in the long run.
+//! The values of a process at given times.
 
-mod bracket;
 mod curve;
-mod ever;
 mod ladder;
 mod poisson;
-mod policy;
 mod walk;
 
-pub use curve::{MAX_STEPS, Question, curve, exactly_at};
-pub use ever::{estimate_ever, solve_ever};
+pub use curve::{MAX_STEPS, Pass, Question, curve, curves, exactly_at, steps_for};
 pub use ladder::Ladder;
 pub use poisson::Poisson;
-pub use policy::Horizon;
-pub use walk::{Reading, Walk};
+pub use walk::{Lane, Reading, Walk};

@@ -3,6 +3,9 @@
 //! It runs backwards: after t steps a node holds the value of a future of t ticks from there. So the demon may choose
 //! afresh for each horizon, as Paper I of Tarasyuk's thesis requires, and one pass serves every time.
 
+use std::array::from_fn;
+use std::ops::Range;
+
 use crate::markov::number::{Aim, Arithmetic, Estimate, Float, Floats};
 use crate::markov::process::{HIT, Process, REWARD};
 
@@ -17,11 +20,32 @@ pub enum Reading {
     Reward,
 }
 
+/// One question of those that are walked together.
+#[derive(Clone, Copy)]
+pub struct Lane<'a> {
+    pub reading: Reading,
+    pub aim: Aim,
+    /// The nodes where its goal is met. They keep their value.
+    pub met: &'a [u32],
+    /// The node that its rewards go to.
+    pub reward: u32,
+}
+
+impl Lane<'_> {
+    /// The most that share a walk.
+    pub const MOST: usize = 4;
+
+    /// A question about the goal of a process.
+    pub fn own(reading: Reading, aim: Aim) -> Lane<'static> {
+        Lane { reading, aim, met: &[HIT], reward: REWARD }
+    }
+}
+
 pub struct Walk<'a, A: Arithmetic> {
     numbers: &'a A,
     pub process: Process<A::Number>,
-    aim: Aim,
-    /// One for each node. Only those of the timed nodes mean anything between steps.
+    lanes: Vec<Lane<'a>>,
+    /// For each node, one for each lane. Only those of the timed nodes mean anything between steps.
     pub values: Vec<A::Number>,
     spare: Vec<A::Number>,
     pub time: u64,
@@ -30,36 +54,63 @@ pub struct Walk<'a, A: Arithmetic> {
 
 impl<'a, A: Arithmetic> Walk<'a, A> {
     pub fn new(numbers: &'a A, process: Process<A::Number>, reading: Reading, aim: Aim) -> Self {
-        let is_one = |node: u32| match reading {
-            Reading::Hit => node == HIT,
-            Reading::Survival => node != HIT && node != REWARD,
-            Reading::Reward => node == REWARD,
-        };
-        let values: Vec<_> =
-            (0..process.len() as u32).map(|node| if is_one(node) { A::ONE } else { A::ZERO }).collect();
-        Walk { numbers, depth: process.depth(), process, aim, spare: values.clone(), values, time: 0 }
+        Walk::shared(numbers, process, &[Lane::own(reading, aim)], REWARD..REWARD + 1)
+    }
+
+    /// `rewards` are all the nodes that rewards go to.
+    pub fn shared(numbers: &'a A, process: Process<A::Number>, lanes: &[Lane<'a>], rewards: Range<u32>) -> Self {
+        let mut values = vec![A::ZERO; process.len() * lanes.len()];
+        for (index, lane) in lanes.iter().enumerate() {
+            let mut set = |nodes: &mut dyn Iterator<Item = u32>, value| {
+                nodes.for_each(|node| values[node as usize * lanes.len() + index] = value);
+            };
+            match lane.reading {
+                Reading::Hit => set(&mut lane.met.iter().copied(), A::ONE),
+                Reading::Reward => set(&mut [lane.reward].into_iter(), A::ONE),
+                Reading::Survival => {
+                    set(&mut (0..process.len() as u32), A::ONE);
+                    set(&mut lane.met.iter().copied().chain(rewards.clone()), A::ZERO);
+                }
+            }
+        }
+        Walk { numbers, depth: process.depth(), process, lanes: lanes.to_vec(), spare: values.clone(), values, time: 0 }
     }
 
     #[inline]
-    fn best<'r>(&self, choices: impl Iterator<Item = &'r [(u32, A::Number)]>, values: &[A::Number]) -> A::Number
-    where
-        A::Number: 'r,
-    {
-        let sums = choices.map(|row| self.numbers.dot(row, values));
-        sums.reduce(|a, b| self.numbers.pick(self.aim, a, b)).unwrap_or(A::ZERO)
+    fn sums<const K: usize>(&self, row: &[(u32, A::Number)], values: &[[A::Number; K]]) -> [A::Number; K] {
+        let (numbers, mut sums) = (self.numbers, [A::ZERO; K]);
+        for &(to, weight) in row {
+            let next = values[to as usize];
+            sums = from_fn(|lane| numbers.add(sums[lane], numbers.mul(weight, next[lane])));
+        }
+        from_fn(|lane| numbers.flushed(sums[lane]))
     }
 
     /// Writes to `next` the values of the timed nodes one tick further than `values`.
     pub fn apply(&self, values: &mut [A::Number], next: &mut [A::Number]) {
+        match self.lanes.len() {
+            1 => self.apply_in::<1>(values, next),
+            2 => self.apply_in::<2>(values, next),
+            3 => self.apply_in::<3>(values, next),
+            _ => self.apply_in::<{ Lane::MOST }>(values, next),
+        }
+    }
+
+    fn apply_in<const K: usize>(&self, values: &mut [A::Number], next: &mut [A::Number]) {
+        let (values, next) = (values.as_chunks_mut::<K>().0, next.as_chunks_mut::<K>().0);
+        let aims: [Aim; K] = from_fn(|lane| self.lanes[lane].aim);
+        let best = |node: usize, values: &[[A::Number; K]]| {
+            let sums = self.process.choices(node).map(|row| self.sums(row, values));
+            sums.reduce(|a, b| from_fn(|lane| self.numbers.pick(aims[lane], a[lane], b[lane]))).unwrap_or([A::ZERO; K])
+        };
         if self.process.is_chain() {
-            next.iter_mut().zip(self.process.rows()).for_each(|(value, row)| *value = self.numbers.dot(row, values));
-            return;
+            next.iter_mut().zip(self.process.rows()).for_each(|(value, row)| *value = self.sums(row, values));
+        } else {
+            (self.process.timed..self.process.len()).for_each(|node| values[node] = best(node, values));
+            next[..self.process.timed].iter_mut().enumerate().for_each(|(node, value)| *value = best(node, values));
         }
-        for node in self.process.timed..self.process.len() {
-            values[node] = self.best(self.process.choices(node), values);
-        }
-        for (node, value) in next[..self.process.timed].iter_mut().enumerate() {
-            *value = self.best(self.process.choices(node), values);
+        for (index, lane) in self.lanes.iter().enumerate() {
+            lane.met.iter().for_each(|node| next[*node as usize][index] = values[*node as usize][index]);
         }
     }
 
@@ -71,12 +122,25 @@ impl<'a, A: Arithmetic> Walk<'a, A> {
 
     /// Whether the last step changed nothing, so that no later one will.
     pub fn is_settled(&self) -> bool {
-        self.values[..self.process.timed] == self.spare[..self.process.timed]
+        let timed = self.process.timed * self.lanes.len();
+        self.values[..timed] == self.spare[..timed]
     }
 
-    /// The value of the whole process, were these the values of its nodes.
+    /// In one lane, the value of each choice of INITIALISATION, were these the values of the nodes.
+    pub fn starts(&self, lane: usize, values: &[A::Number]) -> impl Iterator<Item = A::Number> {
+        let term =
+            move |&(to, weight): &(u32, _)| self.numbers.mul(weight, values[to as usize * self.lanes.len() + lane]);
+        self.process.initial.iter().map(move |row| row.iter().map(term).fold(A::ZERO, |a, b| self.numbers.add(a, b)))
+    }
+
+    /// The demon's pick among the values of the starts.
+    pub fn best(&self, lane: usize, starts: impl IntoIterator<Item = A::Number>) -> A::Number {
+        starts.into_iter().reduce(|a, b| self.numbers.pick(self.lanes[lane].aim, a, b)).unwrap_or(A::ZERO)
+    }
+
+    /// In the first lane, the value of the whole process, were these the values of its nodes.
     pub fn start(&self, values: &[A::Number]) -> A::Number {
-        self.best(self.process.initial.iter().map(Vec::as_slice), values)
+        self.best(0, self.starts(0, values))
     }
 
     pub fn value(&self) -> A::Number {
@@ -90,7 +154,7 @@ impl<F: Float> Walk<'_, Floats<F>> {
         (time as f64 + 1.0) * (self.depth + if by_ladder { 2.0 * self.process.len() as f64 } else { 0.0 })
     }
 
-    pub fn estimate(&self) -> Estimate {
-        Estimate::rounded(self.value(), self.roundings(self.time, false))
+    pub fn estimate(&self, lane: usize) -> Estimate {
+        Estimate::rounded(self.best(lane, self.starts(lane, &self.values)), self.roundings(self.time, false))
     }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::graph::components;
+use super::graph::Components;
 use super::{Process, RESERVED, REWARD, Row, SAFE, distinct, row};
 use crate::markov::number::{Arithmetic, Exact, Id};
 use crate::markov::{Budget, Result, problem};
@@ -44,10 +44,9 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
         let (rows, is_removed) = (vec![Vec::new(); process.len()], vec![false; process.len()]);
         let (remaining, has_trap, operations, edges) = Default::default();
         let mut this = Elimination { numbers, budget, rows, is_removed, remaining, has_trap, operations, edges };
-        for mut members in components(process, is_kept) {
+        for members in Components::of(process, |node| is_kept[node]).iter() {
             // In the order of discovery the matrix is banded, which limits the fill.
-            members.sort_unstable();
-            for &node in &members {
+            for &node in members {
                 let choices = this.expand(process.choices(node as usize))?;
                 let choices = choices.into_iter().map(|choice| this.without_loop(choice, node)).collect();
                 this.store(node, choices)?;

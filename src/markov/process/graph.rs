@@ -1,6 +1,7 @@
 //! What the edges of a process say, whatever their weights.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::{Predecessors, Process, RESERVED, REWARD};
 use crate::markov::{Budget, Result};
@@ -13,7 +14,7 @@ pub enum Choices {
 }
 
 /// The nodes that a choice may lead to. A reward is not one.
-pub(super) fn targets<N>(row: &[(u32, N)]) -> impl Iterator<Item = u32> + '_ {
+pub fn targets<N>(row: &[(u32, N)]) -> impl Iterator<Item = u32> + '_ {
     row.iter().map(|edge| edge.0).filter(|to| *to != REWARD)
 }
 
@@ -21,20 +22,115 @@ impl<N: Copy> Process<N> {
     /// The nodes from which one of `goals` is reached with a positive probability, under some policy or under every one.
     /// Each has a choice that leads closer.
     pub fn leading_to(&self, goals: impl IntoIterator<Item = u32>, needed: Choices) -> Vec<Option<u32>> {
+        Incoming::of(self).leading_to(goals, needed)
+    }
+
+    /// The sets of nodes that a run can stay in for ever and visit all of, each as large as can be. None is reserved.
+    pub fn recurrent_classes(&self, budget: &Budget) -> Result<Vec<Vec<u32>>> {
+        if self.is_determined() {
+            let components = Components::of(self, |node| node < RESERVED);
+            let is_closed = |members: &&[u32]| {
+                let mut next = members.iter().flat_map(|member| targets(self.edges(*member as usize)));
+                next.all(|to| members.binary_search(&to).is_ok())
+            };
+            return Ok(components.iter().filter(is_closed).map(<[u32]>::to_vec).collect());
+        }
+        let (mut classes, mut is_free) = (self.end_components(budget)?, vec![true; self.len()]);
+        classes.iter().flatten().for_each(|member| is_free[*member as usize] = false);
+        let can_stay = |node: &usize| self.choices(*node).any(|row| targets(row).all(|to| to as usize == *node));
+        classes.extend(
+            (RESERVED..self.len()).filter(|node| is_free[*node]).filter(can_stay).map(|node| vec![node as u32]),
+        );
+        Ok(classes)
+    }
+
+    /// The process of some nodes, which are in order, with the choices that stay among them. It has no start.
+    pub fn among(&self, members: &[u32]) -> Process<N> {
+        let is_dense = 16 * members.len() > self.len();
+        let mut places = vec![None; if is_dense { self.len() } else { 0 }];
+        (0_u32..).zip(members).filter(|_| is_dense).for_each(|(place, member)| places[*member as usize] = Some(place));
+        let moved = |node: u32| match node {
+            REWARD => Some(REWARD),
+            _ if is_dense => Some(places[node as usize]? + RESERVED as u32),
+            _ => Some((members.binary_search(&node).ok()? + RESERVED) as u32),
+        };
+        let mut process = Process::new(self.edges[0].1);
+        for member in members {
+            for row in self.choices(*member as usize).filter(|row| targets(row).all(|to| moved(to).is_some())) {
+                process.push_choice(row.iter().filter_map(|&(to, weight)| Some((moved(to)?, weight))));
+            }
+            process.end_node();
+        }
+        process.timed = RESERVED + members.partition_point(|member| (*member as usize) < self.timed);
+        process
+    }
+
+    /// The maximal end components of several nodes: sets that the demon can stay in for ever, and visit all of.
+    ///
+    /// Choices that leave their strongly connected component are dropped until none does (de Alfaro, "Formal
+    /// Verification of Probabilistic Systems").
+    pub(super) fn end_components(&self, budget: &Budget) -> Result<Vec<Vec<u32>>> {
+        let (mut inner, mut parts) = (None, Components::of(self, |node| node < RESERVED));
+        loop {
+            let next = inner.as_ref().map_or_else(|| self.within(&parts), |inner: &Process<()>| inner.within(&parts));
+            budget.spend(16 * next.size())?;
+            if inner.is_some_and(|inner| inner.first_edge.len() == next.first_edge.len()) {
+                return Ok(parts.iter().map(<[u32]>::to_vec).collect());
+            }
+            let dead_ends = (RESERVED..next.len()).filter(|node| next.choices(*node).len() == 0);
+            let leaving = next.leading_to(dead_ends.map(|node| node as u32), Choices::Every);
+            let is_out = |node: usize| node < RESERVED || leaving[node].is_some();
+            (parts, inner) = (Components::of(&next, is_out), Some(next));
+        }
+    }
+
+    /// The graph of the choices that stay in the part of their node, and do not just stay at that node.
+    fn within(&self, parts: &Components) -> Process<()> {
+        let mut part_of = vec![None; self.len()];
+        for (index, part) in (0_u32..).zip(parts.iter()) {
+            part.iter().for_each(|node| part_of[*node as usize] = Some(index));
+        }
+        let mut inner = Process::new(());
+        for (node, part) in part_of.iter().enumerate().skip(RESERVED) {
+            let stays = |row: &&[(u32, N)]| part.is_some() && targets(row).all(|to| part_of[to as usize] == *part);
+            let moves = |row: &&[(u32, N)]| targets(row).any(|to| to as usize != node);
+            self.choices(node)
+                .filter(stays)
+                .filter(moves)
+                .for_each(|row| inner.push_choice(targets(row).map(|to| (to, ()))));
+            inner.end_node();
+        }
+        inner
+    }
+}
+
+/// For each node, the choices that may lead to it: each as its node, and its index there.
+pub struct Incoming<'a, N> {
+    process: &'a Process<N>,
+    choices: Predecessors<(u32, u32)>,
+}
+
+impl<'a, N: Copy> Incoming<'a, N> {
+    pub fn of(process: &'a Process<N>) -> Self {
         let edges = || {
-            let rows = (0..self.len()).flat_map(|node| self.choices(node).zip(0..).map(move |row| (node as u32, row)));
+            let rows =
+                (0..process.len()).flat_map(|node| process.choices(node).zip(0..).map(move |row| (node as u32, row)));
             rows.flat_map(|(node, (row, index))| targets(row).map(move |to| (to, (node, index))))
         };
-        let predecessors = Predecessors::<(u32, u32)>::new(self.len(), edges);
-        let mut missing: Vec<usize> =
-            (0..self.len()).map(|node| if needed == Choices::Every { self.choices(node).len() } else { 1 }).collect();
-        let mut is_counted = vec![false; self.first_edge.len()];
-        let mut found = vec![None; self.len()];
+        Incoming { process, choices: Predecessors::new(process.len(), edges) }
+    }
+
+    /// See [`Process::leading_to`].
+    pub fn leading_to(&self, goals: impl IntoIterator<Item = u32>, needed: Choices) -> Vec<Option<u32>> {
+        let process = self.process;
+        let count = |node: usize| if needed == Choices::Every { process.choices(node).len() as u32 } else { 1 };
+        let mut missing = Vec::from_iter((0..process.len()).map(count));
+        let (mut is_counted, mut found) = (vec![false; process.first_edge.len()], vec![None; process.len()]);
         let mut queue = VecDeque::from_iter(goals);
         queue.iter().for_each(|goal| found[*goal as usize] = Some(0));
         while let Some(reached) = queue.pop_front() {
-            for &(node, index) in predecessors.of(reached) {
-                let choice = (self.first_choice[node as usize] + index) as usize;
+            for &(node, index) in self.choices.of(reached) {
+                let choice = (process.first_choice[node as usize] + index) as usize;
                 if found[node as usize].is_some() || is_counted[choice] {
                     continue;
                 }
@@ -48,77 +144,61 @@ impl<N: Copy> Process<N> {
         }
         found
     }
-
-    /// The maximal end components of several nodes: sets that the demon can stay in for ever, and visit all of.
-    ///
-    /// Choices that leave their strongly connected component are dropped until none does (de Alfaro, "Formal
-    /// Verification of Probabilistic Systems").
-    pub(super) fn end_components(&self, budget: &Budget) -> Result<Vec<Vec<u32>>> {
-        let mut parts: Vec<Vec<u32>> = vec![(RESERVED as u32..self.len() as u32).collect()];
-        let mut choices_before = None;
-        loop {
-            budget.spend(16 * self.size())?;
-            let inner = self.within(&parts);
-            if choices_before == Some(inner.first_edge.len()) {
-                return Ok(parts);
-            }
-            choices_before = Some(inner.first_edge.len());
-            let dead_ends = (RESERVED..inner.len()).filter(|node| inner.choices(*node).len() == 0);
-            let leaving = inner.leading_to(dead_ends.map(|node| node as u32), Choices::Every);
-            let is_out: Vec<bool> = (0..inner.len()).map(|node| node < RESERVED || leaving[node].is_some()).collect();
-            parts = components(&inner, &is_out);
-        }
-    }
-
-    /// The graph of the choices that stay in the part of their node, and do not just stay at that node.
-    fn within(&self, parts: &[Vec<u32>]) -> Process<()> {
-        let mut part_of = vec![None; self.len()];
-        for (index, part) in parts.iter().enumerate() {
-            part.iter().for_each(|node| part_of[*node as usize] = Some(index));
-        }
-        let mut inner = Process::new(());
-        for (node, part) in part_of.iter().enumerate().skip(RESERVED) {
-            let stays = |row: &&[(u32, N)]| part.is_some() && targets(row).all(|to| part_of[to as usize] == *part);
-            let moves = |row: &&[(u32, N)]| targets(row).any(|to| to as usize != node);
-            let rows = self.choices(node).filter(stays).filter(moves);
-            inner.push(rows.map(|row| targets(row).map(|to| (to, ())).collect::<Vec<_>>()));
-        }
-        inner
-    }
 }
 
-/// The strongly connected components of the nodes that are not kept, each after those that it leads to.
-///
-/// This is Tarjan's algorithm with its own stack, since a path may be as long as the state space.
-pub(super) fn components<N: Copy>(process: &Process<N>, is_kept: &[bool]) -> Vec<Vec<u32>> {
-    const DONE: u32 = u32::MAX;
-    let mut low: Vec<u32> = is_kept.iter().map(|kept| if *kept { DONE } else { 0 }).collect();
-    let (mut found, mut open, mut path) = (Vec::new(), Vec::new(), Vec::<(usize, u32, usize)>::new());
-    for root in 0..process.len() {
-        let mut entering = (low[root] == 0).then_some(root);
-        loop {
-            if let Some(node) = entering.take() {
-                open.push(node as u32);
-                low[node] = open.len() as u32;
-                path.push((node, low[node], 0));
-            }
-            let Some((node, place, next)) = path.last_mut() else { break };
-            match process.edges(*node).get(*next) {
-                Some(&(to, _)) if low[to as usize] == 0 => entering = Some(to as usize),
-                Some(&(to, _)) => {
-                    low[*node] = low[*node].min(low[to as usize]);
-                    *next += 1;
+/// Strongly connected components, each after those that it leads to, and with its members in order.
+pub struct Components {
+    pub members: Vec<u32>,
+    /// Where each ends among the members.
+    ends: Vec<u32>,
+}
+
+impl Components {
+    /// Tarjan's algorithm with its own stack, since a path may be as long as the state space.
+    pub fn of<N: Copy>(process: &Process<N>, is_left_out: impl Fn(usize) -> bool) -> Components {
+        const DONE: u32 = u32::MAX;
+        let mut low = Vec::from_iter((0..process.len()).map(|node| if is_left_out(node) { DONE } else { 0 }));
+        let (mut members, mut ends) = (Vec::new(), Vec::new());
+        // Each node of the path has its place among the open ones, and the number of its edges that are dealt with.
+        let (mut open, mut path) = (Vec::new(), Vec::<[u32; 3]>::new());
+        for root in 0..process.len() as u32 {
+            let mut entering = (low[root as usize] == 0).then_some(root);
+            loop {
+                if let Some(node) = entering.take() {
+                    open.push(node);
+                    low[node as usize] = open.len() as u32;
+                    path.push([node, open.len() as u32, 0]);
                 }
-                None => {
-                    if low[*node] == *place {
-                        let members = open.split_off(*place as usize - 1);
-                        members.iter().for_each(|member| low[*member as usize] = DONE);
-                        found.push(members);
+                let Some([node, place, next]) = path.last_mut() else { break };
+                let node = *node as usize;
+                for &(to, _) in &process.edges(node)[*next as usize..] {
+                    if low[to as usize] == 0 {
+                        entering = Some(to);
+                        break;
+                    }
+                    (low[node], *next) = (low[node].min(low[to as usize]), *next + 1);
+                }
+                if entering.is_none() {
+                    if low[node] == *place {
+                        let start = members.len();
+                        members
+                            .extend(open.drain(*place as usize - 1..).inspect(|member| low[*member as usize] = DONE));
+                        members[start..].sort_unstable();
+                        ends.push(members.len() as u32);
                     }
                     path.pop();
                 }
             }
         }
+        Components { members, ends }
     }
-    found
+
+    /// Where each is among the members.
+    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        [0].iter().chain(&self.ends).zip(&self.ends).map(|(start, end)| *start as usize..*end as usize)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
+        self.ranges().map(|range| &self.members[range])
+    }
 }

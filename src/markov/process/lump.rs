@@ -77,7 +77,11 @@ impl Process<Id> {
         exact.check().map(|()| partition)
     }
 
-    pub(super) fn lumped(&self, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
+    /// A decision process stays as it is.
+    pub fn lumped(self, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
+        if !self.is_chain() {
+            return Ok(self);
+        }
         let partition = self.blocks(exact, budget)?;
         // Blocks are numbered by their first members, which keeps the reserved nodes and the order of discovery.
         let (mut number, mut leaders) = (vec![u32::MAX; partition.blocks.len()], Vec::new());
@@ -86,6 +90,9 @@ impl Process<Id> {
                 number[*block as usize] = leaders.len() as u32;
                 leaders.push(node);
             }
+        }
+        if leaders.len() == self.len() {
+            return Ok(self);
         }
         let merged = |edges: &[(u32, Id)]| {
             row(exact, edges.iter().map(|&(to, weight)| (number[partition.block_of[to as usize] as usize], weight)))

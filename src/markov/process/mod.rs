@@ -6,9 +6,11 @@ mod graph;
 mod lump;
 mod settle;
 
-pub use build::{Goal, greatest_rate};
+pub use build::{Clock, Goal, Shared, greatest_rate};
 pub use eliminate::{Elimination, leaving};
-pub use graph::Choices;
+pub use graph::{Choices, Components, targets};
+
+use std::ops::Range;
 
 use super::number::Arithmetic;
 
@@ -25,7 +27,7 @@ pub const RESERVED: usize = 3;
 pub type Row<N> = Vec<(u32, N)>;
 
 /// Time passes on entering a node below `timed`. The others stand for choices within a tick: each leads only to
-/// nodes before it.
+/// nodes before it. In continuous time the weights of a row are rates, unless the process is uniformised.
 #[derive(Clone)]
 pub struct Process<N> {
     first_choice: Vec<u32>,
@@ -47,11 +49,36 @@ impl<N: Copy> Process<N> {
 
     /// Adds a node with at least one choice.
     pub fn push(&mut self, choices: impl IntoIterator<Item = impl AsRef<[(u32, N)]>>) {
-        for row in choices {
-            self.edges.extend_from_slice(row.as_ref());
-            self.first_edge.push(self.edges.len() as u32);
-        }
+        choices.into_iter().for_each(|row| self.push_choice(row.as_ref().iter().copied()));
+        self.end_node();
+    }
+
+    /// Adds a choice to the node that [`Process::end_node`] will add.
+    pub fn push_choice(&mut self, row: impl IntoIterator<Item = (u32, N)>) {
+        self.edges.extend(row);
+        self.first_edge.push(self.edges.len() as u32);
+    }
+
+    pub fn end_node(&mut self) {
         self.first_choice.push(self.first_edge.len() as u32 - 1);
+    }
+
+    /// Where the choices of a node are among those of all.
+    #[inline]
+    pub fn choice_range(&self, node: usize) -> Range<usize> {
+        self.first_choice[node] as usize..self.first_choice[node + 1] as usize
+    }
+
+    #[inline]
+    pub fn row(&self, choice: usize) -> &[(u32, N)] {
+        &self.edges[self.first_edge[choice] as usize..self.first_edge[choice + 1] as usize]
+    }
+
+    /// The chain in which each node makes one of its choices.
+    pub fn under(&self, policy: &[u32]) -> Process<N> {
+        let mut chain = Process::new(self.edges[0].1);
+        (RESERVED..self.len()).for_each(|node| chain.push(self.choices(node).nth(policy[node] as usize)));
+        Process { timed: self.timed, initial: self.initial.clone(), ..chain }
     }
 
     pub fn len(&self) -> usize {
@@ -83,14 +110,19 @@ impl<N: Copy> Process<N> {
         &self.edges[bound(node)..bound(node + 1)]
     }
 
-    /// The row of each node of a chain.
+    /// The row of each choice: in a chain, of each node.
     pub fn rows(&self) -> impl Iterator<Item = &[(u32, N)]> {
         self.first_edge.windows(2).map(|bounds| &self.edges[bounds[0] as usize..bounds[1] as usize])
     }
 
     /// Whether it is a plain matrix: every node is timed and has one choice. INITIALISATION may still choose.
     pub fn is_chain(&self) -> bool {
-        self.timed == self.len() && self.first_edge.len() == self.first_choice.len()
+        self.timed == self.len() && self.is_determined()
+    }
+
+    /// Whether every node has one choice.
+    pub fn is_determined(&self) -> bool {
+        self.first_edge.len() == self.first_choice.len()
     }
 
     pub fn has_choice(&self) -> bool {
@@ -114,17 +146,51 @@ impl<N: Copy> Process<N> {
     }
 }
 
-/// Edges as a [`Row`]: sorted, with the weights to one target added, and without zeros.
-fn row<A: Arithmetic>(numbers: &A, edges: impl IntoIterator<Item = (u32, A::Number)>) -> Row<A::Number> {
-    let mut row: Row<A::Number> = edges.into_iter().filter(|edge| edge.1 != A::ZERO).collect();
-    row.sort_by_key(|edge| edge.0);
-    row.dedup_by(|next, kept| {
+impl<N: Copy + PartialEq> Process<N> {
+    /// Like [`Process::push_choice`], for edges in any order, which it takes. A choice that the node has is not added.
+    fn push_distinct<A: Arithmetic<Number = N>>(&mut self, numbers: &A, edges: &mut Row<N>) {
+        /// Among more choices than this, some may repeat.
+        const COMPARED: usize = 64;
+        tidy(numbers, edges);
+        let own = &self.first_edge[self.first_choice[self.len()] as usize..];
+        let mut latest = own.windows(2).rev().take(COMPARED);
+        if !latest.any(|bounds| self.edges[bounds[0] as usize..bounds[1] as usize] == edges[..]) {
+            self.push_choice(edges.iter().copied());
+        }
+        edges.clear();
+    }
+
+    /// The process with the same nodes, in which `change` has had each choice of each that is not reserved.
+    pub fn rewired<A: Arithmetic<Number = N>>(&self, numbers: &A, change: impl Fn(usize, &mut Row<N>)) -> Process<N> {
+        let (mut process, mut edges) = (Process::new(A::ONE), Vec::new());
+        for node in RESERVED..self.len() {
+            for row in self.choices(node) {
+                edges.extend_from_slice(row);
+                change(node, &mut edges);
+                process.push_distinct(numbers, &mut edges);
+            }
+            process.end_node();
+        }
+        Process { timed: self.timed, initial: self.initial.clone(), ..process }
+    }
+}
+
+/// Makes a [`Row`] of edges: sorted, with the weights to one target added, and without zeros.
+fn tidy<A: Arithmetic>(numbers: &A, edges: &mut Row<A::Number>) {
+    edges.retain(|edge| edge.1 != A::ZERO);
+    edges.sort_by_key(|edge| edge.0);
+    edges.dedup_by(|next, kept| {
         let is_same = next.0 == kept.0;
         if is_same {
             kept.1 = numbers.add(kept.1, next.1);
         }
         is_same
     });
+}
+
+fn row<A: Arithmetic>(numbers: &A, edges: impl IntoIterator<Item = (u32, A::Number)>) -> Row<A::Number> {
+    let mut row = Vec::from_iter(edges);
+    tidy(numbers, &mut row);
     row
 }
 

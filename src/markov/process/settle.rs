@@ -4,53 +4,77 @@
 //! Baier and Katoen, "Principles of Model Checking", 10.6, and Haddad and Monmege, "Interval Iteration Algorithm for
 //! MDPs and IMDPs".
 
-use super::graph::{Choices, targets};
-use super::{HIT, Predecessors, Process, RESERVED, Row, SAFE, distinct, row};
+use super::graph::{Choices, Incoming, targets};
+use super::{HIT, Predecessors, Process, RESERVED, REWARD, SAFE, distinct, row};
 use crate::markov::number::{Aim, Arithmetic, Exact, Id};
 use crate::markov::{Budget, Result};
-
-/// A smaller process, and the node in it of each node of the larger.
-struct Quotient {
-    process: Process<Id>,
-    node_of: Vec<u32>,
-}
 
 impl Process<Id> {
     /// A process with the same least or greatest probability of [`HIT`], in which every policy ends in a reserved node.
     /// No other node has the value 0 or 1.
     pub fn settled(&self, aim: Aim, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
-        let process = self.without_traps(aim, exact, budget)?.process;
-        let is_certain = process.certain(aim);
-        Ok(process.merged(&process.replacing(|node| is_certain[node], HIT), exact, |_| true).process)
+        Ok(self.merged(&self.leaders(aim, exact, budget)?, exact, |_| true))
     }
 
-    /// The process of only those choices after which the demon can still make [`HIT`] certain. INITIALISATION may have none.
-    pub fn surely_ending(&self, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
-        let Quotient { process, node_of } = self.without_traps(Aim::Most, exact, budget)?;
-        let is_certain = process.certain(Aim::Most);
-        let leaders = self.replacing(|node| !is_certain[node_of[node] as usize], SAFE);
-        Ok(self.merged(&leaders, exact, |row| targets(row).all(|to| to != SAFE)).process)
+    /// The process of only those choices after which [`HIT`] is certain: if the demon wants that, or else whatever it
+    /// does. INITIALISATION has no choice left if the least, or else the greatest, time until then is infinite.
+    pub fn surely_ending(&self, time: Aim, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
+        let ends = self.leaders(if time == Aim::Least { Aim::Most } else { Aim::Least }, exact, budget)?;
+        let leaders = self.replacing(|node| ends[node] != HIT, SAFE);
+        let mut process = self.merged(&leaders, exact, |row| targets(row).all(|to| to != SAFE));
+        if time == Aim::Most && self.initial.iter().flatten().any(|edge| leaders[edge.0 as usize] == SAFE) {
+            process.initial.clear();
+        }
+        Ok(process)
     }
 
-    /// Makes [`SAFE`] of each node with the value 0, and one node of each end component that is left.
-    fn without_traps(&self, aim: Aim, exact: &Exact, budget: &Budget) -> Result<Quotient> {
-        let hopeful = self.leading_to([HIT], if aim == Aim::Most { Choices::Some } else { Choices::Every });
+    /// The process without rewards in which each recurrent class is one node, where the demon may also choose to stay:
+    /// that leads to [`HIT`] with the class's share.
+    pub fn ending_in(&self, classes: &[Vec<u32>], shares: &[Id], exact: &Exact) -> Process<Id> {
+        let (mut leaders, mut stays) = (self.replacing(|_| false, SAFE), vec![None; self.len()]);
+        for (members, share) in classes.iter().zip(shares) {
+            members.iter().for_each(|member| leaders[*member as usize] = members[0]);
+            stays[members[0] as usize] = Some(*share);
+        }
+        let mut process = Process::new(Exact::ONE);
+        for (node, stay) in stays.iter().enumerate().skip(RESERVED) {
+            self.choices(node).for_each(|row| process.push_choice(row.iter().copied().filter(|edge| edge.0 != REWARD)));
+            process.push(stay.map(|share| row(exact, [(HIT, share), (SAFE, exact.sub(Exact::ONE, share))])));
+        }
+        Process { initial: self.initial.clone(), ..process }.merged(&leaders, exact, |_| true)
+    }
+
+    /// [`SAFE`] for each node with the value 0, [`HIT`] for each with 1, and one node for each end component that is left.
+    fn leaders(&self, aim: Aim, exact: &Exact, budget: &Budget) -> Result<Vec<u32>> {
+        let (seeking, avoiding) =
+            if aim == Aim::Most { (Choices::Some, Choices::Every) } else { (Choices::Every, Choices::Some) };
+        let incoming = Incoming::of(self);
+        let hopeful = incoming.leading_to([HIT], seeking);
         let mut leaders = self.replacing(|node| hopeful[node].is_none(), SAFE);
         // A demon that avoids the goal stays in an end component, which is therefore `SAFE` already. One that seeks it
         // can get from any member to any other, so all have the value of the best way out.
-        if aim == Aim::Most && !self.is_chain() {
+        let mut has_merged = false;
+        if aim == Aim::Most && !self.is_determined() {
             for members in self.end_components(budget)? {
-                let leader = members.iter().map(|member| leaders[*member as usize]).min().unwrap_or(SAFE);
+                let leader = leaders[members[0] as usize];
                 members.iter().for_each(|member| leaders[*member as usize] = leader);
+                has_merged |= leader != SAFE;
             }
+            let stays = |node: usize| self.choices(node).any(|row| targets(row).all(|to| to as usize == node));
+            has_merged |= (RESERVED..self.len()).any(|node| leaders[node] != SAFE && stays(node));
         }
-        Ok(self.merged(&leaders, exact, |_| true))
-    }
-
-    /// Whether each node has the value 1. Without end components a run that misses [`HIT`] ends in [`SAFE`].
-    fn certain(&self, aim: Aim) -> Vec<bool> {
-        let risky = self.leading_to([SAFE], if aim == Aim::Most { Choices::Every } else { Choices::Some });
-        risky.iter().map(Option::is_none).collect()
+        // Without end components, a run that misses `HIT` ends in `SAFE`.
+        let is_risky = if has_merged {
+            drop(incoming);
+            let (risky, node_of) =
+                (self.merged(&leaders, exact, |_| true).leading_to([SAFE], avoiding), numbered(&leaders));
+            Vec::from_iter(node_of.iter().map(|node| risky[*node as usize].is_some()))
+        } else {
+            let hopeless = (0..self.len() as u32).filter(|node| leaders[*node as usize] == SAFE);
+            Vec::from_iter(incoming.leading_to(hopeless, avoiding).iter().map(Option::is_some))
+        };
+        (RESERVED..self.len()).filter(|node| !is_risky[*node]).for_each(|node| leaders[node] = HIT);
+        Ok(leaders)
     }
 
     /// Leaders that put `reserved` in the place of some nodes, and leave the rest as they are.
@@ -59,20 +83,36 @@ impl Process<Id> {
     }
 
     /// Makes one node of all that have the same leader, with those of their choices that are allowed and may leave it.
-    fn merged(&self, leaders: &[u32], exact: &Exact, is_allowed: impl Fn(&Row<Id>) -> bool) -> Quotient {
-        let kept: Vec<u32> = (0..self.len() as u32).filter(|node| leaders[*node as usize] == *node).collect();
-        let node_of: Vec<u32> =
-            leaders.iter().map(|leader| kept.partition_point(|node| node < leader) as u32).collect();
-        let members = Predecessors::<u32>::new(kept.len(), || node_of.iter().copied().zip(0..));
-        let moved = |edges: &[(u32, Id)]| row(exact, edges.iter().map(|&(to, weight)| (node_of[to as usize], weight)));
-        let mut process = Process::new(Exact::ONE);
-        for node in RESERVED as u32..kept.len() as u32 {
-            let rows = members.of(node).iter().flat_map(|member| self.choices(*member as usize)).map(moved);
-            let may_leave = |row: &Row<Id>| targets(row).any(|to| to != node);
-            process.push(distinct(rows.filter(&is_allowed).filter(may_leave).collect()));
+    fn merged(&self, leaders: &[u32], exact: &Exact, is_allowed: impl Fn(&[(u32, Id)]) -> bool) -> Process<Id> {
+        let node_of = numbered(leaders);
+        let count = node_of.iter().max().map_or(0, |last| last + 1);
+        let members = Predecessors::<u32>::new(count as usize, || node_of.iter().copied().zip(0..));
+        let moved = |&(to, weight): &(u32, Id)| (node_of[to as usize], weight);
+        let (mut process, mut edges) = (Process::new(Exact::ONE), Vec::new());
+        for node in RESERVED as u32..count {
+            for row in members.of(node).iter().flat_map(|member| self.choices(*member as usize)) {
+                edges.clear();
+                edges.extend(row.iter().map(moved));
+                if is_allowed(&edges) && targets(&edges).any(|to| to != node) {
+                    process.push_distinct(exact, &mut edges);
+                }
+            }
+            process.end_node();
         }
         process.timed = process.len();
-        process.initial = distinct(self.initial.iter().map(|edges| moved(edges)).filter(&is_allowed).collect());
-        Quotient { process, node_of }
+        let starts = self.initial.iter().map(|edges| row(exact, edges.iter().map(moved)));
+        process.initial = distinct(starts.filter(|start| is_allowed(start)).collect());
+        process
     }
+}
+
+/// For each node, the place of its leader among the leaders.
+fn numbered(leaders: &[u32]) -> Vec<u32> {
+    let mut count = 0;
+    let place = |(node, leader): (u32, &u32)| {
+        count += u32::from(node == *leader);
+        count - 1
+    };
+    let places = Vec::from_iter((0..).zip(leaders).map(place));
+    leaders.iter().map(|leader| places[*leader as usize]).collect()
 }

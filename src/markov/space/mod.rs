@@ -2,20 +2,25 @@
 
 mod instance;
 mod rule;
+mod scope;
+
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 
 use self::instance::FUEL;
 use self::rule::{Weighing, Weighted};
-use super::number::{Arithmetic, Exact, Id};
+use self::scope::Frontier;
+use super::number::{Arithmetic, Exact, Float, Id};
 use super::{Budget, Result, problem};
 use crate::explore::{Code, Codes, Compiler, Runtime, Walk};
 use crate::logic::Term;
-use crate::model::{Located, Machine};
+use crate::model::{Event, Located, Machine};
 use crate::source::{Diagnostic, Span};
 
 pub use instance::Instance;
 pub use rule::{Demand, Formulas};
+pub use scope::Scope;
 
 /// For each state that is allowed: transitions, members of the sets in states, and bytes of packed states.
 const TRANSITIONS_EACH: usize = 16;
@@ -34,7 +39,8 @@ pub struct Transition {
 pub struct Space {
     pub continuous: bool,
     span: Span,
-    first_choice: Vec<u32>,
+    /// For each state, where its choices start and end. One whose successors no question needs has none.
+    choices: Vec<[u32; 2]>,
     first_transition: Vec<u32>,
     transitions: Vec<Transition>,
     /// The distributions that INITIALISATION may choose from.
@@ -53,6 +59,9 @@ pub struct Space {
     pub has_formulas: bool,
     /// An operational state in which no event is enabled.
     pub stall: Option<String>,
+    /// Whether there are states beyond the horizon. In continuous time they may be reached by then, with a probability
+    /// of at most [`super::numerics::Poisson::OMITTED`].
+    pub is_cut: bool,
 }
 
 impl Space {
@@ -60,6 +69,7 @@ impl Space {
         machine: &Machine,
         instance: &Instance,
         predicates: &[Located],
+        scope: &Scope,
         formulas: Formulas,
         exact: &Exact,
         budget: &Budget,
@@ -73,7 +83,7 @@ impl Space {
         let space = Space {
             continuous: machine.continuous,
             span: machine.name.span,
-            first_choice: vec![0],
+            choices: Vec::new(),
             first_transition: vec![0],
             transitions: Vec::new(),
             initial: Vec::new(),
@@ -84,20 +94,24 @@ impl Space {
             demands: IndexMap::new(),
             has_formulas: false,
             stall: None,
+            is_cut: false,
         };
         let (has_formulas, demands) = Default::default();
         let weighing = Weighing { instance: instance.clone().into(), exact, formulas, has_formulas, demands };
         let runtime = Runtime::new(instance.evaluator.clone(), Codes::new(&instance.evaluator.universe), FUEL);
-        let walk = Walk::new(variables.len());
-        let mut explorer = Explorer { machine, variables, runtime, walk, space, budget, weighing: &weighing };
-        explorer.run(predicates)?;
+        let (walk, frontier) = (Walk::new(variables.len()), Frontier::new(scope, predicates.len(), machine.continuous));
+        let most_states = scope.most_states.unwrap_or(usize::MAX).min(budget.max_states);
+        let (visits, weighing) = (Vec::new(), &weighing);
+        let mut explorer =
+            Explorer { machine, variables, runtime, walk, frontier, visits, space, most_states, budget, weighing };
+        explorer.run(predicates, scope)?;
         let space = explorer.space;
         let (demands, has_formulas) = (weighing.demands.take(), weighing.has_formulas.get());
         exact.check().map(|()| Space { demands, has_formulas, ..space })
     }
 
     pub fn len(&self) -> usize {
-        self.first_choice.len() - 1
+        self.choices.len()
     }
 
     pub fn transitions(&self) -> usize {
@@ -106,8 +120,19 @@ impl Space {
 
     /// What the demon may pick in a state. In continuous time all events race in one choice, or there is none.
     pub fn choices(&self, state: usize) -> impl ExactSizeIterator<Item = &[Transition]> {
-        let bounds = &self.first_transition[self.first_choice[state] as usize..=self.first_choice[state + 1] as usize];
+        let bounds = &self.first_transition[self.choices[state][0] as usize..=self.choices[state][1] as usize];
         bounds.windows(2).map(|bounds| &self.transitions[bounds[0] as usize..bounds[1] as usize])
+    }
+
+    /// The transitions of all the choices of a state.
+    #[inline]
+    pub fn transitions_of(&self, state: usize) -> &[Transition] {
+        let [start, end] = self.choices[state].map(|choice| self.first_transition[choice as usize] as usize);
+        &self.transitions[start..end]
+    }
+
+    pub fn always_ticks(&self) -> bool {
+        self.continuous || self.transitions.iter().all(|step| self.ticks[step.event as usize])
     }
 
     pub fn has_choice(&self) -> bool {
@@ -127,35 +152,53 @@ impl Space {
     }
 }
 
+/// How much has been done with a state.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Visit {
+    Reached,
+    Marked,
+    Expanded,
+}
+
 struct Explorer<'a> {
     machine: &'a Machine,
     variables: Vec<Term>,
     runtime: Runtime,
     walk: Walk,
+    frontier: Frontier,
+    visits: Vec<Visit>,
     space: Space,
+    most_states: usize,
     budget: &'a Budget<'a>,
     weighing: &'a Weighing<'a>,
 }
 
+/// What is evaluated in a state.
+struct Program {
+    /// Each event but INITIALISATION, with its index, and whether a state where it is enabled is alive.
+    rules: Vec<(Weighted, u32, bool)>,
+    marks: Vec<(Code, Located)>,
+    operational: Vec<(Code, Located)>,
+}
+
 impl Explorer<'_> {
-    fn run(&mut self, predicates: &[Located]) -> Result<()> {
+    fn run(&mut self, predicates: &[Located], scope: &Scope) -> Result<()> {
         let machine = self.machine;
-        let rule = |event| Weighted::new(event, &self.variables, machine.continuous, &mut self.runtime);
-        let rules: Vec<(Weighted, u32)> = machine.events.iter().map(rule).zip(0..).collect();
+        let first_group = machine.cycle().map(|mut cycle| cycle.groups.swap_remove(0));
+        let rule = |(event, index): (&Arc<Event>, u32)| {
+            let is_sign = first_group.as_ref().is_none_or(|group| group.contains(event));
+            (Weighted::new(event, &self.variables, machine.continuous, &mut self.runtime), index, is_sign)
+        };
         let (starts, rules): (Vec<_>, Vec<_>) =
-            rules.into_iter().partition(|rule| rule.0.rule.event.is_initialisation());
+            machine.events.iter().zip(0..).map(rule).partition(|rule| rule.0.rule.event.is_initialisation());
         let mut compiler = Compiler::new(self.variables.clone(), &mut self.runtime);
         let mut compile = |term: Term, span: Span| (compiler.compile(term), Located { term, span });
-        let marks: Vec<(Code, Located)> = predicates.iter().map(|mark| compile(mark.term, mark.span)).collect();
-        let operational: Vec<(Code, Located)> =
-            machine.operational.iter().map(|fact| compile(fact.term, fact.span)).collect();
-        let first_group = machine.cycle().map(|mut cycle| cycle.groups.swap_remove(0));
-        let is_sign =
-            |rule: &(Weighted, u32)| first_group.as_ref().is_none_or(|group| group.contains(&rule.0.rule.event));
-        let signs_of_life: Vec<bool> = rules.iter().map(is_sign).collect();
+        let marks = predicates.iter().map(|mark| compile(mark.term, mark.span)).collect();
+        let operational = machine.operational.iter().map(|fact| compile(fact.term, fact.span)).collect();
+        let program = Program { rules, marks, operational };
 
         let mut frame = vec![0; self.runtime.width];
-        let (start, index) = starts.first().ok_or_else(|| {
+        let (start, index, _) = starts.first().ok_or_else(|| {
             problem("no-initialisation", machine.name.span, "a machine without `INITIALISATION` has no states")
         })?;
         self.fire(start, *index, &mut frame)?;
@@ -165,24 +208,87 @@ impl Explorer<'_> {
             transitions[*start as usize..*end as usize].iter().map(|t| (t.target, t.weight)).collect()
         };
         self.space.initial = [0].iter().chain(&bounds).zip(&bounds).map(row).collect();
+        transitions.iter().for_each(|step| self.frontier.arrive(step.target, self.frontier.start, false));
 
-        while self.walk.visit(&mut frame) {
-            let mut visit = || {
-                let mut is_alive = false;
-                for ((rule, index), is_sign) in rules.iter().zip(&signs_of_life) {
-                    is_alive |= self.fire(rule, *index, &mut frame)? && *is_sign;
-                }
-                for (index, mark) in marks.iter().enumerate() {
-                    let holds = self.test(mark, &mut frame)?;
-                    self.space.marks[index].push(holds);
-                }
-                let all = operational.iter().try_fold(true, |all, fact| Ok(all && self.test(fact, &mut frame)?));
-                if operational.is_empty() { Ok(is_alive) } else { all }
+        loop {
+            while let Some(state) = self.frontier.next() {
+                self.make_room()?;
+                self.walk.read(state, &mut frame);
+                self.visit(state, &program, &mut frame).map_err(|error| self.in_state(*error, &frame))?;
+                self.budget.spend(16 * std::mem::take(&mut self.runtime.work) as usize)?;
+            }
+            self.space.is_cut = self.frontier.has_waiting();
+            let Some(time) = scope.horizon.as_ref().filter(|_| machine.continuous && self.space.is_cut) else {
+                return Ok(());
             };
-            let is_working = visit().map_err(|error: Box<Diagnostic>| self.in_state(*error, &frame))?;
-            self.finish_state(is_working, &frame)?;
+            if !self.frontier.widen(self.advance_rate() * f64::of_ratio(time)) {
+                return Ok(());
+            }
+        }
+    }
+
+    /// A bound on the rate at which a run gets further from the start.
+    fn advance_rate(&self) -> f64 {
+        if self.weighing.has_formulas.get() {
+            return f64::INFINITY;
+        }
+        let mut rate = self.weighing.exact.rounding::<f64>();
+        let of_state = |state: usize| {
+            let steps = self.space.transitions_of(state).iter();
+            steps.filter(|step| self.frontier.is_further(step.target, state)).map(|step| rate(step.weight)).sum()
+        };
+        (0..self.space.len()).map(of_state).fold(f64::MIN_POSITIVE, f64::max) * (1.0 + 1e-6)
+    }
+
+    fn visit(&mut self, state: u32, program: &Program, frame: &mut [i64]) -> Result<()> {
+        let (index, before) = (state as usize, self.visits[state as usize]);
+        if before == Visit::Reached {
+            for (mark, predicate) in program.marks.iter().enumerate() {
+                self.space.marks[mark][index] = self.test(predicate, frame)?;
+            }
+            for (range, code) in self.space.ranges.iter_mut().zip(&*frame) {
+                *range = (range.0.min(*code), range.1.max(*code));
+            }
+            self.visits[index] = Visit::Marked;
+        }
+        let departure = self.frontier.departure(state, self.space.marks.iter().map(|marks| marks[index]));
+        let expands = departure.is_some() && before != Visit::Expanded;
+        let is_alive = if expands { Some(self.expand(index, program, frame)?) } else { None };
+        if before == Visit::Reached {
+            self.space.working[index] = self.is_working(is_alive, program, frame)?;
+        }
+        if expands && self.space.working[index] && self.space.stall.is_none() && self.space.choices(index).len() == 0 {
+            self.space.stall = Some(self.describe(frame));
+        }
+        if let Some(from) = departure {
+            let Space { continuous, ticks, .. } = &self.space;
+            for step in self.space.transitions_of(index) {
+                self.frontier.arrive(step.target, from, *continuous || ticks[step.event as usize]);
+            }
         }
         Ok(())
+    }
+
+    /// Gives a state its choices, and says whether it is alive.
+    fn expand(&mut self, state: usize, program: &Program, frame: &mut [i64]) -> Result<bool> {
+        let (first, mut is_alive) = (self.space.first_transition.len() as u32 - 1, false);
+        for (rule, index, is_sign) in &program.rules {
+            is_alive |= self.fire(rule, *index, frame)? && *is_sign;
+        }
+        self.space.end_choice();
+        self.space.choices[state] = [first, self.space.first_transition.len() as u32 - 1];
+        self.visits[state] = Visit::Expanded;
+        Ok(is_alive)
+    }
+
+    fn is_working(&mut self, is_alive: Option<bool>, program: &Program, frame: &mut [i64]) -> Result<bool> {
+        if !program.operational.is_empty() {
+            return program.operational.iter().try_fold(true, |all, fact| Ok(all && self.test(fact, frame)?));
+        }
+        let mut signs = program.rules.iter().filter(|(.., is_sign)| *is_sign && is_alive.is_none());
+        signs.try_fold(is_alive == Some(true), |any, (rule, ..)| {
+            Ok(any || rule.is_enabled(frame, &mut self.runtime, self.weighing)?)
+        })
     }
 
     fn test(&mut self, (code, formula): &(Code, Located), frame: &mut [i64]) -> Result<bool> {
@@ -194,7 +300,8 @@ impl Explorer<'_> {
 
     #[inline]
     fn fire(&mut self, weighted: &Weighted, event: u32, frame: &mut [i64]) -> Result<bool> {
-        let (Explorer { walk, space, budget, machine, weighing, runtime, .. }, rule) = (self, &weighted.rule);
+        let (Explorer { walk, space, budget, machine, weighing, runtime, most_states, .. }, rule) =
+            (self, &weighted.rule);
         let is_race = space.continuous && !rule.event.is_initialisation();
         weighted.fire(frame, runtime, weighing, &mut |successor| {
             match successor {
@@ -204,7 +311,7 @@ impl Explorer<'_> {
                 None if is_race => {}
                 None => space.end_choice(),
             }
-            let limit = TRANSITIONS_EACH * budget.max_states;
+            let limit = TRANSITIONS_EACH * *most_states;
             if space.transitions.len() > limit {
                 let message = format!("`{}` has more than {limit} transitions", machine.name.text);
                 return Err(Box::new(problem("state-limit", rule.event.name.span, message).help(RAISE)));
@@ -213,24 +320,22 @@ impl Explorer<'_> {
         })
     }
 
-    fn finish_state(&mut self, is_working: bool, frame: &[i64]) -> Result<()> {
-        self.space.end_choice();
-        self.space.first_choice.push(self.space.first_transition.len() as u32 - 1);
-        self.space.working.push(is_working);
-        for (range, code) in self.space.ranges.iter_mut().zip(frame) {
-            *range = (range.0.min(*code), range.1.max(*code));
-        }
-        if is_working && self.space.stall.is_none() && self.space.choices(self.space.len() - 1).len() == 0 {
-            self.space.stall = Some(self.describe(frame));
-        }
-        let (limit, (states, bytes)) = (self.budget.max_states, self.walk.size());
+    /// Makes room for the states that have been reached, within the limits.
+    fn make_room(&mut self) -> Result<()> {
+        let (limit, (states, bytes)) = (self.most_states, self.walk.size());
         if states > limit {
             return Err(self.growth(format!("has more than {limit} states")));
         }
         if self.runtime.codes.members() > MEMBERS_EACH * limit.max(1 << 16) || bytes > BYTES_EACH * limit.max(1 << 16) {
             return Err(self.growth(format!("has states too large for a limit of {limit}")));
         }
-        self.budget.spend(16 * std::mem::take(&mut self.runtime.work) as usize)
+        if states >> 15 > self.visits.len() >> 15 {
+            self.budget.tell(|| format!("{states} states"));
+        }
+        self.visits.resize(states, Visit::Reached);
+        self.space.choices.resize(states, [0; 2]);
+        self.space.marks.iter_mut().chain([&mut self.space.working]).for_each(|marks| marks.resize(states, false));
+        Ok(())
     }
 
     fn describe(&mut self, frame: &[i64]) -> String {

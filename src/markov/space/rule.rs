@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use num_traits::{Signed, Zero};
 
 use super::Instance;
-use crate::eval::{MAX_MEMBERS, Stuck};
+use crate::eval::{Excess, Stuck};
 use crate::explore::{Branch, Branching, Fault, Memo, Rule, Runtime};
 use crate::logic::Term;
 use crate::markov::number::{Arithmetic, Exact, Id, Point, exact_text};
@@ -175,6 +175,11 @@ impl Weighted {
         })
     }
 
+    pub fn is_enabled(&self, frame: &mut [i64], runtime: &mut Runtime, weighing: &Weighing) -> Result<bool> {
+        let found = self.rule.guards.each(frame, runtime, &mut |_, _| Ok(true));
+        found.map_err(|fault| self.in_guards(fault, &weighing.instance.borrow()))
+    }
+
     /// A fault in choosing the parameters is shown at the first of them.
     fn in_guards(&self, Fault { stuck, term }: Fault, instance: &Instance) -> Box<Diagnostic> {
         let event = &self.rule.event;
@@ -199,7 +204,8 @@ fn stuck_in(action: &Action, stuck: Stuck, instance: &Instance) -> Box<Diagnosti
     let names = action.targets.iter().map(|target| format!("`{target}`")).collect::<Vec<_>>().join(", ");
     let stuck = instance.blame(stuck, &action.terms());
     let message = match stuck {
-        Stuck::TooLarge => format!("{names} grows past 64 bits, or past {MAX_MEMBERS} members or choices"),
+        Stuck::TooLarge(Excess::Bits(limit)) => format!("{names} grows past {limit} bits"),
+        Stuck::TooLarge(Excess::Members(limit)) => format!("{names} needs a set or a choice of over {limit} members"),
         Stuck::Infinite => format!("{names} may take infinitely many values, or an infinite one"),
         Stuck::Undefined(_) | Stuck::Unbound(_) | Stuck::OutOfFuel => return instance.explain(stuck, action.span),
     };

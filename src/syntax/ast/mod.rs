@@ -273,7 +273,7 @@ pub enum ClaimKind {
     Cycle(Vec<Group>),
     Service { groups: Vec<Group>, director: Group },
     Improves { measure: Measure, up_to: Option<Formula> },
-    Probability { target: Formula, within: Option<Formula>, at_most: bool, bound: Formula },
+    Probability { target: Formula, likelihood: Likelihood<Formula>, at_most: bool, bound: Formula },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -435,5 +435,20 @@ impl Formula {
                 hidden.truncate(hidden.len() - bound.len());
             }
         }
+    }
+}
+
+/// What a `probability` claim bounds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Likelihood<T> {
+    /// That of reaching its target, by a time or ever.
+    Reach(Option<T>),
+    /// The share of the time that is spent there in the long run.
+    Steady,
+}
+
+impl<T> Likelihood<T> {
+    pub fn within(&self) -> Option<&T> {
+        if let Likelihood::Reach(within) = self { within.as_ref() } else { None }
     }
 }

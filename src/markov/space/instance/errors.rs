@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::{Instance, definition};
+use super::Instance;
 use crate::eval::Stuck;
 use crate::logic::{Op, Term};
 use crate::markov::{Budget, Result, problem};
@@ -16,7 +16,7 @@ impl Instance {
     pub fn blame(&self, stuck: Stuck, terms: &[Term]) -> Stuck {
         let is_needed = |constant: &Term| terms.iter().any(|term| term.mentions(*constant));
         match stuck {
-            Stuck::Infinite | Stuck::TooLarge | Stuck::OutOfFuel => {
+            Stuck::Infinite | Stuck::TooLarge(_) | Stuck::OutOfFuel => {
                 self.open_constants().into_iter().find(is_needed).map_or(stuck, Stuck::Unbound)
             }
             Stuck::Unbound(_) | Stuck::Undefined(_) => stuck,
@@ -48,8 +48,7 @@ impl Instance {
         let (open, mut chain) = (self.open_constants(), vec![constant]);
         loop {
             let last = chain[chain.len() - 1];
-            let definitions = self.facts.iter().filter_map(|(fact, _)| definition(*fact, last));
-            let mut names = definitions.flat_map(|value| value.free().iter().copied());
+            let mut names = self.equations(last).flat_map(|value| value.free().iter().copied());
             match names.find(|name| open.contains(name) && !chain.contains(name)) {
                 Some(name) => chain.push(name),
                 None => return last,

@@ -64,7 +64,7 @@ impl Instance {
         instance.settle().map(|()| instance)
     }
 
-    fn axioms(&self) -> Vec<Term> {
+    pub fn axioms(&self) -> Vec<Term> {
         self.facts.iter().map(|fact| fact.0).collect()
     }
 
@@ -75,6 +75,11 @@ impl Instance {
     /// The formula in the symbols that a constant stands for, if it has one.
     pub fn definition(&self, constant: Term) -> Option<Term> {
         self.definitions.get(&constant).copied()
+    }
+
+    /// Each formula that an axiom says a constant equals.
+    pub fn equations(&self, constant: Term) -> impl Iterator<Item = Term> + '_ {
+        self.facts.iter().filter_map(move |(fact, _)| definition(*fact, constant))
     }
 
     /// The axioms that constrain the symbols.
@@ -292,7 +297,7 @@ impl Instance {
             (Op::Power, &[base, exponent]) => {
                 let (base, exponent) = (self.real(base, exact)?, self.evaluator.value(exponent)?);
                 let count = exponent.as_int().and_then(|count| count.to_usize()).ok_or(Stuck::Undefined(term))?;
-                Some(count).filter(|count| *count < 4096).ok_or(Stuck::TooLarge)?;
+                Some(count).filter(|count| *count < 4096).ok_or(Stuck::OutOfFuel)?;
                 (0..count).fold(Exact::ONE, |power, _| exact.mul(power, base))
             }
             (Op::Apply, &[table, at]) if table.op() == Op::Enumeration => {

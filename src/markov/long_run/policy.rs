@@ -1,6 +1,7 @@
 //! Policy iteration. Each policy is solved by elimination, not by iterating, so rates of very different sizes cost nothing.
 
-use crate::markov::number::{Aim, Arithmetic};
+use crate::markov::linear::eliminate;
+use crate::markov::number::{Aim, Arithmetic, Exact, Floats, Id, Precise};
 use crate::markov::process::{Choices, Elimination, HIT, Process, RESERVED, REWARD, Row, SAFE};
 use crate::markov::{Budget, Result};
 
@@ -11,15 +12,15 @@ pub enum Horizon {
     Hit(Aim),
     /// The probability of never meeting it, at its least.
     Survival,
-    /// The least expected reward until the goal is met. It is infinite if that may never happen.
-    Reward,
+    /// The expected reward until the goal is met. It is infinite if that may never happen.
+    Reward(Aim),
 }
 
 impl Horizon {
     pub(super) fn aim(self) -> Aim {
         match self {
-            Horizon::Hit(aim) => aim,
-            Horizon::Survival | Horizon::Reward => Aim::Least,
+            Horizon::Hit(aim) | Horizon::Reward(aim) => aim,
+            Horizon::Survival => Aim::Least,
         }
     }
 
@@ -28,7 +29,7 @@ impl Horizon {
         let is_one = |node: u32| match self {
             Horizon::Hit(_) => node != SAFE,
             Horizon::Survival => node != HIT,
-            Horizon::Reward => node == REWARD,
+            Horizon::Reward(_) => node == REWARD,
         };
         [HIT, SAFE, REWARD].map(|node| if is_one(node) { A::ONE } else { A::ZERO })
     }
@@ -60,7 +61,36 @@ pub struct Equations<'a, A: Arithmetic> {
     pub budget: &'a Budget<'a>,
 }
 
-impl<A: Arithmetic> Equations<'_, A> {
+/// The value of each node of a chain, and how many products that took. `None` if some run never ends.
+type Solved<N> = Result<Option<(Vec<N>, usize)>>;
+
+/// Numbers in which a chain can be solved.
+pub trait Eliminating: Arithmetic {
+    fn eliminate(
+        &self,
+        chain: Process<Self::Number>,
+        worth: [Self::Number; RESERVED],
+        budget: &Budget,
+    ) -> Solved<Self::Number>;
+}
+
+impl Eliminating for Floats<Precise> {
+    fn eliminate(&self, chain: Process<Precise>, worth: [Precise; RESERVED], budget: &Budget) -> Solved<Precise> {
+        eliminate(chain, worth, budget)
+    }
+}
+
+impl Eliminating for Exact {
+    fn eliminate(&self, chain: Process<Id>, worth: [Id; RESERVED], budget: &Budget) -> Solved<Id> {
+        let is_kept: Vec<bool> = (0..chain.len()).map(|node| node < RESERVED).collect();
+        let solved = Elimination::run(&chain, &is_kept, true, self, budget)?;
+        let value = |rows: &Vec<Row<Id>>| rows.first().map_or(Exact::ZERO, |row| self.dot(row, &worth));
+        let values = worth.into_iter().chain(solved.rows[RESERVED..].iter().map(value)).collect();
+        Ok((!solved.has_trap).then_some((values, solved.operations)))
+    }
+}
+
+impl<A: Eliminating> Equations<'_, A> {
     /// Changes to better choices until there is none. If `is_less` is exact, that policy is the best (Howard).
     pub fn solve(
         &self,
@@ -73,7 +103,7 @@ impl<A: Arithmetic> Equations<'_, A> {
             let solution = self.evaluate(policy)?;
             policy = self.improved(&solution, &is_less);
             self.numbers.check()?;
-            if policy == solution.policy || policy == saved {
+            if policy == solution.policy || policy == saved || !solution.ends {
                 return Ok(solution);
             }
             round += 1;
@@ -110,15 +140,9 @@ impl<A: Arithmetic> Equations<'_, A> {
     }
 
     fn evaluate(&self, policy: Policy) -> Result<Solution<A::Number>> {
-        let mut chain = Process::new(A::ONE);
-        for (node, choice) in policy.iter().enumerate().skip(RESERVED) {
-            chain.push(self.process.choices(node).nth(*choice as usize));
-        }
-        let is_kept: Vec<bool> = (0..chain.len()).map(|node| node < RESERVED).collect();
-        let solved = Elimination::run(&chain, &is_kept, true, self.numbers, self.budget)?;
-        let worth = self.horizon.worth::<A>();
-        let value = |rows: &Vec<Row<A::Number>>| rows.first().map_or(A::ZERO, |row| self.numbers.dot(row, &worth));
-        let values = worth.into_iter().chain(solved.rows[RESERVED..].iter().map(value)).collect();
-        Ok(Solution { policy, values, operations: solved.operations, ends: !solved.has_trap })
+        let solved = self.numbers.eliminate(self.process.under(&policy), self.horizon.worth::<A>(), self.budget)?;
+        let ends = solved.is_some();
+        let (values, operations) = solved.unwrap_or_else(|| (vec![A::ZERO; policy.len()], 0));
+        Ok(Solution { policy, values, operations, ends })
     }
 }

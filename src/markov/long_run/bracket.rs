@@ -32,11 +32,13 @@ pub fn bracket(process: Process<Precise>, horizon: Horizon, budget: &Budget) -> 
     }
     let favoured = favouring_the_demon(&equations, &best.values, noise * Precise::of_f64(16.0));
     let candidate = Equations { process: &favoured, ..equations }.solve(best.policy, is_less)?;
-    let gap = match (horizon.aim(), bound(&equations, candidate.values, weight_roundings)) {
-        (Aim::Most, Some(upper)) => upper.high().min(Precise::ONE).less(value),
-        (Aim::Most, None) => Precise::ONE.less(value),
-        (Aim::Least, Some(lower)) => value.less(lower.low()),
-        (Aim::Least, None) => value,
+    let gap = match (horizon, bound(&equations, candidate.values, weight_roundings)) {
+        (Horizon::Reward(Aim::Most), Some(upper)) => upper.high().less(value),
+        (Horizon::Reward(Aim::Most), None) => return Ok(None),
+        (Horizon::Hit(Aim::Most), Some(upper)) => upper.high().min(Precise::ONE).less(value),
+        (Horizon::Hit(Aim::Most), None) => Precise::ONE.less(value),
+        (_, Some(lower)) => value.less(lower.low()),
+        (_, None) => value,
     };
     Ok(Some(attained.widened(gap)))
 }
@@ -77,16 +79,21 @@ fn favouring_the_demon(equations: &Equations<Numbers>, values: &[Precise], share
     let slight = Precise::of_f64(SLIGHT) * equations.start(values).unwrap_or(Precise::ZERO);
     let best_end = match equations.horizon {
         Horizon::Hit(Aim::Least) => SAFE,
-        Horizon::Hit(Aim::Most) | Horizon::Survival | Horizon::Reward => HIT,
+        Horizon::Hit(Aim::Most) | Horizon::Survival | Horizon::Reward(_) => HIT,
     };
     changed(equations.process, |node, row| {
         let value = values[node as usize];
-        let (to_gain, gift) = match equations.horizon.aim() {
-            Aim::Most => (Precise::ONE.less(value), (REWARD, share * value)),
-            Aim::Least => (value, (best_end, share)),
+        let (to_gain, gift) = match equations.horizon {
+            Horizon::Hit(Aim::Most) => (Some(Precise::ONE.less(value)), (REWARD, share * value)),
+            Horizon::Reward(Aim::Most) => (None, (REWARD, share * value)),
+            _ => (Some(value), (best_end, share)),
         };
         // Where it has all but won, it could linger at no cost and collect gifts without end. So there it wins at once.
-        if to_gain <= slight { vec![(best_end, Precise::ONE)] } else { row.iter().copied().chain([gift]).collect() }
+        if to_gain.is_some_and(|rest| rest <= slight) {
+            vec![(best_end, Precise::ONE)]
+        } else {
+            row.iter().copied().chain([gift]).collect()
+        }
     })
 }
 
@@ -98,10 +105,11 @@ fn bound(equations: &Equations<Numbers>, mut values: Vec<Precise>, weight_roundi
     for node in RESERVED..process.len() {
         for row in process.choices(node) {
             let step = Estimate::rounded(numbers.dot(row, &values), roundings);
-            let improves = match horizon.aim() {
+            let improves = match horizon {
                 // No probability is above 1, so a value that is not below 1 is a bound whatever a step does.
-                Aim::Most => step.high() > values[node] && values[node] < Precise::ONE,
-                Aim::Least => step.low() < values[node],
+                Horizon::Hit(Aim::Most) => step.high() > values[node] && values[node] < Precise::ONE,
+                Horizon::Reward(Aim::Most) => step.high() > values[node],
+                _ => step.low() < values[node],
             };
             if improves {
                 return None;

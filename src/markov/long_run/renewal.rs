@@ -1,0 +1,80 @@
+//! A chain that keeps coming back to one node, as what happens between two visits to it.
+//!
+//! A reliable system takes very many steps to fail, so its equations are all but singular. Those of one round are not.
+
+use super::policy::Horizon;
+use super::refine::Solver;
+use crate::markov::linear::Means;
+use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise};
+use crate::markov::process::{HIT, Process, RESERVED, REWARD, SAFE};
+use crate::markov::{Budget, Result};
+
+/// The most steps of the run that looks for a hub.
+const STEPS: usize = 200_000;
+
+/// The node that the second half of a random run from `start` visits most, and how often. `None` if the run ends.
+pub fn hub(chain: &Process<Id>, start: u32, exact: &Exact) -> Option<(u32, u32)> {
+    let (mut weight, mut random) = (exact.rounding::<f64>(), fastrand::Rng::with_seed(0));
+    let (steps, mut visits, mut node) = (STEPS.min(8 * chain.len()), vec![0_u32; chain.len()], start);
+    for step in 0..steps {
+        let onward = || chain.edges(node as usize).iter().filter(|edge| edge.0 != REWARD && edge.0 != node);
+        let mut left = random.f64() * onward().map(|edge| weight(edge.1)).sum::<f64>();
+        let taken = onward().find(|edge| {
+            left -= weight(edge.1);
+            left < 0.0
+        });
+        node = taken.or(onward().next()).map(|edge| edge.0).filter(|to| *to as usize >= RESERVED)?;
+        visits[node as usize] += u32::from(2 * step >= steps);
+    }
+    (0..).zip(visits).max_by_key(|(node, count)| (*count, std::cmp::Reverse(*node)))
+}
+
+/// The chain in which a visit to the hub ends the run, in a reserved node. The hub is its only start.
+pub fn cut(chain: &Process<Id>, hub: u32, end: u32, exact: &Exact) -> Process<Id> {
+    let mut cut =
+        chain.rewired(exact, |_, row| row.iter_mut().filter(|edge| edge.0 == hub).for_each(|edge| edge.0 = end));
+    (cut.initial, cut.timed) = (vec![vec![(hub, Exact::ONE)]], cut.len());
+    cut
+}
+
+/// The value of each start of a settled chain, if certificates are found.
+///
+/// At the hub it is what one round earns, over the chance that it is the last. A start earns until the hub, and goes on
+/// from there if it gets there.
+pub fn estimates(
+    chain: &Process<Id>,
+    (horizon, hub): (Horizon, u32),
+    means: Means,
+    exact: &Exact,
+    budget: &Budget,
+) -> Result<Option<Vec<Estimate>>> {
+    let mut earning = cut(chain, hub, if horizon == Horizon::Survival { HIT } else { SAFE }, exact);
+    earning.initial.extend(chain.initial.iter().cloned());
+    let Some(mut solver) = Solver::of(&earning, means, exact, budget) else { return Ok(None) };
+    let Some(earned) = solver.estimates(&earning, horizon)? else { return Ok(None) };
+    let starts = std::mem::take(&mut earning.initial);
+    drop(earning);
+    let mut ending = chain.rewired(exact, |_, row| {
+        row.retain(|edge| edge.0 != REWARD);
+        row.iter_mut().for_each(|edge| {
+            edge.0 = if edge.0 == hub {
+                SAFE
+            } else if edge.0 == SAFE {
+                HIT
+            } else {
+                edge.0
+            }
+        });
+    });
+    let ended = |&(to, weight): &(u32, Id)| (if to == SAFE { HIT } else { to }, weight);
+    ending.initial = starts.iter().map(|row| row.iter().map(ended).collect()).collect();
+    let Some(ends) = solver.estimates(&ending, Horizon::Hit(Aim::Most))? else { return Ok(None) };
+    let returns = if ends.iter().all(|ends| ends.high().to_f64() < 0.9) {
+        let rest = |ends: &Estimate| Estimate::rounded(Precise::ONE.less(ends.value), 16.0).widened(ends.error);
+        Some(ends.iter().map(rest).collect())
+    } else {
+        solver.estimates(&ending, Horizon::Survival)?
+    };
+    let (Some(at_hub), Some(returns)) = (earned[0].over(ends[0]), returns) else { return Ok(None) };
+    Ok(Some(earned.iter().zip(returns).skip(1).map(|(earned, returns)| earned.plus(returns.times(at_hub))).collect()))
+}

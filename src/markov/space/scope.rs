@@ -1,0 +1,130 @@
+//! The part of a state space that some questions need, and the order in which it is explored.
+
+use std::collections::VecDeque;
+
+use num_rational::BigRational;
+
+use crate::markov::number::Float;
+use crate::markov::numerics::Poisson;
+
+/// What is going to be asked of a space.
+#[derive(Clone, Default)]
+pub struct Scope {
+    /// Whether each predicate stands for a question that is answered where it holds, and there is no other question.
+    pub ends_at_marks: bool,
+    /// The latest time that is asked about, unless some question has none.
+    pub horizon: Option<BigRational>,
+    /// A lower limit on the states than the budget's.
+    pub most_states: Option<usize>,
+}
+
+/// The most predicates that can end a run.
+const MARKS: usize = u32::BITS as usize;
+
+/// The best that is known of the ways to a state.
+#[derive(Clone, Copy)]
+pub struct Arrival {
+    /// A bit for each question that may still be unanswered.
+    pub open: u32,
+    /// The fewest ticks, or in continuous time transitions. It is 0 without a horizon.
+    pub steps: u32,
+}
+
+/// The states that are yet to be visited. One is visited again when a better way to it is found.
+pub struct Frontier {
+    arrivals: Vec<Arrival>,
+    /// The states that are `steps` from the start or nearer, and those that are one further.
+    now: VecDeque<u32>,
+    later: VecDeque<u32>,
+    steps: u32,
+    /// A state that is so many steps from the start is at the horizon, and waits.
+    limit: Option<u32>,
+    waiting: Vec<u32>,
+    ends_at_marks: bool,
+    pub start: Arrival,
+}
+
+impl Frontier {
+    pub fn new(scope: &Scope, marks: usize, is_continuous: bool) -> Frontier {
+        let steps =
+            |time: &BigRational| if is_continuous { Poisson::<f64>::reach(0.0) } else { f64::of_ratio(&time.floor()) };
+        let limit = scope.horizon.as_ref().map(steps).filter(|steps| *steps < f64::from(u32::MAX));
+        let ends_at_marks = scope.ends_at_marks && (1..=MARKS).contains(&marks);
+        let start = Arrival { open: if ends_at_marks { u32::MAX >> (MARKS - marks) } else { 1 }, steps: 0 };
+        let (arrivals, now, later, waiting) = Default::default();
+        Frontier {
+            arrivals,
+            now,
+            later,
+            steps: 0,
+            limit: limit.map(|steps| steps as u32),
+            waiting,
+            ends_at_marks,
+            start,
+        }
+    }
+
+    /// Notes a step from a state that is left as `from` says. New states must come in the order of their numbers.
+    #[inline]
+    pub fn arrive(&mut self, state: u32, from: Arrival, takes_time: bool) {
+        let steps = from.steps + u32::from(takes_time && self.limit.is_some());
+        let steps = match self.arrivals.get_mut(state as usize) {
+            Some(known) if from.open & !known.open == 0 && steps >= known.steps => return,
+            Some(known) => {
+                *known = Arrival { open: known.open | from.open, steps: known.steps.min(steps) };
+                known.steps
+            }
+            None => {
+                self.arrivals.push(Arrival { steps, ..from });
+                steps
+            }
+        };
+        if steps <= self.steps { &mut self.now } else { &mut self.later }.push_back(state);
+    }
+
+    pub fn next(&mut self) -> Option<u32> {
+        if self.now.is_empty() && !self.later.is_empty() {
+            std::mem::swap(&mut self.now, &mut self.later);
+            self.steps += 1;
+        }
+        self.now.pop_front()
+    }
+
+    /// How a state is left, if any question needs its successors. `holds` says whether a predicate holds there.
+    #[inline]
+    pub fn departure(&mut self, state: u32, holds: impl Iterator<Item = bool>) -> Option<Arrival> {
+        let Arrival { open, steps } = self.arrivals[state as usize];
+        let met =
+            holds.take(if self.ends_at_marks { MARKS } else { 0 }).zip(0..).map(|(holds, bit)| u32::from(holds) << bit);
+        let open = Some(met.fold(open, |open, bit| open & !bit)).filter(|open| *open != 0)?;
+        if self.limit.is_some_and(|limit| steps >= limit) {
+            self.waiting.push(state);
+            return None;
+        }
+        Some(Arrival { open, steps })
+    }
+
+    /// Whether some states were left at the horizon.
+    pub fn has_waiting(&self) -> bool {
+        let is_beyond = |state: &u32| self.limit.is_some_and(|limit| self.arrivals[*state as usize].steps >= limit);
+        self.waiting.iter().any(is_beyond)
+    }
+
+    pub fn is_further(&self, state: u32, than: usize) -> bool {
+        self.arrivals[state as usize].steps > self.arrivals[than].steps
+    }
+
+    /// In continuous time a run goes further from the start at some greatest rate, and so at most by `mean` steps on
+    /// average. This moves the horizon out if the chance to get there is above [`Poisson::OMITTED`], and says so.
+    pub fn widen(&mut self, mean: f64) -> bool {
+        let (Some(limit), needed) = (self.limit, Poisson::<f64>::reach(mean)) else { return false };
+        if needed <= f64::from(limit) {
+            return false;
+        }
+        // It grows by a share, so that a rate that keeps growing is not looked at too often.
+        let wider = (needed.ceil() < f64::from(u32::MAX / 2)).then(|| (needed.ceil() as u32).max(limit + limit / 4));
+        self.limit = wider;
+        self.now.extend(self.waiting.drain(..));
+        true
+    }
+}
