@@ -1,7 +1,8 @@
 """Storm as a second opinion.
 
 storm.py compare EBPROVE         check every case below, from the root of the repository
-storm.py values MODEL PROPERTY…  print the value of each property, for the benchmark
+storm.py values MODEL PROPERTY…  print the value of each property, for the benchmarks
+storm.py named MODEL T NAME…     the same for exported properties, at a time
 """
 
 import json
@@ -66,6 +67,13 @@ def storm_values(model: Path, formulas: list[str], *, by_elimination: bool = Fal
     return [float(result.get_value(built.initial_states[0])) for result in results]
 
 
+def exported(model: Path, time: str) -> dict[str, str]:
+    """Each property of an export, by its name."""
+    path = next(path for path in map(model.with_suffix, [".storm.props", ".props"]) if path.exists())
+    named = re.findall(r'^"(\w+)": (.*);$', path.read_text(), re.MULTILINE)
+    return {name: re.sub(r"(?<=[=(])T\b", time, formula) for name, formula in named}
+
+
 def analyze(command: list[str], *more: str) -> Any:
     return json.loads(subprocess.run([*command, "--format", "json", *more], check=True, capture_output=True).stdout)
 
@@ -103,6 +111,10 @@ def compare(ebprove: str, case: Case, folder: Path) -> list[bool]:
 def main(mode: str, path: str, *formulas: str) -> int:
     if mode == "values":
         print(json.dumps(storm_values(Path(path), list(formulas))))
+        return 0
+    if mode == "named":
+        properties = exported(Path(path), formulas[0])
+        print(json.dumps(storm_values(Path(path), [properties[name] for name in formulas[1:]])))
         return 0
     unchecked = set(EXAMPLES.glob("*.ebm")) - {case.path for case in CASES}
     if unchecked:

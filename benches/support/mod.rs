@@ -10,8 +10,15 @@ pub struct Measured {
     pub megabytes: f64,
 }
 
-#[allow(clippy::zombie_processes, reason = "`wait4` reaps it")]
 pub fn measure(command: &mut Command) -> Measured {
+    let (has_succeeded, run) = attempt(command);
+    assert!(has_succeeded, "{command:?} failed: {}", run.output);
+    run
+}
+
+/// Whether it succeeds, and what it takes.
+#[allow(clippy::zombie_processes, reason = "`wait4` reaps it")]
+pub fn attempt(command: &mut Command) -> (bool, Measured) {
     let mut child = command.stdout(Stdio::piped()).spawn().expect("the command starts");
     let mut text = String::new();
     child.stdout.take().expect("a pipe").read_to_string(&mut text).expect("text");
@@ -21,8 +28,7 @@ pub fn measure(command: &mut Command) -> Measured {
         libc::wait4(child.id() as i32, &mut status, 0, &mut usage);
         (status, usage)
     };
-    assert_eq!(status, 0, "{command:?} failed: {text}");
     let seconds =
         [usage.ru_utime, usage.ru_stime].iter().map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).sum();
-    Measured { output: text, seconds, megabytes: usage.ru_maxrss as f64 / 1024.0 }
+    (status == 0, Measured { output: text, seconds, megabytes: usage.ru_maxrss as f64 / 1024.0 })
 }

@@ -1,13 +1,15 @@
 //! Values as single words.
 //!
 //! An integer, a boolean or a member of a carrier set is its own code. So is a value of any type that has few enough of
-//! them: a pair is a number of two digits, and a set has a bit for each possible member. Any other value is its number in a table.
+//! them: a pair is a number of two digits, and a set has a bit for each possible member. Some other
+//! values are `small`. Any that is left is its number in a table.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::small::Small;
 use crate::eval::{Eval, Stuck, Universe, Value};
 use crate::logic::{Symbol, Type, TypeKind};
 
@@ -79,11 +81,19 @@ impl Codes {
         matches!(ty.kind(), TypeKind::Int | TypeKind::Carrier(_)) || self.count(ty).is_some()
     }
 
+    /// The layout of the small values of a type that is not packed, if it has any.
+    pub fn small(&self, ty: Type) -> Option<Small> {
+        Small::of(ty, |ty| self.count(ty)).filter(|_| !self.is_direct(ty))
+    }
+
     pub fn encode(&mut self, value: &Value, ty: Type) -> Eval<i64> {
         match (value, ty.kind()) {
             (Value::Bool(holds), _) => Ok((*holds).into()),
             (Value::Int(number), _) => number.small().ok_or(Stuck::PAST_A_WORD),
-            _ if !self.is_direct(ty) => Ok(self.number(value) as i64),
+            _ if !self.is_direct(ty) => Ok(self
+                .small(ty)
+                .and_then(|small| small.word(value))
+                .map_or_else(|| self.number(value) as i64, |word| !word)),
             (Value::Pair(pair), TypeKind::Pair(left, right)) => {
                 let base = self.count(right).ok_or(Stuck::PAST_A_WORD)?;
                 Ok(self.encode(&pair.0, left)? * base + self.encode(&pair.1, right)?)
@@ -106,7 +116,10 @@ impl Codes {
             TypeKind::Set(element) if self.is_direct(ty) => {
                 Value::set(ones(code).map(|member| self.decode(member, element)).collect())
             }
-            TypeKind::Real | TypeKind::Set(_) | TypeKind::Pair(..) => self.listed(code).clone(),
+            TypeKind::Real | TypeKind::Set(_) | TypeKind::Pair(..) => match self.small(ty).filter(|_| code < 0) {
+                Some(small) => small.value(!code, ty),
+                None => self.listed(code).clone(),
+            },
         }
     }
 

@@ -7,6 +7,7 @@ mod graph;
 mod rule;
 mod runtime;
 mod search;
+mod small;
 mod step;
 mod store;
 mod symmetry;

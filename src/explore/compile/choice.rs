@@ -1,7 +1,8 @@
 //! All the values of some names that meet some conditions, each once: parameters, after-values and bound names.
 //!
-//! A name takes its values from a condition `x = E` or `x ∈ S`, or else from its type. What is left goes to the evaluator.
+//! A name takes its values from a condition `x = E` or `x ∈ S`, or else from its type or a short interval. What is left goes to the evaluator.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Code, Compiler};
@@ -35,8 +36,7 @@ pub struct Choice(Vec<(Step, Term)>);
 enum Step {
     Test(Code),
     Value(usize, Code),
-    /// Each code below this.
-    Below(usize, i64),
+    Each(usize, Range<i64>),
     Members(Code, Vec<Digit>),
     Solved(Solved),
 }
@@ -73,7 +73,9 @@ impl Compiler<'_> {
 
     /// A choice that needs no search by the evaluator, which does better on a quantified formula as a whole.
     pub(super) fn loops(&mut self, names: &[Term], conditions: &[Term]) -> Option<Choice> {
-        names.iter().try_for_each(|name| self.runtime.codes.count(name.ty()).map(drop))?;
+        let is_finite = |name: &Term| self.runtime.codes.count(name.ty()).is_some();
+        let endless = Vec::from_iter(names.iter().copied().filter(|name| !is_finite(name)));
+        self.few(&endless, conditions)?;
         let (steps, open, _) = self.plan(names, conditions, false);
         open.is_empty().then_some(Choice(steps))
     }
@@ -99,16 +101,39 @@ impl Compiler<'_> {
                 steps.push((step, left.remove(index)));
                 continue;
             }
-            let few = |name: &Term| self.runtime.codes.count(name.ty()).filter(|count| *count <= TRIED);
-            let counts: Option<Vec<i64>> = open.iter().map(few).collect();
             let soonest = left.first().and_then(|first| open.iter().position(|name| first.mentions(*name)));
             let index = soonest.unwrap_or(0);
-            let Some((count, slot)) = counts.and_then(|counts| Some((*counts.get(index)?, self.slot(open[index])?)))
+            let Some((codes, slot)) =
+                self.few(&open, &left).and_then(|all| Some((all.get(index)?.clone(), self.slot(open[index])?)))
             else {
                 return (steps, open, left);
             };
-            steps.push((Step::Below(slot, count), open.remove(index)));
+            let name = open.remove(index);
+            left.retain(|condition| self.interval(name, *condition).is_none_or(|own| own != codes));
+            steps.push((Step::Each(slot, codes), name));
         }
+    }
+
+    /// The codes to try for each of some names, if they are few.
+    fn few(&mut self, names: &[Term], conditions: &[Term]) -> Option<Vec<Range<i64>>> {
+        let mut integers = 1;
+        let codes = |name: &Term| match self.runtime.codes.count(name.ty()) {
+            Some(count) => (count <= TRIED).then_some(0..count),
+            None => {
+                let codes = conditions.iter().find_map(|condition| self.interval(*name, *condition))?;
+                integers = codes.end.checked_sub(codes.start)?.max(1).checked_mul(integers)?;
+                (integers <= TRIED).then_some(codes)
+            }
+        };
+        names.iter().map(codes).collect()
+    }
+
+    /// The numbers that a condition `name ∈ a‥b` allows, where the ends are constant.
+    fn interval(&mut self, name: Term, condition: Term) -> Option<Range<i64>> {
+        let (Op::In, &[member, set]) = condition.view() else { return None };
+        let is_it = member == name && set.op() == Op::Interval && !set.mentions_any(&self.names);
+        let [low, high] = [0, 1].map(|end| is_it.then(|| self.runtime.evaluate(set.arg(end)).ok()).flatten());
+        Some(low?..high?.checked_add(1)?)
     }
 
     /// The step that takes values for some of the open names from a condition, which then need not be tested.
@@ -182,8 +207,8 @@ fn descend<E: From<Fault>>(
                 Err(stuck) => doubt = Some(fault(stuck)),
             },
             Step::Value(slot, code) => frame[*slot] = code(frame, runtime).map_err(fault)?,
-            Step::Below(slot, count) => {
-                return until(0..*count, |code| {
+            Step::Each(slot, codes) => {
+                return until(codes.clone(), |code| {
                     frame[*slot] = code;
                     turn(frame, runtime)
                 });

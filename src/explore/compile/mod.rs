@@ -6,6 +6,7 @@
 mod choice;
 mod relations;
 mod sets;
+mod small;
 
 use super::runtime::{Memo, Runtime};
 use crate::eval::{Eval, Stuck};
@@ -100,7 +101,9 @@ impl<'a> Compiler<'a> {
             return Operand::Constant(code);
         }
         let own = self.logical(term).or_else(|| self.arithmetic(term)).or_else(|| self.of_sets(term));
-        Operand::Code(own.or_else(|| self.of_relations(term)).unwrap_or_else(|| self.evaluated(term)))
+        Operand::Code(
+            own.or_else(|| self.of_relations(term)).unwrap_or_else(|| self.on_small(term, self.evaluated(term))),
+        )
     }
 
     fn evaluated(&self, term: Term) -> Code {

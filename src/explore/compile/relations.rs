@@ -3,6 +3,7 @@
 use super::{Code, Compiler};
 use crate::eval::{Stuck, Value};
 use crate::explore::codes::ones;
+use crate::explore::small::{self, Small};
 use crate::logic::{Arrow, Op, Term};
 
 #[derive(Clone, Copy)]
@@ -107,12 +108,17 @@ impl Compiler<'_> {
         }))
     }
 
-    /// The application of a variable that is in the table.
+    /// The application of a variable that is not packed.
     fn looked_up(&mut self, term: Term, function: Term, at: Term) -> Option<Code> {
         let slot = self.slot(function).filter(|_| self.runtime.codes.is_direct(at.ty()))?;
+        let layout = self.runtime.codes.small(function.ty());
         let (otherwise, ty, at) = (self.evaluated(term), at.ty(), self.compile(at));
         Some(Box::new(move |frame, runtime| {
-            let at = at(frame, runtime).map(|code| runtime.codes.decode(code, ty))?;
+            let at = at(frame, runtime)?;
+            if let (Some(Small::Function { width }), word @ 0..) = (layout, !frame[slot]) {
+                return small::at(word, at, width).ok_or(Stuck::Undefined(term));
+            }
+            let at = runtime.codes.decode(at, ty);
             let Value::Set(pairs) = runtime.codes.listed(frame[slot]) else { return otherwise(frame, runtime) };
             let start = pairs.partition_point(|pair| matches!(pair, Value::Pair(pair) if pair.0 < at));
             let mut images = pairs[start..].iter().map_while(|pair| match pair {

@@ -2,6 +2,7 @@
 
 use super::{Code, Compiler};
 use crate::eval::{Stuck, Value};
+use crate::explore::small::{Small, bit};
 use crate::logic::{Op, Term};
 
 impl Compiler<'_> {
@@ -60,10 +61,15 @@ impl Compiler<'_> {
             (Op::Naturals, _) => self.unary(x, |x| (x >= 0).into()),
             (Op::Naturals1, _) => self.unary(x, |x| (x > 0).into()),
             _ => {
+                self.runtime.codes.small(set.ty()).is_none_or(|layout| layout == Small::Set).then_some(())?;
                 let (slot, ty, otherwise) = (self.slot(set)?, x.ty(), self.evaluated(x.is_in(set)));
                 let x = self.compile(x);
                 Box::new(move |frame, runtime| {
-                    let member = x(frame, runtime).map(|code| runtime.codes.decode(code, ty))?;
+                    let member = x(frame, runtime)?;
+                    if frame[slot] < 0 {
+                        return Ok((!frame[slot] & bit(member).unwrap_or(0) != 0).into());
+                    }
+                    let member = runtime.codes.decode(member, ty);
                     match runtime.codes.listed(frame[slot]) {
                         Value::Set(members) => Ok(members.binary_search(&member).is_ok().into()),
                         _ => otherwise(frame, runtime),

@@ -73,8 +73,9 @@ impl<F: Float> Dense<F> {
             for pivot in pivots.clone() {
                 let (factor, Range { start, end }) = (row[pivot], columns(pivot));
                 if factor != F::ZERO {
-                    let (own, other) = (&mut row[start..end.min(width)], &above[pivot * width + start..]);
-                    own.iter_mut().zip(other).for_each(|(sum, weight)| *sum = *sum + factor * *weight);
+                    let own = &mut row[start..end.min(width)];
+                    let other = &above[pivot * width + start..][..own.len()];
+                    (0..own.len()).for_each(|column| own[column] = own[column] + factor * other[column]);
                 }
             }
         }
@@ -111,8 +112,9 @@ pub struct Factors<F> {
     terms: Vec<F>,
 }
 
+#[inline]
 fn dot<F: Float>(start: F, weights: &[F], values: &[F]) -> F {
-    weights.iter().zip(values).fold(start, |sum, (weight, value)| sum + *weight * *value)
+    (0..weights.len()).fold(start, |sum, at| sum + weights[at] * values[at])
 }
 
 impl<F: Scalar> Factors<F> {

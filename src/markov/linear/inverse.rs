@@ -69,8 +69,8 @@ impl Inverse {
             let method = &mut methods[next];
             next += 1;
             if let Method::Iterated(iterated) = method {
-                let tolerances = Vec::from_iter(members.iter().map(|node| tolerances[*node as usize]));
-                if iterated.solve(block, values, &tolerances, *means, budget)? {
+                let tolerance = |member: usize| tolerances[members[member] as usize];
+                if iterated.solve(block, values, tolerance, *means, budget)? {
                     return Ok(true);
                 }
                 let Some(plan) = iterated.plan.replace(None).unwrap_or_else(|| plan(block, *means)) else {
@@ -105,13 +105,13 @@ impl Iterated {
         &mut self,
         block: &Block<f64>,
         values: &mut [f64],
-        tolerances: &[f64],
+        tolerance: impl Fn(usize) -> f64,
         means: Means,
         budget: &Budget,
     ) -> Result<bool> {
         let Iterated { krylov, steps, plan: known } = self;
         let last = *steps + MOST_STEPS;
-        krylov.solve(values, tolerances, || {
+        krylov.solve(values, tolerance, || {
             *steps += 1;
             budget.spend(krylov.cost())?;
             budget.tell(|| format!("iterating over {} states, step {steps}", block.len()));

@@ -3,6 +3,7 @@
 //! Each strongly connected component is solved by itself: by elimination, or in `f64` by iteration while that costs less.
 
 mod blocks;
+mod flow;
 mod fronts;
 mod inverse;
 mod krylov;

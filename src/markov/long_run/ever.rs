@@ -1,6 +1,8 @@
 //! The chance of ever meeting a goal, and the time until then. The graph settles what it can, and the rest goes to ever
 //! finer and slower methods until one bounds it narrowly: `f64` with a certificate, 128-bit floats, exact arithmetic.
 
+use std::borrow::Cow;
+
 use super::bracket::bracket;
 use super::policy::{Equations, Horizon, first_policy};
 use super::refine::Solver;
@@ -78,7 +80,10 @@ pub fn estimate_ever(
         return Ok(None);
     }
     let certified = care.means(process.len()).map(|means| certified(&process, horizon, means, exact, budget));
-    care.settle(certified.transpose()?.flatten(), process.len(), || finely(process, horizon, exact, budget)).map(Some)
+    care.settle(certified.transpose()?.flatten(), process.len(), || {
+        finely(process.into_owned(), horizon, exact, budget)
+    })
+    .map(Some)
 }
 
 fn certified(
@@ -133,10 +138,15 @@ pub fn solve_ever(process: &Process<Id>, horizon: Horizon, exact: &Exact, budget
     if process.initial.is_empty() {
         return exact.check().map(|()| None);
     }
-    solve(&process.lumped(exact, budget)?, horizon, exact, budget)
+    solve(&process.into_owned().lumped(exact, budget)?, horizon, exact, budget)
 }
 
-fn settled(process: &Process<Id>, horizon: Horizon, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
+fn settled<'a>(
+    process: &'a Process<Id>,
+    horizon: Horizon,
+    exact: &Exact,
+    budget: &Budget,
+) -> Result<Cow<'a, Process<Id>>> {
     match horizon {
         Horizon::Hit(aim) => process.settled(aim, exact, budget),
         Horizon::Survival => process.settled(Aim::Most, exact, budget),

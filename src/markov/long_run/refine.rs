@@ -1,17 +1,17 @@
-//! Iterative refinement: values in 128-bit floats, corrected in `f64` until a certificate bounds them narrowly.
+//! Iterative refinement: values of two `f64`s each, corrected until a certificate bounds them narrowly.
 
-use super::certificate::{flow, within};
+use super::certificate::{Step, Sum, precise, within};
 use super::correct::Corrector;
 use super::policy::Horizon;
 use crate::markov::linear::Means;
-use crate::markov::number::{Aim, Estimate, Exact, Float, Floats, Id, Precise};
+use crate::markov::number::{Aim, Estimate, Exact, Floats, Id, Precise};
 use crate::markov::process::{Process, RESERVED};
 use crate::markov::{Budget, Result};
 
 /// The shares of a value by which its equation may be off, which are tried in turn.
-const LEVELS: [f64; 4] = [1e-15, 1e-22, 1e-28, 1e-32];
-/// The relative error that is enough where digits are dear, and where they are cheap.
-const ENOUGH: [f64; 2] = [2e-11, 1e-17];
+const LEVELS: [f64; 2] = [1e-14, 1e-30];
+/// The relative error that is enough where digits are dear.
+const ENOUGH: f64 = 5e-11;
 /// What one correction is asked to leave of the residual, and the most corrections for one level.
 const REDUCTION: f64 = 1e-8;
 const CORRECTIONS: usize = 40;
@@ -29,9 +29,11 @@ pub struct Solver<'a> {
 struct Solution<'a> {
     process: &'a Process<Id>,
     horizon: Horizon,
-    values: Vec<Precise>,
+    values: Vec<Sum>,
     /// For each choice, how much better for the demon one step by it is than the value of its node.
     gains: Vec<f64>,
+    /// For each node, how far rounding may have moved the best of these.
+    noise: Vec<f64>,
 }
 
 impl Solution<'_> {
@@ -40,28 +42,44 @@ impl Solution<'_> {
     }
 
     fn weigh(&mut self, exact: &Exact) {
-        let (mut weight, sign) = (exact.rounding::<Precise>(), self.sign());
-        self.gains = vec![0.0; RESERVED];
-        for node in RESERVED..self.process.len() {
-            self.gains.extend(self.process.choices(node).map(|row| {
-                let [mass, sum] = flow(node, row, &self.values, &mut weight);
-                sign * sum.minus(mass * self.values[node]) / mass.to_f64()
-            }));
+        let (mut weight, sign, process) = (exact.rounding::<f64>(), self.sign(), self.process);
+        self.gains = vec![0.0; process.choice_range(process.len() - 1).end];
+        for node in RESERVED..process.len() {
+            // The other choices get the benefit of the doubt.
+            let mut best = (0, f64::NEG_INFINITY, 0.0);
+            for choice in process.choice_range(node) {
+                let step = Step::of(node, process.row(choice), &self.values, |_| 0.0, &mut weight);
+                let (gain, noise) = (sign * step.change / step.mass, step.noise / step.mass);
+                self.gains[choice] = gain + noise;
+                best = if gain + noise > best.1 + best.2 { (choice, gain, noise) } else { best };
+            }
+            (self.gains[best.0], self.noise[node]) = (best.1, best.2);
         }
     }
 
     /// How far the equation of a node is off.
+    #[inline]
     fn residual(&self, node: usize) -> f64 {
         self.gains[self.process.choice_range(node)].iter().copied().fold(f64::NEG_INFINITY, f64::max).abs()
     }
 
     /// How far each may be. A node with a smaller value than every start matters no more than they do.
     fn allowances(&self, level: f64, exact: &Exact) -> Vec<f64> {
-        let mut weight = exact.rounding::<Precise>();
-        let starts = self.process.initial.iter().map(|row| flow(usize::MAX, row, &self.values, &mut weight)[1]);
-        let floor = starts.min().map_or(0.0, Precise::to_f64).max(SLIGHT);
-        self.values.iter().map(|value| level * value.to_f64().max(floor)).collect()
+        let mut weight = exact.rounding::<f64>();
+        let start = |row: &Vec<(u32, Id)>| row.iter().map(|&(to, id)| weight(id) * self.values[to as usize][0]).sum();
+        let floor = self.process.initial.iter().map(start).fold(f64::INFINITY, f64::min).max(SLIGHT);
+        (0..self.values.len())
+            .map(|node| (level * self.values[node][0].max(floor)).max(2.0 * self.noise[node]))
+            .collect()
     }
+}
+
+/// Adds to a value, which stays at least 0, by Knuth's sum without error.
+#[inline]
+fn moved([high, low]: Sum, change: f64) -> Sum {
+    let split = |a: f64, b: f64| [a + b, (a - ((a + b) - ((a + b) - a))) + (b - ((a + b) - a))];
+    let [sum, lost] = split(high, change);
+    Some(split(sum, lost + low)).filter(|sum| sum[0] > 0.0).unwrap_or_default()
 }
 
 impl<'a> Solver<'a> {
@@ -74,13 +92,11 @@ impl<'a> Solver<'a> {
         let (mut solution, mut best) = (self.start(process, horizon), None);
         for level in LEVELS {
             let Some(is_reached) = self.refine(&mut solution, level)? else { break };
-            let iterates = self.corrector.iterates();
-            if is_reached && !iterates && level > LEVELS[2] {
+            if is_reached && !self.corrector.iterates() && level == LEVELS[0] {
                 continue;
             }
             let Some(found) = self.certify(&solution, level)? else { break };
-            let is_enough =
-                |one: &Estimate| one.is_within(ENOUGH[usize::from(!iterates)]) || one.high().to_f64() < SLIGHT;
+            let is_enough = |one: &Estimate| one.is_within(ENOUGH) || one.high().to_f64() < SLIGHT;
             if best.insert(found).iter().all(is_enough) || !is_reached {
                 break;
             }
@@ -91,13 +107,14 @@ impl<'a> Solver<'a> {
     /// The value of each node, with no bound on its error.
     pub fn values(&mut self, process: &Process<Id>, horizon: Horizon) -> Result<Option<Vec<Precise>>> {
         let mut solution = self.start(process, horizon);
-        Ok((self.refine(&mut solution, LEVELS[1])? == Some(true)).then_some(solution.values))
+        let is_reached = self.refine(&mut solution, LEVELS[1])? == Some(true);
+        Ok(is_reached.then(|| solution.values.into_iter().map(precise).collect()))
     }
 
     fn start<'p>(&self, process: &'p Process<Id>, horizon: Horizon) -> Solution<'p> {
-        let mut values = vec![Precise::ZERO; process.len()];
-        values[..RESERVED].copy_from_slice(&horizon.worth::<Floats<Precise>>());
-        let mut solution = Solution { process, horizon, values, gains: Vec::new() };
+        let mut values = vec![[0.0; 2]; process.len()];
+        values[..RESERVED].copy_from_slice(&horizon.worth::<Floats<f64>>().map(|worth| [worth, 0.0]));
+        let mut solution = Solution { process, horizon, values, gains: Vec::new(), noise: vec![0.0; process.len()] };
         solution.weigh(self.exact);
         solution
     }
@@ -120,7 +137,7 @@ impl<'a> Solver<'a> {
             tolerances.iter_mut().for_each(|tolerance| *tolerance = (*tolerance / 4.0).max(REDUCTION * worst));
             let (gains, sign) = (std::mem::take(&mut solution.gains), solution.sign());
             let Some(changes) = self.corrector.totals(gains, &tolerances, self.budget)? else { return Ok(None) };
-            solution.values.iter_mut().zip(changes).for_each(|(value, change)| *value = value.moved(sign * change));
+            solution.values.iter_mut().zip(changes).for_each(|(value, change)| *value = moved(*value, sign * change));
             solution.weigh(self.exact);
         }
         Ok(Some(false))
@@ -129,18 +146,18 @@ impl<'a> Solver<'a> {
     /// The margins are what the demon would win if each step gave it a little more than the equation is off by.
     fn certify(&mut self, solution: &Solution, level: f64) -> Result<Option<Vec<Estimate>>> {
         let (process, mut tolerances) = (solution.process, solution.allowances(level, self.exact));
-        let mut gains = solution.gains.clone();
-        for (node, tolerance) in tolerances.iter_mut().enumerate().skip(RESERVED) {
-            *tolerance = tolerance.max(solution.residual(node));
-            gains[process.choice_range(node)].iter_mut().for_each(|gain| *gain += 4.0 * *tolerance);
-        }
-        for _ in 0..2 {
-            tolerances.iter_mut().for_each(|tolerance| *tolerance /= 2.0);
-            let Some(margins) = self.corrector.totals(gains.clone(), &tolerances, self.budget)? else { break };
+        (RESERVED..process.len()).for_each(|node| tolerances[node] = tolerances[node].max(solution.residual(node)));
+        // A second try has the same gifts, and a hundredth of the tolerance.
+        for gift in [5.0, 500.0] {
+            let mut gains = solution.gains.clone();
+            for (node, tolerance) in tolerances.iter().enumerate().skip(RESERVED) {
+                process.choice_range(node).for_each(|choice| gains[choice] += gift * tolerance);
+            }
+            let Some(margins) = self.corrector.totals(gains, &tolerances, self.budget)? else { break };
             if let Some(found) = within(process, solution.horizon, (&solution.values, &margins), self.exact) {
                 return Ok(Some(found));
             }
-            tolerances.iter_mut().for_each(|tolerance| *tolerance /= 50.0);
+            tolerances.iter_mut().for_each(|tolerance| *tolerance /= 100.0);
         }
         Ok(None)
     }

@@ -99,8 +99,23 @@ impl Exact {
 
     /// A converter to floats at the latest point, which works out each number once.
     pub fn rounding<F: Float>(&self) -> impl FnMut(Id) -> F + '_ {
-        let mut known = FxHashMap::default();
-        move |id| *known.entry(id).or_insert_with(|| F::of_ratio(&self.value(id)))
+        // Most weights are among the first numbers, which need no hashing.
+        let (mut first, mut others) = (Vec::<Option<F>>::new(), FxHashMap::default());
+        #[inline(always)]
+        move |id: Id| match first.get(id.0 as usize) {
+            Some(Some(known)) => *known,
+            _ => self.round(id, &mut first, &mut others),
+        }
+    }
+
+    #[cold]
+    fn round<F: Float>(&self, id: Id, first: &mut Vec<Option<F>>, others: &mut FxHashMap<Id, F>) -> F {
+        let (index, number) = (id.0 as usize, *others.entry(id).or_insert_with(|| F::of_ratio(&self.value(id))));
+        if index < 1024 + 4 * others.len() {
+            first.resize(first.len().max(index + 1), None);
+            first[index] = Some(number);
+        }
+        number
     }
 
     fn apply(&self, operation: Operation, a: Id, b: Id) -> Id {

@@ -20,6 +20,8 @@ const PRECISE_COST: f64 = 6.0;
 const SLIGHT_WORK: f64 = 1e5;
 /// With a greater reward for one step, `f64` could overflow, or lose more to underflow than [`Float::LOSS`].
 const F64_REWARD: f64 = 1e15;
+/// The share of the greatest value that one truncated Poisson sum may leave out.
+const OMITTED: f64 = 2.0 * Poisson::<f64>::OMITTED;
 
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
@@ -123,33 +125,57 @@ fn whole(mean: &BigRational) -> u64 {
 
 /// For each lane, the value at each time.
 fn step<F: Float>(pass: &Pass, means: &[BigRational], exact: &Exact, budget: &Budget) -> Result<Vec<Vec<Estimate>>> {
-    let (mut walk, mut found) = (pass.walk::<F>(exact), vec![Vec::new(); pass.lanes.len()]);
-    let advance = |walk: &mut Walk<Floats<F>>, last: u64| {
-        walk.step();
-        if walk.time.is_multiple_of(1 + (1 << 24) / walk.process.size() as u64) {
-            budget.tell(|| format!("step {} of {last}", walk.time));
-        }
-        budget.spend(walk.process.size())
-    };
-    if pass.rate.is_none() {
-        for ticks in means.iter().map(whole) {
-            while walk.time < ticks {
-                advance(&mut walk, ticks)?;
-                if walk.time.is_multiple_of(1024) && walk.is_settled() {
-                    walk.time = ticks;
-                }
-            }
-            found.iter_mut().enumerate().for_each(|(lane, values)| values.push(walk.estimate(lane)));
-        }
-        return Ok(found);
+    let mut walk = pass.walk::<F>(exact);
+    if pass.rate.is_some() {
+        return mixed(walk, pass, means, exact, budget);
     }
-    // The demon picks the initial state knowing the time, but not the number of steps: each start has its own sum.
+    let (last, mut found) = (means.last().map_or(0, whole), vec![Vec::new(); pass.lanes.len()]);
+    walk.end_at(last);
+    for ticks in means.iter().map(whole) {
+        while walk.time < ticks {
+            advance(&mut walk, last, budget)?;
+            if walk.time.is_multiple_of(1024) && walk.is_settled() {
+                walk.time = ticks;
+            }
+        }
+        found.iter_mut().enumerate().for_each(|(lane, values)| values.push(walk.estimate(lane)));
+    }
+    Ok(found)
+}
+
+fn advance<F: Float>(walk: &mut Walk<Floats<F>>, last: u64, budget: &Budget) -> Result<()> {
+    walk.step();
+    if walk.time.is_multiple_of(1 + (1 << 24) / walk.process.size() as u64) {
+        budget.tell(|| format!("step {} of {last}", walk.time));
+    }
+    budget.spend(walk.process.size())
+}
+
+/// In continuous time a value is the mean of those after each number of steps. It ends once no more can change a digit.
+fn mixed<F: Float>(
+    mut walk: Walk<Floats<F>>,
+    pass: &Pass,
+    means: &[BigRational],
+    exact: &Exact,
+    budget: &Budget,
+) -> Result<Vec<Vec<Estimate>>> {
     let windows: Vec<Poisson<F>> = means.iter().map(|mean| Poisson::new(F::of_ratio(mean))).collect();
-    let mut sums = vec![vec![vec![F::ZERO; walk.process.initial.len()]; means.len()]; pass.lanes.len()];
     let (last, mut open) = (windows.iter().map(Poisson::last).max().unwrap_or(0), 0..0);
+    let ceilings = Vec::from_iter(pass.lanes.iter().map(|lane| (lane, greatest_weight(pass.process, lane, exact))));
+    let ceiling = |lane: usize, steps: u64| most(ceilings[lane].0, ceilings[lane].1, steps);
+    // The demon picks the initial state knowing the time, but not the number of steps: each start has its own sum.
+    let mut sums = vec![vec![vec![F::ZERO; walk.process.initial.len()]; means.len()]; pass.lanes.len()];
+    walk.end_at(last);
     while walk.time <= last {
         open.end += windows[open.end..].iter().take_while(|window| window.first <= walk.time + 2).count();
         open.start += windows[open.clone()].iter().take_while(|window| window.last() < walk.time).count();
+        let is_done = |lane: usize, index: usize| {
+            let least = sums[lane][index].iter().map(|sum| sum.precise()).min().unwrap_or(Precise::ZERO);
+            windows[index].rest(walk.time) * ceiling(lane, last) < least * Precise::of_f64(F::UNIT / 64.0)
+        };
+        if (open.start..windows.len()).rev().all(|index| (0..sums.len()).all(|lane| is_done(lane, index))) {
+            break;
+        }
         for (lane, sums) in sums.iter_mut().enumerate().filter(|_| !open.is_empty()) {
             for (index, value) in walk.starts(lane, &walk.values).enumerate() {
                 for (window, sums) in windows[open.clone()].iter().zip(&mut sums[open.clone()]) {
@@ -157,22 +183,23 @@ fn step<F: Float>(pass: &Pass, means: &[BigRational], exact: &Exact, budget: &Bu
                 }
             }
         }
-        advance(&mut walk, last)?;
+        advance(&mut walk, last, budget)?;
     }
-    for (index, (lane, sums)) in pass.lanes.iter().zip(sums).enumerate() {
-        let greatest = greatest_weight(pass.process, lane, exact);
-        found[index].extend(windows.iter().zip(sums).map(|(window, sums)| {
-            let roundings = walk.roundings(window.last(), false) + window.roundings();
-            Estimate::rounded(walk.best(index, sums), roundings).widened(omitted(lane, greatest, window.last()))
-        }));
-    }
-    Ok(found)
+    let estimate = |lane: usize, (window, sums): (&Poisson<F>, &Vec<F>)| {
+        let roundings = walk.roundings(window.last(), false) + window.roundings();
+        let omitted = ceiling(lane, window.last()) * (window.rest(walk.time) + Precise::of_f64(OMITTED));
+        Estimate::rounded(walk.best(lane, sums.iter().copied()), roundings).widened(omitted)
+    };
+    Ok(sums
+        .iter()
+        .enumerate()
+        .map(|(lane, sums)| windows.iter().zip(sums).map(|one| estimate(lane, one)).collect())
+        .collect())
 }
 
-/// A bound on what one truncated Poisson sum leaves out, where no value is from more than so many steps.
-fn omitted(lane: &Lane, greatest_weight: Precise, steps: u64) -> Precise {
-    let counted = if lane.reading == Reading::Reward { steps as f64 + 1.0 } else { 1.0 };
-    greatest_weight * Precise::of_f64(counted) * Precise::of_f64(2.0 * Poisson::<f64>::OMITTED)
+/// A bound on a value after so many steps.
+fn most(lane: &Lane, greatest_weight: Precise, steps: u64) -> Precise {
+    greatest_weight * Precise::of_f64(if lane.reading == Reading::Reward { steps as f64 + 1.0 } else { 1.0 })
 }
 
 /// A bound on the weights of the edges that count. Only a reward can be above 1.
@@ -211,7 +238,7 @@ fn climb(pass: &Pass, means: &[BigRational], exact: &Exact, budget: &Budget) -> 
             None => Estimate::rounded(walk.start(&values), roundings),
             Some(unit) => {
                 let value = walk.start(&mix(&walk, &Poisson::new(Precise::of_ratio(&mean.fract())), values.clone()));
-                let lost = omitted(lane, greatest, time + unit.last()) * Precise::of_f64(time as f64 + 2.0);
+                let lost = most(lane, greatest, time + unit.last()) * Precise::of_f64(OMITTED * (time as f64 + 2.0));
                 Estimate::rounded(value, roundings * unit.roundings()).widened(lost)
             }
         });

@@ -1,6 +1,6 @@
 //! The chance of each number of steps that a uniformised chain takes in a given time.
 
-use crate::markov::number::Float;
+use crate::markov::number::{Float, Precise};
 
 /// Weights below this share of the greatest are left out.
 const CUT: f64 = 1e-62;
@@ -10,6 +10,7 @@ pub struct Poisson<F> {
     /// The number of steps that the first weight is for.
     pub first: u64,
     pub weights: Vec<F>,
+    mode: u64,
 }
 
 impl<F: Float> Poisson<F> {
@@ -34,7 +35,7 @@ impl<F: Float> Poisson<F> {
             (*weight > cut).then_some(*weight)
         }));
         let total = weights.iter().fold(F::ZERO, |sum, weight| sum + *weight);
-        Poisson { first, weights: weights.into_iter().map(|weight| weight / total).collect() }
+        Poisson { first, mode, weights: weights.into_iter().map(|weight| weight / total).collect() }
     }
 
     /// A number of steps that is past the last weight for this mean.
@@ -48,6 +49,15 @@ impl<F: Float> Poisson<F> {
 
     pub fn weight(&self, steps: u64) -> Option<F> {
         self.weights.get(steps.checked_sub(self.first)? as usize).copied()
+    }
+
+    /// A bound on the sum of the weights from this number of steps on. Past the mode each is below the one before.
+    pub fn rest(&self, steps: u64) -> Precise {
+        match self.weight(steps) {
+            _ if steps <= self.mode => Precise::ONE,
+            Some(weight) => weight.precise() * Precise::of_f64(2.0 * (self.last() + 1 - steps) as f64),
+            None => Precise::ZERO,
+        }
     }
 
     /// A bound on the roundings in a sum under these weights, that of the mean included.

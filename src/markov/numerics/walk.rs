@@ -25,7 +25,7 @@ pub enum Reading {
 pub struct Lane<'a> {
     pub reading: Reading,
     pub aim: Aim,
-    /// The nodes where its goal is met. They keep their value.
+    /// The nodes where its goal is met, in order. They keep their value.
     pub met: &'a [u32],
     /// The node that its rewards go to.
     pub reward: u32,
@@ -50,6 +50,9 @@ pub struct Walk<'a, A: Arithmetic> {
     spare: Vec<A::Number>,
     pub time: u64,
     depth: f64,
+    /// The last time that will be asked about, and for 0, 1, … ticks, a number above every node that a run can be at by
+    /// then. Beyond the last of these it can be anywhere.
+    cone: (u64, Vec<usize>),
 }
 
 impl<'a, A: Arithmetic> Walk<'a, A> {
@@ -73,21 +76,56 @@ impl<'a, A: Arithmetic> Walk<'a, A> {
                 }
             }
         }
-        Walk { numbers, depth: process.depth(), process, lanes: lanes.to_vec(), spare: values.clone(), values, time: 0 }
+        let (depth, cone) = (process.depth(), (0, Vec::new()));
+        Walk { numbers, depth, cone, process, lanes: lanes.to_vec(), spare: values.clone(), values, time: 0 }
     }
 
-    #[inline]
+    /// From now on it keeps up only the values that those of the starts depend on, up to this time.
+    pub fn end_at(&mut self, last: u64) {
+        let above = |edges: &[(u32, A::Number)]| edges.iter().map(|edge| edge.0 as usize + 1).max().unwrap_or(0);
+        let (mut seen, mut bound) = (0, above(&self.process.initial.concat()));
+        self.cone.0 = last;
+        while seen < bound && self.process.timed == self.process.len() {
+            self.cone.1.push(bound);
+            (seen, bound) = (bound, (seen..bound).map(|node| above(self.process.edges(node))).fold(bound, usize::max));
+        }
+    }
+
+    /// How many of the nodes need a value at a time.
+    fn needed_at(&self, time: u64) -> usize {
+        let left = usize::try_from(self.cone.0.saturating_sub(time)).unwrap_or(usize::MAX);
+        self.cone.1.get(left).copied().unwrap_or(self.process.timed)
+    }
+
+    #[inline(always)]
     fn sums<const K: usize>(&self, row: &[(u32, A::Number)], values: &[[A::Number; K]]) -> [A::Number; K] {
         let (numbers, mut sums) = (self.numbers, [A::ZERO; K]);
         for &(to, weight) in row {
-            let next = values[to as usize];
-            sums = from_fn(|lane| numbers.add(sums[lane], numbers.mul(weight, next[lane])));
+            for (lane, next) in values[to as usize].iter().enumerate() {
+                sums[lane] = numbers.add(sums[lane], numbers.mul(weight, *next));
+            }
         }
-        from_fn(|lane| numbers.flushed(sums[lane]))
+        for sum in &mut sums {
+            *sum = numbers.flushed(*sum);
+        }
+        sums
+    }
+
+    #[inline(always)]
+    fn best_sums<const K: usize>(&self, node: usize, values: &[[A::Number; K]], aims: [Aim; K]) -> [A::Number; K] {
+        let choices = self.process.choice_range(node);
+        let mut best = self.sums(self.process.row(choices.start), values);
+        for choice in choices.start + 1..choices.end {
+            for (lane, sum) in self.sums(self.process.row(choice), values).iter().enumerate() {
+                best[lane] = self.numbers.pick(aims[lane], best[lane], *sum);
+            }
+        }
+        best
     }
 
     /// Writes to `next` the values of the timed nodes one tick further than `values`.
     pub fn apply(&self, values: &mut [A::Number], next: &mut [A::Number]) {
+        let next = &mut next[..self.needed_at(self.time + 1) * self.lanes.len()];
         match self.lanes.len() {
             1 => self.apply_in::<1>(values, next),
             2 => self.apply_in::<2>(values, next),
@@ -99,18 +137,21 @@ impl<'a, A: Arithmetic> Walk<'a, A> {
     fn apply_in<const K: usize>(&self, values: &mut [A::Number], next: &mut [A::Number]) {
         let (values, next) = (values.as_chunks_mut::<K>().0, next.as_chunks_mut::<K>().0);
         let aims: [Aim; K] = from_fn(|lane| self.lanes[lane].aim);
-        let best = |node: usize, values: &[[A::Number; K]]| {
-            let sums = self.process.choices(node).map(|row| self.sums(row, values));
-            sums.reduce(|a, b| from_fn(|lane| self.numbers.pick(aims[lane], a[lane], b[lane]))).unwrap_or([A::ZERO; K])
-        };
         if self.process.is_chain() {
-            next.iter_mut().zip(self.process.rows()).for_each(|(value, row)| *value = self.sums(row, values));
+            for (node, value) in next.iter_mut().enumerate() {
+                *value = self.sums(self.process.row(node), values);
+            }
         } else {
-            (self.process.timed..self.process.len()).for_each(|node| values[node] = best(node, values));
-            next[..self.process.timed].iter_mut().enumerate().for_each(|(node, value)| *value = best(node, values));
+            for node in self.process.timed..self.process.len() {
+                values[node] = self.best_sums(node, values, aims);
+            }
+            for (node, value) in next.iter_mut().enumerate() {
+                *value = self.best_sums(node, values, aims);
+            }
         }
         for (index, lane) in self.lanes.iter().enumerate() {
-            lane.met.iter().for_each(|node| next[*node as usize][index] = values[*node as usize][index]);
+            let met = &lane.met[..lane.met.partition_point(|node| (*node as usize) < next.len())];
+            met.iter().for_each(|node| next[*node as usize][index] = values[*node as usize][index]);
         }
     }
 
@@ -122,8 +163,8 @@ impl<'a, A: Arithmetic> Walk<'a, A> {
 
     /// Whether the last step changed nothing, so that no later one will.
     pub fn is_settled(&self) -> bool {
-        let timed = self.process.timed * self.lanes.len();
-        self.values[..timed] == self.spare[..timed]
+        let needed = self.needed_at(self.time) * self.lanes.len();
+        self.values[..needed] == self.spare[..needed]
     }
 
     /// In one lane, the value of each choice of INITIALISATION, were these the values of the nodes.

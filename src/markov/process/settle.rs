@@ -4,6 +4,8 @@
 //! Baier and Katoen, "Principles of Model Checking", 10.6, and Haddad and Monmege, "Interval Iteration Algorithm for
 //! MDPs and IMDPs".
 
+use std::borrow::Cow;
+
 use super::graph::{Choices, Incoming, targets};
 use super::{HIT, Predecessors, Process, RESERVED, REWARD, SAFE, distinct, row};
 use crate::markov::number::{Aim, Arithmetic, Exact, Id};
@@ -12,18 +14,18 @@ use crate::markov::{Budget, Result};
 impl Process<Id> {
     /// A process with the same least or greatest probability of [`HIT`], in which every policy ends in a reserved node.
     /// No other node has the value 0 or 1.
-    pub fn settled(&self, aim: Aim, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
+    pub fn settled(&self, aim: Aim, exact: &Exact, budget: &Budget) -> Result<Cow<'_, Process<Id>>> {
         Ok(self.merged(&self.leaders(aim, exact, budget)?, exact, |_| true))
     }
 
     /// The process of only those choices after which [`HIT`] is certain: if the demon wants that, or else whatever it
     /// does. INITIALISATION has no choice left if the least, or else the greatest, time until then is infinite.
-    pub fn surely_ending(&self, time: Aim, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
+    pub fn surely_ending(&self, time: Aim, exact: &Exact, budget: &Budget) -> Result<Cow<'_, Process<Id>>> {
         let ends = self.leaders(if time == Aim::Least { Aim::Most } else { Aim::Least }, exact, budget)?;
         let leaders = self.replacing(|node| ends[node] != HIT, SAFE);
         let mut process = self.merged(&leaders, exact, |row| targets(row).all(|to| to != SAFE));
         if time == Aim::Most && self.initial.iter().flatten().any(|edge| leaders[edge.0 as usize] == SAFE) {
-            process.initial.clear();
+            process.to_mut().initial.clear();
         }
         Ok(process)
     }
@@ -41,7 +43,7 @@ impl Process<Id> {
             self.choices(node).for_each(|row| process.push_choice(row.iter().copied().filter(|edge| edge.0 != REWARD)));
             process.push(stay.map(|share| row(exact, [(HIT, share), (SAFE, exact.sub(Exact::ONE, share))])));
         }
-        Process { initial: self.initial.clone(), ..process }.merged(&leaders, exact, |_| true)
+        Process { initial: self.initial.clone(), ..process }.merged(&leaders, exact, |_| true).into_owned()
     }
 
     /// [`SAFE`] for each node with the value 0, [`HIT`] for each with 1, and one node for each end component that is left.
@@ -83,7 +85,22 @@ impl Process<Id> {
     }
 
     /// Makes one node of all that have the same leader, with those of their choices that are allowed and may leave it.
-    fn merged(&self, leaders: &[u32], exact: &Exact, is_allowed: impl Fn(&[(u32, Id)]) -> bool) -> Process<Id> {
+    fn merged(
+        &self,
+        leaders: &[u32],
+        exact: &Exact,
+        is_allowed: impl Fn(&[(u32, Id)]) -> bool,
+    ) -> Cow<'_, Process<Id>> {
+        let is_kept = |node: usize| {
+            let stays = |row| is_allowed(row) && targets(row).any(|to| to as usize != node);
+            leaders[node] as usize == node && self.choices(node).all(stays)
+        };
+        if self.timed == self.len()
+            && self.initial.iter().all(|start| is_allowed(start))
+            && (RESERVED..self.len()).all(is_kept)
+        {
+            return Cow::Borrowed(self);
+        }
         let node_of = numbered(leaders);
         let count = node_of.iter().max().map_or(0, |last| last + 1);
         let members = Predecessors::<u32>::new(count as usize, || node_of.iter().copied().zip(0..));
@@ -102,7 +119,7 @@ impl Process<Id> {
         process.timed = process.len();
         let starts = self.initial.iter().map(|edges| row(exact, edges.iter().map(moved)));
         process.initial = distinct(starts.filter(|start| is_allowed(start)).collect());
-        process
+        Cow::Owned(process)
     }
 }
 
