@@ -98,7 +98,8 @@ struct Analyser<'a> {
     /// For each quantity, the events that it counts.
     counted: &'a [Vec<bool>],
     /// The space of the machine. With formulas, others follow for the values of the symbols at which a weight is 0.
-    spaces: &'a [Space],
+    /// They are dropped once the last process is made.
+    spaces: Vec<Space>,
     symbolic: Option<Symbolic<'a>>,
     warnings: Vec<Diagnostic>,
     exact: &'a Exact,
@@ -124,18 +125,25 @@ pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<
         (vec![explore(Formulas::Refused)?], None)
     };
     let counted = &Vec::from_iter(request.quantities.iter().map(|quantity| quantity.counted(machine)));
-    let mut analyser = Analyser {
-        machine,
-        instance,
-        request,
-        counted,
-        spaces: &spaces,
-        symbolic,
-        warnings: Vec::new(),
-        exact,
-        budget,
+    let mut analyser =
+        Analyser { machine, instance, request, counted, spaces, symbolic, warnings: Vec::new(), exact, budget };
+    let space = &analyser.spaces[0];
+    let kind = match (space.continuous, space.has_choice()) {
+        (true, _) => "continuous chain",
+        (false, false) => "chain",
+        (false, true) => "decision process",
     };
-    let (space, results) = (&spaces[0], analyser.all()?);
+    let (states, transitions) = (space.len(), space.transitions());
+    if request.quantities.iter().any(Quantity::counts_failures) {
+        let stall = space.stall.iter().map(|state| {
+            let message = format!("`{}` {STALL}", machine.name.text);
+            Diagnostic::warning("operational-deadlock", machine.name.span, message)
+                .help(format!("one such state is {state}"))
+        });
+        analyser.warnings =
+            analyser.never_fails().then(|| nothing_can_fail(machine)).into_iter().chain(stall).collect();
+    }
+    let results = analyser.all()?;
     if results.iter().flat_map(|result| [&result.value].into_iter().chain(&result.least)).any(Value::is_unbounded) {
         return Err(problem(
             "number-limit",
@@ -143,21 +151,7 @@ pub fn analyse(machine: &Machine, request: &Request, budget: &Budget) -> Result<
             "the rates and times are too far apart to bound the error",
         ));
     }
-    let counts_failures = request.quantities.iter().any(Quantity::counts_failures);
-    let never_fails = counts_failures && analyser.never_fails();
-    let stall = space.stall.iter().filter(|_| counts_failures).map(|state| {
-        let message = format!("`{}` {STALL}", machine.name.text);
-        Diagnostic::warning("operational-deadlock", machine.name.span, message)
-            .help(format!("one such state is {state}"))
-    });
-    let kind = match (space.continuous, space.has_choice()) {
-        (true, _) => "continuous chain",
-        (false, false) => "chain",
-        (false, true) => "decision process",
-    };
-    let warnings =
-        never_fails.then(|| nothing_can_fail(machine)).into_iter().chain(stall).chain(analyser.warnings).collect();
-    Ok(Analysis { states: space.len(), transitions: space.transitions(), kind, results, warnings })
+    Ok(Analysis { states, transitions, kind, results, warnings: analyser.warnings })
 }
 
 fn nothing_can_fail(machine: &Machine) -> Diagnostic {
@@ -174,7 +168,7 @@ fn nothing_can_fail(machine: &Machine) -> Diagnostic {
         .help("check `operational`, and that the events that break it can happen")
 }
 
-impl<'a> Analyser<'a> {
+impl Analyser<'_> {
     fn never_fails(&self) -> bool {
         let works = |space: &Space| space.working.iter().all(|is_working| *is_working);
         let works_beyond = || {
@@ -193,7 +187,7 @@ impl<'a> Analyser<'a> {
         self.spaces.iter().all(works) && (!self.spaces[0].is_cut || self.spaces[0].len() < GLANCED && works_beyond())
     }
 
-    fn goal(&self, space: &'a Space, index: usize) -> Goal<'a> {
+    fn goal<'s>(&'s self, space: &'s Space, index: usize) -> Goal<'s> {
         let Request { quantities, times, .. } = *self.request;
         let own = match quantities[index].predicate() {
             Some(_) => &space.marks[quantities[..index].iter().filter_map(Quantity::predicate).count()],
@@ -241,11 +235,14 @@ impl<'a> Analyser<'a> {
     fn solved(&mut self, index: usize) -> Result<Vec<Vec<Value>>> {
         let (quantity, exact, budget) = (&self.request.quantities[index], self.exact, self.budget);
         let times = self.request.times_of(quantity);
-        let process = |space: &'a Space| {
+        let process = |space: &Space| {
             let process = Process::of(space, self.goal(space, index), Clock::Own, exact, budget)?;
             if times.is_empty() { Ok(process) } else { process.lumped(exact, budget) }
         };
         let processes = self.spaces.iter().map(process).collect::<Result<Vec<_>>>()?;
+        if index + 1 == self.request.quantities.len() {
+            self.spaces.clear();
+        }
         let long_run = if quantity.is_steady() { When::Steady } else { When::Ever };
         let whens = Vec::from_iter(times.iter().map(When::At).chain(times.is_empty().then_some(long_run)));
         let mut values = |&aim| {

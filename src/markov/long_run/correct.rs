@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use super::policy::{Policy, first_policy};
 use crate::markov::linear::{Inverse, Means};
-use crate::markov::number::{Exact, Id};
-use crate::markov::process::{Components, Process, RESERVED, REWARD, SAFE, targets};
+use crate::markov::number::{Exact, Id, Palette};
+use crate::markov::process::{Components, Process, RESERVED, REWARD, SAFE};
 use crate::markov::{Budget, Result};
 
 /// Small components are taken together, up to about so many nodes.
@@ -16,13 +16,14 @@ const GROUP: usize = 2_000;
 const POLICIES: usize = 2_000;
 const SWEEPS: usize = 3;
 
-pub enum Corrector {
+pub enum Corrector<'a> {
     Chain(Inverse),
-    Decisions(Decisions),
+    Decisions(Decisions<'a>),
 }
 
-pub struct Decisions {
-    process: Process<f64>,
+pub struct Decisions<'a> {
+    process: &'a Process<Id>,
+    weights: Palette,
     /// The nodes: each component after those that it leads to, and its last member first.
     order: Vec<u32>,
     place: Vec<u32>,
@@ -33,7 +34,7 @@ pub struct Decisions {
     has_iterated: bool,
 }
 
-/// The process without rewards, in which each choice is repeated until it leaves its node. `None` if `f64` cannot hold it.
+/// The chain without rewards, in which each step is repeated until it leaves its node. `None` if `f64` cannot hold it.
 fn leaving(process: &Process<Id>, exact: &Exact) -> Option<Process<f64>> {
     let (mut weight, mut moving) = (exact.rounding::<f64>(), Process::new(1.0));
     let mut edges = Vec::new();
@@ -49,12 +50,17 @@ fn leaving(process: &Process<Id>, exact: &Exact) -> Option<Process<f64>> {
     Some(moving)
 }
 
-impl Corrector {
-    pub fn of(process: &Process<Id>, means: Means, exact: &Exact) -> Option<Corrector> {
-        let policy = (!process.is_determined()).then(|| first_policy(process));
-        let process = leaving(process, exact)?;
-        let Some(policy) = policy else { return Inverse::of(process, means).map(Corrector::Chain) };
-        let components = Components::of(&process, |node| node < RESERVED);
+impl<'a> Corrector<'a> {
+    pub fn of_chain(chain: &Process<Id>, means: Means, exact: &Exact) -> Option<Corrector<'a>> {
+        Inverse::of(leaving(chain, exact)?, means).map(Corrector::Chain)
+    }
+
+    pub fn of(process: &'a Process<Id>, means: Means, exact: &Exact) -> Option<Corrector<'a>> {
+        if process.is_determined() {
+            return Corrector::of_chain(process, means, exact);
+        }
+        let (policy, weights) = (first_policy(process), exact.palette(process.weights()));
+        let components = Components::of(process, |node| node < RESERVED);
         let order = Vec::from_iter(components.iter().flat_map(|members| members.iter().rev().copied()));
         let (mut place, mut groups) = (vec![u32::MAX; process.len()], Vec::<(Range<usize>, bool)>::new());
         (0..).zip(&order).for_each(|(at, node)| place[*node as usize] = at);
@@ -67,7 +73,16 @@ impl Corrector {
                 _ => groups.push((range, has_cycle)),
             }
         }
-        Some(Corrector::Decisions(Decisions { process, order, place, groups, policy, means, has_iterated: false }))
+        Some(Corrector::Decisions(Decisions {
+            process,
+            weights,
+            order,
+            place,
+            groups,
+            policy,
+            means,
+            has_iterated: false,
+        }))
     }
 
     /// Whether more digits cost it much.
@@ -96,14 +111,14 @@ impl Corrector {
 }
 
 /// The search for one vector of totals.
-struct Round<'a> {
-    decisions: &'a mut Decisions,
+struct Round<'a, 'p> {
+    decisions: &'a mut Decisions<'p>,
     gains: &'a [f64],
     tolerances: &'a [f64],
     totals: Vec<f64>,
 }
 
-impl Round<'_> {
+impl Round<'_, '_> {
     fn settle(&mut self, (group, has_cycle): (Range<usize>, bool), budget: &Budget) -> Result<bool> {
         if !has_cycle {
             self.sweep(group, 0.0);
@@ -134,16 +149,22 @@ impl Round<'_> {
         self.decisions.order[group].iter().map(|node| self.decisions.policy[*node as usize]).collect()
     }
 
-    #[inline]
-    fn chosen(&self, node: u32) -> (usize, &[(u32, f64)]) {
-        let Decisions { process, policy, .. } = &*self.decisions;
-        let choice = process.choice_range(node as usize).start + policy[node as usize] as usize;
-        (choice, process.row(choice))
+    #[inline(always)]
+    fn chosen(&self, node: u32) -> usize {
+        self.decisions.process.choice_range(node as usize).start + self.decisions.policy[node as usize] as usize
     }
 
-    #[inline]
-    fn total(&self, choice: usize, row: &[(u32, f64)]) -> f64 {
-        row.iter().fold(self.gains[choice], |sum, &(to, weight)| sum + weight * self.totals[to as usize])
+    /// What a node's total would be by one choice, and the size of the terms in that.
+    #[inline(always)]
+    fn total(&self, node: u32, choice: usize) -> (f64, f64) {
+        let (mut mass, mut sum, mut size) = (0.0, 0.0, 0.0);
+        for &(to, id) in self.decisions.process.row(choice) {
+            if to != REWARD && to != node {
+                let (weight, total) = (self.decisions.weights.get(id), self.totals[to as usize]);
+                (mass, sum, size) = (mass + weight, sum + weight * total, size + weight * total.abs());
+            }
+        }
+        (self.gains[choice] + sum / mass, size / mass)
     }
 
     /// The chain of a group under the policy. Its nodes are the group's from the last to the first.
@@ -154,9 +175,15 @@ impl Round<'_> {
         };
         let (mut chain, mut edges) = (Process::new(1.0), Vec::new());
         for node in self.decisions.order[group.clone()].iter().rev() {
-            edges.extend(self.chosen(*node).1.iter().map(|&(to, weight)| (moved(to), weight)));
-            edges.sort_unstable_by_key(|edge| edge.0);
-            chain.push_choice(edges.drain(..));
+            let onward = self
+                .decisions
+                .process
+                .row(self.chosen(*node))
+                .iter()
+                .filter(|edge| edge.0 != REWARD && edge.0 != *node);
+            edges.extend(onward.map(|&(to, id)| (moved(to), self.decisions.weights.get(id))));
+            let mass: f64 = edges.iter().map(|edge| edge.1).sum();
+            chain.push_choice(edges.drain(..).map(|(to, weight)| (to, weight / mass)));
             chain.end_node();
         }
         chain
@@ -166,8 +193,8 @@ impl Round<'_> {
     fn evaluate(&mut self, group: Range<usize>, inverse: &mut Inverse, budget: &Budget) -> Result<bool> {
         let (mut changes, mut tolerances, mut worst) = (vec![0.0; RESERVED], vec![0.0; RESERVED], 0.0_f64);
         for node in self.decisions.order[group.clone()].iter().rev() {
-            let ((choice, row), tolerance) = (self.chosen(*node), self.tolerances[*node as usize]);
-            let off = self.total(choice, row) - self.totals[*node as usize];
+            let tolerance = self.tolerances[*node as usize];
+            let off = self.total(*node, self.chosen(*node)).0 - self.totals[*node as usize];
             worst = worst.max(off.abs() / tolerance);
             changes.push(off);
             tolerances.push(tolerance);
@@ -189,14 +216,13 @@ impl Round<'_> {
     fn sweep(&mut self, group: Range<usize>, slack: f64) -> bool {
         let mut has_changed = false;
         for place in group {
-            let (process, node) = (&self.decisions.process, self.decisions.order[place] as usize);
-            let (choices, old) = (process.choice_range(node), self.totals[node]);
-            let (kept, row) = self.chosen(node as u32);
-            let size = targets(row).fold(old.abs(), |size, to| size.max(self.totals[to as usize].abs()));
-            let margin = slack * (self.tolerances[node] + 8.0 * f64::EPSILON * size);
-            let (mut choice, mut best) = (kept, self.total(kept, row));
-            for other in choices.clone().filter(|other| *other != kept) {
-                let total = self.total(other, process.row(other));
+            let node = self.decisions.order[place] as usize;
+            let (choices, old, kept) =
+                (self.decisions.process.choice_range(node), self.totals[node], self.chosen(node as u32));
+            let (mut choice, (mut best, size)) = (kept, self.total(node as u32, kept));
+            let margin = slack * (self.tolerances[node] + 8.0 * f64::EPSILON * (size + old.abs()));
+            for other in choices.clone() {
+                let (total, _) = self.total(node as u32, other);
                 if total > best + if choice == kept { margin / 2.0 } else { 0.0 } {
                     (choice, best) = (other, total);
                 }

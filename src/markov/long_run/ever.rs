@@ -94,7 +94,7 @@ fn certified(
     budget: &Budget,
 ) -> Result<Option<Estimate>> {
     let start = process.initial.iter().flatten().map(|edge| edge.0).max().filter(|_| process.is_determined());
-    let hub = start.and_then(|start| renewal::hub(process, start, exact)).filter(|(_, visits)| *visits >= OFTEN);
+    let hub = start.map(|start| renewal::hub(process, start, exact)).filter(|(_, visits)| *visits >= OFTEN);
     let starts = match hub {
         Some((hub, _)) => renewal::estimates(process, (horizon, hub), means, exact, budget)?,
         None => match Solver::of(process, means, exact, budget) {

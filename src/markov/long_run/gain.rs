@@ -19,7 +19,7 @@ const POLICIES: usize = 1_000;
 /// A chain that is cut at a node: with its rewards, and with the time as the reward.
 fn rounds(chain: &Process<Id>, start: u32, exact: &Exact) -> [Process<Id>; 2] {
     // Only a hub that is visited often keeps the equations far from singular. Any gives the same gain.
-    let hub = hub(chain, start, exact).map_or(start, |(hub, _)| hub);
+    let (hub, _) = hub(chain, start, exact);
     let earning = cut(chain, hub, HIT, exact);
     let lasting = earning.rewired(exact, |node, row| {
         row.retain(|edge| edge.0 != REWARD);
@@ -42,7 +42,7 @@ pub fn estimate(class: &Process<Id>, (aim, care): (Aim, Care), exact: &Exact, bu
         return care.settle(certified.filter(|_| is_large), class.len(), || exactly_unless_narrow(certified, exactly));
     }
     let [earning, lasting] = rounds(class, RESERVED as u32, exact);
-    let mut solver = care.means(class.len()).and_then(|means| Solver::of(&earning, means, exact, budget));
+    let mut solver = care.means(class.len()).and_then(|means| Solver::of_chain(&earning, means, exact, budget));
     let mut total = |round: Process<Id>| {
         let certified = solver.as_mut().map(|solver| solver.estimates(&round, TOTAL)).transpose()?.flatten();
         care.settle(certified.map(|starts| starts[0]), round.len(), || finely(round, TOTAL, exact, budget))
@@ -122,7 +122,8 @@ impl Numbers for Rounded {
     }
 
     fn totals(&self, rounds: [Process<Id>; 2], exact: &Exact, budget: &Budget) -> Result<Option<[Vec<Precise>; 2]>> {
-        let mut solver = self.0.means(rounds[0].len()).and_then(|means| Solver::of(&rounds[0], means, exact, budget));
+        let mut solver =
+            self.0.means(rounds[0].len()).and_then(|means| Solver::of_chain(&rounds[0], means, exact, budget));
         let [earned, time] = rounds.map(|round| -> Result<_> {
             if let Some(values) = solver.as_mut().map(|solver| solver.values(&round, TOTAL)).transpose()?.flatten() {
                 return Ok(Some(values));

@@ -9,7 +9,7 @@ use crate::markov::process::{Process, RESERVED};
 use crate::markov::{Budget, Result};
 
 /// The shares of a value by which its equation may be off, which are tried in turn.
-const LEVELS: [f64; 2] = [1e-14, 1e-30];
+const LEVELS: [f64; 2] = [1e-14, 1e-24];
 /// The relative error that is enough where digits are dear.
 const ENOUGH: f64 = 5e-11;
 /// What one correction is asked to leave of the residual, and the most corrections for one level.
@@ -20,7 +20,7 @@ const SLIGHT: f64 = 1e-230;
 
 /// It serves the processes that have the same choices and the same weights between their nodes that are not reserved.
 pub struct Solver<'a> {
-    corrector: Corrector,
+    corrector: Corrector<'a>,
     exact: &'a Exact,
     budget: &'a Budget<'a>,
 }
@@ -43,7 +43,7 @@ impl Solution<'_> {
 
     fn weigh(&mut self, exact: &Exact) {
         let (mut weight, sign, process) = (exact.rounding::<f64>(), self.sign(), self.process);
-        self.gains = vec![0.0; process.choice_range(process.len() - 1).end];
+        self.gains.resize(process.choice_range(process.len() - 1).end, 0.0);
         for node in RESERVED..process.len() {
             // The other choices get the benefit of the doubt.
             let mut best = (0, f64::NEG_INFINITY, 0.0);
@@ -83,8 +83,13 @@ fn moved([high, low]: Sum, change: f64) -> Sum {
 }
 
 impl<'a> Solver<'a> {
-    pub fn of(process: &Process<Id>, means: Means, exact: &'a Exact, budget: &'a Budget<'a>) -> Option<Solver<'a>> {
+    pub fn of(process: &'a Process<Id>, means: Means, exact: &'a Exact, budget: &'a Budget<'a>) -> Option<Solver<'a>> {
         Some(Solver { corrector: Corrector::of(process, means, exact)?, exact, budget })
+    }
+
+    /// For a chain, which it need not keep.
+    pub fn of_chain(chain: &Process<Id>, means: Means, exact: &'a Exact, budget: &'a Budget<'a>) -> Option<Solver<'a>> {
+        Some(Solver { corrector: Corrector::of_chain(chain, means, exact)?, exact, budget })
     }
 
     /// The value of each start of a settled process, if a certificate is found.
@@ -145,7 +150,12 @@ impl<'a> Solver<'a> {
 
     /// The margins are what the demon would win if each step gave it a little more than the equation is off by.
     fn certify(&mut self, solution: &Solution, level: f64) -> Result<Option<Vec<Estimate>>> {
-        let (process, mut tolerances) = (solution.process, solution.allowances(level, self.exact));
+        // The equations may hold far better than was asked.
+        let (process, scales) = (solution.process, solution.allowances(1.0, self.exact));
+        let excesses = (RESERVED..process.len()).filter(|node| solution.residual(*node) > 2.0 * solution.noise[*node]);
+        let reached = excesses.map(|node| solution.residual(node) / scales[node]).fold(LEVELS[1], f64::max);
+        drop(scales);
+        let mut tolerances = solution.allowances(reached.min(level), self.exact);
         (RESERVED..process.len()).for_each(|node| tolerances[node] = tolerances[node].max(solution.residual(node)));
         // A second try has the same gifts, and a hundredth of the tolerance.
         for gift in [5.0, 500.0] {

@@ -12,21 +12,26 @@ use crate::markov::{Budget, Result};
 /// The most steps of the run that looks for a hub.
 const STEPS: usize = 200_000;
 
-/// The node that the second half of a random run from `start` visits most, and how often. `None` if the run ends.
-pub fn hub(chain: &Process<Id>, start: u32, exact: &Exact) -> Option<(u32, u32)> {
+/// The node that the second halves of random runs from `start` visit most, and how often one does.
+pub fn hub(chain: &Process<Id>, start: u32, exact: &Exact) -> (u32, u32) {
     let (mut weight, mut random) = (exact.rounding::<f64>(), fastrand::Rng::with_seed(0));
-    let (steps, mut visits, mut node) = (STEPS.min(8 * chain.len()), vec![0_u32; chain.len()], start);
-    for step in 0..steps {
+    let mut next = |&node: &u32| {
         let onward = || chain.edges(node as usize).iter().filter(|edge| edge.0 != REWARD && edge.0 != node);
         let mut left = random.f64() * onward().map(|edge| weight(edge.1)).sum::<f64>();
         let taken = onward().find(|edge| {
             left -= weight(edge.1);
             left < 0.0
         });
-        node = taken.or(onward().next()).map(|edge| edge.0).filter(|to| *to as usize >= RESERVED)?;
-        visits[node as usize] += u32::from(2 * step >= steps);
+        taken.or(onward().next()).map(|edge| edge.0).filter(|to| *to as usize >= RESERVED)
+    };
+    let (mut steps, mut runs, mut visits) = (STEPS.min(8 * chain.len()), 0, vec![0; chain.len()]);
+    while steps > 0 {
+        let run = Vec::from_iter(std::iter::successors(Some(start), &mut next).take(steps));
+        run[run.len() / 2..].iter().for_each(|node| visits[*node as usize] += 1);
+        (steps, runs) = (steps - run.len(), runs + 1);
     }
-    (0..).zip(visits).max_by_key(|(node, count)| (*count, std::cmp::Reverse(*node)))
+    let most = (0..).zip(visits).max_by_key(|(node, count)| (*count, std::cmp::Reverse(*node)));
+    most.map_or((start, 0), |(node, count)| (node, count / runs))
 }
 
 /// The chain in which a visit to the hub ends the run, in a reserved node. The hub is its only start.
@@ -50,7 +55,7 @@ pub fn estimates(
 ) -> Result<Option<Vec<Estimate>>> {
     let mut earning = cut(chain, hub, if horizon == Horizon::Survival { HIT } else { SAFE }, exact);
     earning.initial.extend(chain.initial.iter().cloned());
-    let Some(mut solver) = Solver::of(&earning, means, exact, budget) else { return Ok(None) };
+    let Some(mut solver) = Solver::of_chain(&earning, means, exact, budget) else { return Ok(None) };
     let Some(earned) = solver.estimates(&earning, horizon)? else { return Ok(None) };
     let starts = std::mem::take(&mut earning.initial);
     drop(earning);

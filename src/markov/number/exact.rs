@@ -23,6 +23,15 @@ const PRODUCT_SIZE: u64 = 1 << 32;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Id(u32);
 
+pub struct Palette(Vec<f64>);
+
+impl Palette {
+    #[inline(always)]
+    pub fn get(&self, id: Id) -> f64 {
+        self.0[id.0 as usize]
+    }
+}
+
 /// A value for each symbol.
 pub type Point = Vec<BigRational>;
 
@@ -106,6 +115,16 @@ impl Exact {
             Some(Some(known)) => *known,
             _ => self.round(id, &mut first, &mut others),
         }
+    }
+
+    /// Some numbers as `f64`s at the latest point.
+    pub fn palette(&self, ids: impl Iterator<Item = Id>) -> Palette {
+        let (mut round, mut numbers) = (self.rounding::<f64>(), Vec::new());
+        for id in ids {
+            numbers.resize(numbers.len().max(id.0 as usize + 1), f64::NAN);
+            numbers[id.0 as usize] = round(id);
+        }
+        Palette(numbers)
     }
 
     #[cold]

@@ -17,7 +17,7 @@ use num_traits::ToPrimitive;
 
 use super::Result;
 
-pub use exact::{Exact, Id, Point};
+pub use exact::{Exact, Id, Palette, Point};
 pub use fraction::Fraction;
 pub use precise::Precise;
 pub use text::{decimal, exact_text, smt_number};

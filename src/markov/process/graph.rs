@@ -14,6 +14,7 @@ pub enum Choices {
 }
 
 /// The nodes that a choice may lead to. A reward is not one.
+#[inline(always)]
 pub fn targets<N>(row: &[(u32, N)]) -> impl Iterator<Item = u32> + '_ {
     row.iter().map(|edge| edge.0).filter(|to| *to != REWARD)
 }
@@ -35,7 +36,9 @@ impl<N: Copy> Process<N> {
             };
             return Ok(components.iter().filter(is_closed).map(<[u32]>::to_vec).collect());
         }
-        let (mut classes, mut is_free) = (self.end_components(budget)?, vec![true; self.len()]);
+        let is_absorbing = |node: &u32| targets(self.edges(*node as usize)).all(|to| to == *node);
+        let is_out = self.leading_to((0..self.len() as u32).filter(is_absorbing), Choices::Every);
+        let (mut classes, mut is_free) = (self.end_components(&is_out, budget)?, vec![true; self.len()]);
         classes.iter().flatten().for_each(|member| is_free[*member as usize] = false);
         let can_stay = |node: &usize| self.choices(*node).any(|row| targets(row).all(|to| to as usize == *node));
         classes.extend(
@@ -67,21 +70,22 @@ impl<N: Copy> Process<N> {
 
     /// The maximal end components of several nodes: sets that the demon can stay in for ever, and visit all of.
     ///
-    /// Choices that leave their strongly connected component are dropped until none does (de Alfaro, "Formal
+    /// Those that `is_out` marks are known to be in none. Choices that leave their strongly connected component are dropped until none does (de Alfaro, "Formal
     /// Verification of Probabilistic Systems").
-    pub(super) fn end_components(&self, budget: &Budget) -> Result<Vec<Vec<u32>>> {
-        let (mut inner, mut parts) = (None, Components::of(self, |node| node < RESERVED));
-        loop {
+    pub(super) fn end_components(&self, is_out: &[Option<u32>], budget: &Budget) -> Result<Vec<Vec<u32>>> {
+        let (mut inner, mut parts) = (None, Components::of(self, |node| node < RESERVED || is_out[node].is_some()));
+        while !parts.members.is_empty() {
             let next = inner.as_ref().map_or_else(|| self.within(&parts), |inner: &Process<()>| inner.within(&parts));
             budget.spend(16 * next.size())?;
             if inner.is_some_and(|inner| inner.first_edge.len() == next.first_edge.len()) {
-                return Ok(parts.iter().map(<[u32]>::to_vec).collect());
+                break;
             }
             let dead_ends = (RESERVED..next.len()).filter(|node| next.choices(*node).len() == 0);
             let leaving = next.leading_to(dead_ends.map(|node| node as u32), Choices::Every);
             let is_out = |node: usize| node < RESERVED || leaving[node].is_some();
             (parts, inner) = (Components::of(&next, is_out), Some(next));
         }
+        Ok(parts.iter().map(<[u32]>::to_vec).collect())
     }
 
     /// The graph of the choices that stay in the part of their node, and do not just stay at that node.
@@ -104,7 +108,7 @@ impl<N: Copy> Process<N> {
     }
 }
 
-/// For each node, the choices that may lead to it: each as its node, and its index there.
+/// For each node, the choices that may lead to it: each as its node, and its index among all.
 pub struct Incoming<'a, N> {
     process: &'a Process<N>,
     choices: Predecessors<(u32, u32)>,
@@ -112,33 +116,42 @@ pub struct Incoming<'a, N> {
 
 impl<'a, N: Copy> Incoming<'a, N> {
     pub fn of(process: &'a Process<N>) -> Self {
-        let edges = || {
-            let rows =
-                (0..process.len()).flat_map(|node| process.choices(node).zip(0..).map(move |row| (node as u32, row)));
-            rows.flat_map(|(node, (row, index))| targets(row).map(move |to| (to, (node, index))))
-        };
-        Incoming { process, choices: Predecessors::new(process.len(), edges) }
+        let mut counts = vec![0; process.len()];
+        for &(to, _) in &process.edges {
+            counts[to as usize] += u32::from(to != REWARD);
+        }
+        let mut choices = Predecessors::with_room(counts, (0, 0));
+        for node in 0..process.len() {
+            for choice in process.choice_range(node) {
+                for &(to, _) in process.row(choice) {
+                    if to != REWARD {
+                        choices.add(to, (node as u32, choice as u32));
+                    }
+                }
+            }
+        }
+        Incoming { process, choices }
     }
 
     /// See [`Process::leading_to`].
     pub fn leading_to(&self, goals: impl IntoIterator<Item = u32>, needed: Choices) -> Vec<Option<u32>> {
         let process = self.process;
-        let count = |node: usize| if needed == Choices::Every { process.choices(node).len() as u32 } else { 1 };
+        let count = |node: usize| if needed == Choices::Every { process.choice_range(node).len() as u32 } else { 1 };
         let mut missing = Vec::from_iter((0..process.len()).map(count));
         let (mut is_counted, mut found) = (vec![false; process.first_edge.len()], vec![None; process.len()]);
         let mut queue = VecDeque::from_iter(goals);
-        queue.iter().for_each(|goal| found[*goal as usize] = Some(0));
+        queue.iter().for_each(|goal| (found[*goal as usize], missing[*goal as usize]) = (Some(0), 0));
         while let Some(reached) = queue.pop_front() {
-            for &(node, index) in self.choices.of(reached) {
-                let choice = (process.first_choice[node as usize] + index) as usize;
-                if found[node as usize].is_some() || is_counted[choice] {
-                    continue;
-                }
-                is_counted[choice] = true;
-                missing[node as usize] -= 1;
-                if missing[node as usize] == 0 {
-                    found[node as usize] = Some(index);
-                    queue.push_back(node);
+            for &(node, choice) in self.choices.of(reached) {
+                let missing = &mut missing[node as usize];
+                if *missing > 0
+                    && (needed == Choices::Some || !std::mem::replace(&mut is_counted[choice as usize], true))
+                {
+                    *missing -= 1;
+                    if *missing == 0 {
+                        found[node as usize] = Some(choice - process.first_choice[node as usize]);
+                        queue.push_back(node);
+                    }
                 }
             }
         }

@@ -54,22 +54,24 @@ impl<N: Copy> Process<N> {
     }
 
     /// Adds a choice to the node that [`Process::end_node`] will add.
+    #[inline]
     pub fn push_choice(&mut self, row: impl IntoIterator<Item = (u32, N)>) {
         self.edges.extend(row);
         self.first_edge.push(self.edges.len() as u32);
     }
 
+    #[inline]
     pub fn end_node(&mut self) {
         self.first_choice.push(self.first_edge.len() as u32 - 1);
     }
 
     /// Where the choices of a node are among those of all.
-    #[inline]
+    #[inline(always)]
     pub fn choice_range(&self, node: usize) -> Range<usize> {
         self.first_choice[node] as usize..self.first_choice[node + 1] as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, choice: usize) -> &[(u32, N)] {
         &self.edges[self.first_edge[choice] as usize..self.first_edge[choice + 1] as usize]
     }
@@ -81,6 +83,7 @@ impl<N: Copy> Process<N> {
         Process { timed: self.timed, initial: self.initial.clone(), ..chain }
     }
 
+    #[inline(always)]
     pub fn len(&self) -> usize {
         self.first_choice.len() - 1
     }
@@ -97,14 +100,13 @@ impl<N: Copy> Process<N> {
         (timed.unwrap_or(0) + (self.timed..self.len()).map(widest).sum::<usize>()) as f64
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn choices(&self, node: usize) -> impl ExactSizeIterator<Item = &[(u32, N)]> + Clone {
-        let bounds = &self.first_edge[self.first_choice[node] as usize..=self.first_choice[node + 1] as usize];
-        bounds.windows(2).map(|bounds| &self.edges[bounds[0] as usize..bounds[1] as usize])
+        self.choice_range(node).map(|choice| self.row(choice))
     }
 
     /// The edges of all the choices of a node. In a chain, its one row.
-    #[inline]
+    #[inline(always)]
     pub fn edges(&self, node: usize) -> &[(u32, N)] {
         let bound = |node: usize| self.first_edge[self.first_choice[node] as usize] as usize;
         &self.edges[bound(node)..bound(node + 1)]
@@ -113,6 +115,10 @@ impl<N: Copy> Process<N> {
     /// The row of each choice: in a chain, of each node.
     pub fn rows(&self) -> impl Iterator<Item = &[(u32, N)]> {
         self.first_edge.windows(2).map(|bounds| &self.edges[bounds[0] as usize..bounds[1] as usize])
+    }
+
+    pub fn weights(&self) -> impl Iterator<Item = N> + '_ {
+        self.edges.iter().map(|edge| edge.1)
     }
 
     /// Whether it is a plain matrix: every node is timed and has one choice. INITIALISATION may still choose.
@@ -152,9 +158,8 @@ impl<N: Copy + PartialEq> Process<N> {
         /// Among more choices than this, some may repeat.
         const COMPARED: usize = 64;
         tidy(numbers, edges);
-        let own = &self.first_edge[self.first_choice[self.len()] as usize..];
-        let mut latest = own.windows(2).rev().take(COMPARED);
-        if !latest.any(|bounds| self.edges[bounds[0] as usize..bounds[1] as usize] == edges[..]) {
+        let mut latest = (self.first_choice[self.len()] as usize..self.first_edge.len() - 1).rev().take(COMPARED);
+        if !latest.any(|choice| self.row(choice) == &edges[..]) {
             self.push_choice(edges.iter().copied());
         }
         edges.clear();
@@ -178,6 +183,9 @@ impl<N: Copy + PartialEq> Process<N> {
 /// Makes a [`Row`] of edges: sorted, with the weights to one target added, and without zeros.
 fn tidy<A: Arithmetic>(numbers: &A, edges: &mut Row<A::Number>) {
     edges.retain(|edge| edge.1 != A::ZERO);
+    if edges.is_sorted_by(|a, b| a.0 < b.0) {
+        return;
+    }
     edges.sort_by_key(|edge| edge.0);
     edges.dedup_by(|next, kept| {
         let is_same = next.0 == kept.0;
@@ -220,17 +228,30 @@ pub struct Predecessors<T> {
 impl<T: Copy> Predecessors<T> {
     /// `edges` gives each target with its entry, and is run twice.
     pub fn new<I: Iterator<Item = (u32, T)>>(nodes: usize, edges: impl Fn() -> I) -> Predecessors<T> {
-        let mut first = vec![0_u32; nodes + 1];
-        edges().for_each(|(to, _)| first[to as usize] += 1);
-        (0..nodes).for_each(|node| first[node + 1] += first[node]);
-        let mut entries = edges().next().map_or(Vec::new(), |(_, filler)| vec![filler; first[nodes] as usize]);
-        for (to, entry) in edges() {
-            first[to as usize] -= 1;
-            entries[first[to as usize] as usize] = entry;
-        }
-        Predecessors { first, entries }
+        let Some((_, filler)) = edges().next() else {
+            return Predecessors { first: vec![0; nodes + 1], entries: Vec::new() };
+        };
+        let mut counts = vec![0; nodes];
+        edges().for_each(|(to, _)| counts[to as usize] += 1);
+        let mut all = Predecessors::with_room(counts, filler);
+        edges().for_each(|(to, entry)| all.add(to, entry));
+        all
     }
 
+    /// It is complete once each node has had so many entries added.
+    fn with_room(mut counts: Vec<u32>, filler: T) -> Predecessors<T> {
+        counts.push(0);
+        (1..counts.len()).for_each(|node| counts[node] += counts[node - 1]);
+        Predecessors { entries: vec![filler; counts[counts.len() - 1] as usize], first: counts }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, to: u32, entry: T) {
+        self.first[to as usize] -= 1;
+        self.entries[self.first[to as usize] as usize] = entry;
+    }
+
+    #[inline(always)]
     pub fn of(&self, node: u32) -> &[T] {
         &self.entries[self.first[node as usize] as usize..self.first[node as usize + 1] as usize]
     }

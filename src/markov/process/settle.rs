@@ -6,8 +6,10 @@
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashMap;
+
 use super::graph::{Choices, Incoming, targets};
-use super::{HIT, Predecessors, Process, RESERVED, REWARD, SAFE, distinct, row};
+use super::{HIT, Predecessors, Process, RESERVED, REWARD, Row, SAFE, distinct, row};
 use crate::markov::number::{Aim, Arithmetic, Exact, Id};
 use crate::markov::{Budget, Result};
 
@@ -33,17 +35,16 @@ impl Process<Id> {
     /// The process without rewards in which each recurrent class is one node, where the demon may also choose to stay:
     /// that leads to [`HIT`] with the class's share.
     pub fn ending_in(&self, classes: &[Vec<u32>], shares: &[Id], exact: &Exact) -> Process<Id> {
-        let (mut leaders, mut stays) = (self.replacing(|_| false, SAFE), vec![None; self.len()]);
-        for (members, share) in classes.iter().zip(shares) {
-            members.iter().for_each(|member| leaders[*member as usize] = members[0]);
-            stays[members[0] as usize] = Some(*share);
-        }
-        let mut process = Process::new(Exact::ONE);
-        for (node, stay) in stays.iter().enumerate().skip(RESERVED) {
-            self.choices(node).for_each(|row| process.push_choice(row.iter().copied().filter(|edge| edge.0 != REWARD)));
-            process.push(stay.map(|share| row(exact, [(HIT, share), (SAFE, exact.sub(Exact::ONE, share))])));
-        }
-        Process { initial: self.initial.clone(), ..process }.merged(&leaders, exact, |_| true).into_owned()
+        let mut leaders = self.replacing(|_| false, SAFE);
+        classes.iter().for_each(|members| members.iter().for_each(|member| leaders[*member as usize] = members[0]));
+        let shares = FxHashMap::from_iter(classes.iter().map(|members| members[0]).zip(shares));
+        let stay =
+            |leader: u32| shares.get(&leader).map(|share| vec![(HIT, **share), (SAFE, exact.sub(Exact::ONE, **share))]);
+        let without_reward = |edges: &mut Row<Id>| {
+            edges.retain(|edge| edge.0 != REWARD);
+            true
+        };
+        self.rebuilt(&leaders, exact, without_reward, stay)
     }
 
     /// [`SAFE`] for each node with the value 0, [`HIT`] for each with 1, and one node for each end component that is left.
@@ -57,13 +58,14 @@ impl Process<Id> {
         // can get from any member to any other, so all have the value of the best way out.
         let mut has_merged = false;
         if aim == Aim::Most && !self.is_determined() {
-            for members in self.end_components(budget)? {
-                let leader = leaders[members[0] as usize];
-                members.iter().for_each(|member| leaders[*member as usize] = leader);
-                has_merged |= leader != SAFE;
+            let ends = (0..self.len() as u32).filter(|node| *node == HIT || leaders[*node as usize] == SAFE);
+            let is_out = incoming.leading_to(ends, Choices::Every);
+            for members in self.end_components(&is_out, budget)? {
+                members.iter().for_each(|member| leaders[*member as usize] = members[0]);
+                has_merged = true;
             }
             let stays = |node: usize| self.choices(node).any(|row| targets(row).all(|to| to as usize == node));
-            has_merged |= (RESERVED..self.len()).any(|node| leaders[node] != SAFE && stays(node));
+            has_merged |= (RESERVED..self.len()).any(|node| is_out[node].is_none() && stays(node));
         }
         // Without end components, a run that misses `HIT` ends in `SAFE`.
         let is_risky = if has_merged {
@@ -101,6 +103,17 @@ impl Process<Id> {
         {
             return Cow::Borrowed(self);
         }
+        Cow::Owned(self.rebuilt(leaders, exact, |edges| is_allowed(edges), |_| None))
+    }
+
+    /// Likewise, where `allows` may also change a choice, and `extra` gives a leader one more.
+    fn rebuilt(
+        &self,
+        leaders: &[u32],
+        exact: &Exact,
+        allows: impl Fn(&mut Row<Id>) -> bool,
+        extra: impl Fn(u32) -> Option<Row<Id>>,
+    ) -> Process<Id> {
         let node_of = numbered(leaders);
         let count = node_of.iter().max().map_or(0, |last| last + 1);
         let members = Predecessors::<u32>::new(count as usize, || node_of.iter().copied().zip(0..));
@@ -110,16 +123,19 @@ impl Process<Id> {
             for row in members.of(node).iter().flat_map(|member| self.choices(*member as usize)) {
                 edges.clear();
                 edges.extend(row.iter().map(moved));
-                if is_allowed(&edges) && targets(&edges).any(|to| to != node) {
+                if allows(&mut edges) && targets(&edges).any(|to| to != node) {
                     process.push_distinct(exact, &mut edges);
                 }
+            }
+            if let Some(mut edges) = extra(leaders[members.of(node)[0] as usize]) {
+                process.push_distinct(exact, &mut edges);
             }
             process.end_node();
         }
         process.timed = process.len();
         let starts = self.initial.iter().map(|edges| row(exact, edges.iter().map(moved)));
-        process.initial = distinct(starts.filter(|start| is_allowed(start)).collect());
-        Cow::Owned(process)
+        process.initial = distinct(starts.filter_map(|mut start| allows(&mut start).then_some(start)).collect());
+        process
     }
 }
 
