@@ -19,6 +19,7 @@ import stormpy
 import stormpy.developer
 
 EXAMPLES = Path("examples/reliability")
+FAMILIES = Path("benches/families")
 TOLERANCE = 1e-6
 
 
@@ -31,6 +32,8 @@ class Case:
     event: str
     settings: str = ""
     claim: tuple[str, str] | None = None
+    # What `time until` is measured of. It must be what `mttf` waits for.
+    failure: str | None = None
 
 
 CASES = [
@@ -46,10 +49,13 @@ CASES = [
     Case(EXAMPLES / "demonic.ebm", 12, "e01", "p1=0.9 p2=0.8 s1=0.85 s2=0.95"),
     Case(EXAMPLES / "heater.ebm", 100, "switch_on"),
     Case(EXAMPLES / "monitor.ebm", 100, "reject", "f=0.2 r=0.3"),
+    Case(EXAMPLES / "pumps.ebm", 100, "repair", "wear=0.01 skill=2", claim=("claim_available", "steady running > 0")),
     Case(EXAMPLES / "satellite.ebm", 20000, "packet"),
     Case(EXAMPLES / "service.ebm", 100, "served"),
     Case(EXAMPLES / "spares.ebm", 2000, "output"),
     Case(Path(".ci/storm.ebm"), 7, "step"),
+    Case(FAMILIES / "tandem.ebm", 1, "leave", "c=15", failure="first = c"),
+    Case(Path(".ci/steady.ebm"), 9, "rest", claim=("claim_busy", "steady load > 12")),
 ]
 
 
@@ -84,6 +90,9 @@ def compare(ebprove: str, case: Case, folder: Path) -> list[bool]:
     command = [ebprove, "analyze", *given]
     names = {"reliability": "unreliability", "responsiveness": "responsiveness", "mttf": "mttf"}
     names[f"count {case.event}"] = f"count_{case.event}"
+    names[f"rate {case.event}"] = f"rate_{case.event}"
+    if case.failure:
+        names[f"time until {case.failure}"] = "mttf"
     results = analyze(command, "--at", str(case.time), *(f"--measure={name}" for name in names))["results"]
     if case.claim:
         names[case.claim[1]] = case.claim[0]
@@ -91,13 +100,18 @@ def compare(ebprove: str, case: Case, folder: Path) -> list[bool]:
     agreements = []
     for machine in dict.fromkeys(result["machine"] for result in results):
         model = folder / f"{machine}.prism"
-        subprocess.run([ebprove, "convert", *given, "--to", "prism", "--machine", machine, "-o", model], check=True)
-        formulas = dict(re.findall(r'^"(\w+)": (.*);$', model.with_suffix(".props").read_text(), re.MULTILINE))
-        # Only the machine that makes a claim has its property.
+        convert = [ebprove, "convert", *given, "--to", "prism", "--machine", machine, "-o", str(model)]
+        subprocess.run(convert, check=True, capture_output=True)
+        formulas = exported(model, str(case.time))
+        # Only the machine that makes a claim has its property, and only one whose events all tick has rates.
         own = [each for each in results if each["machine"] == machine]
-        own = [each for each in own if not each["measure"].startswith("reach") or names[each["measure"]] in formulas]
+        own = [
+            each
+            for each in own
+            if not each["measure"].startswith(("reach", "rate")) or names[each["measure"]] in formulas
+        ]
         for result in own:
-            formula = formulas[names[result["measure"]]].replace("<=T", f"<={case.time}")
+            formula = formulas[names[result["measure"]]]
             # Iteration would take for ever to reach a mean time of many years.
             [theirs] = storm_values(model, [formula], by_elimination=result["measure"] == "mttf")
             ours = math.inf if result.get("infinite") else result["value"]

@@ -13,7 +13,7 @@ use support::{Measured, attempt};
 const EBPROVE: &str = env!("CARGO_BIN_EXE_ebprove");
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 /// Storm is stopped after so many seconds, and is then counted as if it had finished.
-const LIMIT: &str = "60";
+const LIMIT: &str = "40";
 /// Storm's default precision.
 const PRECISION: f64 = 1e-6;
 

@@ -159,7 +159,8 @@ impl Searcher<'_> {
             return (first, site);
         }
         // States are numbered in the order of their depth.
-        let (depth, later) = (self.ancestors(first).count(), Vec::from_iter(first + 1..self.store.len() as u32));
+        let (depth, later) =
+            (self.ancestors(first).count(), Vec::from_iter(first.saturating_add(1)..self.store.len() as u32));
         let alike = later.partition_point(|state| self.ancestors(*state).count() == depth);
         let bad = later[..alike].iter().find_map(|&state| {
             self.store.read(state as usize, &mut self.walkers[0].frame);

@@ -190,6 +190,13 @@ impl Translator {
 
     fn comparison(&mut self, sign: &str, a: Term, b: Term) -> Result<Expr> {
         self.demand_order(&[a, b]);
+        if a.ty() == Type::real() {
+            self.warn(Diagnostic::warning(
+                "inexact-in-prism",
+                self.span,
+                "PRISM rounds these reals before it compares them",
+            ));
+        }
         let (a, b) = (self.scalar(a)?, self.scalar(b)?);
         Ok(if sign == "=" { a.equals(&b) } else { a.join(sign, Level::Comparison, &b) })
     }

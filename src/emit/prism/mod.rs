@@ -17,9 +17,9 @@ use indexmap::IndexMap;
 use self::formula::{Translator, is_scalar};
 use self::properties::Properties;
 use self::syntax::{Expr, Level, Names};
-use crate::logic::Term;
+use crate::logic::{Op, Term};
 use crate::markov::{Budget, Exact, Follows, Formulas, Instance, Result, Scope, Space};
-use crate::model::{Effect, Event, Machine};
+use crate::model::{Effect, Event, Located, Machine};
 use crate::solver::Solver;
 use crate::source::Diagnostic;
 
@@ -60,18 +60,30 @@ struct Export<'a> {
 pub fn to_prism(machine: &Machine, follows: Follows) -> Result<Prism> {
     let mut solver = Solver::default();
     solver.allow(EXPLORATION_TIME);
-    let (instance, space) = Budget::lend(&mut solver, follows, EXPLORED_STATES, |budget| -> Result<_> {
+    let (instance, typings, space) = Budget::lend(&mut solver, follows, EXPLORED_STATES, |budget| -> Result<_> {
         let instance = Instance::of(machine, budget)?;
-        match Space::explore(machine, &instance, &[], &Scope::default(), Formulas::Positive, &Exact::default(), budget)
-        {
+        let typings = typings(machine, &instance);
+        match Space::explore(
+            machine,
+            &instance,
+            &typings,
+            &Scope::default(),
+            Formulas::Positive,
+            &Exact::default(),
+            budget,
+        ) {
             Err(error) if !["state-limit", "missing-value", "timeout"].contains(&error.code) => Err(error),
-            space => Ok((instance, space.ok())),
+            space => Ok((instance, typings, space.ok())),
         }
     })?;
     let constants = machine.contexts.iter().flat_map(|context| &context.constants).map(|constant| constant.term);
     let constants = constants.filter(|constant| is_scalar(constant.ty())).map(|constant| (constant, None)).collect();
     let (names, shapes, span) = (Names::default(), IndexMap::new(), machine.name.span);
-    let (sizes, defined, open, warnings) = Default::default();
+    let broken =
+        typings.iter().zip(space.iter().flat_map(|space| &space.marks)).filter(|(_, holds)| holds.contains(&false));
+    let unheld = "a reachable state breaks this invariant, and the export cannot hold such a value";
+    let warnings = broken.map(|(typing, _)| Diagnostic::warning("inexact-in-prism", typing.span, unheld)).collect();
+    let (sizes, defined, open) = Default::default();
     let formulas = Translator { instance, names, shapes, constants, span, steps: 0, sizes, defined, open, warnings };
     let is_decision = !machine.continuous && space.as_ref().is_none_or(Space::has_choice);
     let mut export = Export { machine, formulas, is_decision, observed: None, started: None, labels: Vec::new() };
@@ -86,6 +98,19 @@ pub fn to_prism(machine: &Machine, follows: Follows) -> Result<Prism> {
     let parts = [format!("// The Event-B machine {title}.\n{kind}\n"), constants, module, labels, export.rewards()];
     let model = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n");
     Ok(Prism { model, properties: common, for_storm, warnings: export.formulas.warnings })
+}
+
+/// The parts of invariants that may give a set or a function its cells.
+fn typings(machine: &Machine, instance: &Instance) -> Vec<Located> {
+    let is_typing = |part: &Term| match part.view() {
+        (Op::In | Op::Subset, &[x, set]) if machine.has_variable(x) && !is_scalar(x.ty()) => {
+            set.free().iter().all(|name| instance.evaluator.get(*name).is_some()) && instance.clone().value(set).is_ok()
+        }
+        _ => false,
+    };
+    let facts = machine.lineage().flat_map(|machine| &machine.invariants);
+    let parts = facts.flat_map(|fact| fact.term.conjuncts().into_iter().map(|term| Located { term, span: fact.span }));
+    parts.filter(|part| is_typing(&part.term)).collect()
 }
 
 fn line(label: &str, command: &Command) -> String {

@@ -207,7 +207,8 @@ impl<'a> Compiler<'a> {
             (Op::Mul, parts) => self.chain(parts, |part| Term::new(Op::Mul, part), i64::checked_mul),
             (Op::Sub, &[a, b]) => self.binary(a, b, |a, b| a.checked_sub(b).ok_or(Stuck::PAST_A_WORD)),
             (Op::Neg, &[a]) => self.compile(Term::int(0).join(Op::Sub, a)),
-            (Op::Div, &[a, b]) => self.binary(a, b, move |a, b| a.checked_div(b).ok_or(undefined)),
+            (Op::Div, &[a, b]) => self
+                .binary(a, b, move |a, b| a.checked_div(b).ok_or(if b == 0 { undefined } else { Stuck::PAST_A_WORD })),
             (Op::Mod, &[a, b]) => {
                 self.binary(a, b, move |a, b| if a >= 0 && b > 0 { Ok(a % b) } else { Err(undefined) })
             }

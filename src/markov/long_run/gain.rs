@@ -33,8 +33,8 @@ pub fn estimate(class: &Process<Id>, (aim, care): (Aim, Care), exact: &Exact, bu
     if !class.is_determined() {
         let floats = class.map(exact.rounding::<Precise>());
         let found = Search { class, weights: &floats, aim, numbers: Rounded(care), exact, budget }.run()?;
-        let certified = found.map(|best| match best.gain == Precise::ZERO && aim == Aim::Least {
-            true => Estimate::rounded(best.gain, 0.0),
+        let certified = found.map(|best| match !best.earns && aim == Aim::Least {
+            true => Estimate::rounded(Precise::ZERO, 0.0),
             false => certificate::gain(&floats, aim, best.gain, best.bias),
         });
         let exactly = |own: &Exact| solve(&class.map(|weight| own.constant(exact.value(weight))), aim, own, budget);
@@ -57,7 +57,7 @@ fn unbounded() -> Box<crate::source::Diagnostic> {
 /// Exactly. With formulas, it records where the demon's choices stay the best.
 pub fn solve(class: &Process<Id>, aim: Aim, exact: &Exact, budget: &Budget) -> Result<Id> {
     let found = Search { class, weights: class, aim, numbers: Exactly, exact, budget }.run()?;
-    let Standing { policy, gain, bias } = found.ok_or_else(unbounded)?;
+    let Standing { policy, gain, bias, .. } = found.ok_or_else(unbounded)?;
     for node in (RESERVED..class.len()).filter(|node| class.choices(*node).len() > 1) {
         let sums = Vec::from_iter(class.choices(node).map(|row| exact.dot(row, &bias)));
         let own = sums[policy[node] as usize];
@@ -148,6 +148,8 @@ impl Numbers for Rounded {
 struct Standing<N> {
     policy: Policy,
     gain: N,
+    /// Whether that class has any reward. A gain that has underflowed does not tell.
+    earns: bool,
     /// How much more a run from each node earns in all than one from some fixed node.
     bias: Vec<N>,
 }
@@ -216,10 +218,11 @@ impl<N: Numbers> Search<'_, N> {
                 .for_each(|node| policy[node] = ways[node].unwrap_or(0));
             chain = self.class.under(&policy);
         }
-        Ok(self.measure(&chain, start)?.map(|(gain, bias)| Standing { policy, gain, bias }))
+        let earns = classes[best.0].iter().flat_map(|node| chain.edges(*node as usize)).any(|edge| edge.0 == REWARD);
+        Ok(self.measure(&chain, start)?.map(|(gain, bias)| Standing { policy, gain, earns, bias }))
     }
 
-    fn improved(&self, Standing { policy, gain, bias }: &Standing<Number<N>>) -> Policy {
+    fn improved(&self, Standing { policy, gain, bias, .. }: &Standing<Number<N>>) -> Policy {
         let numbers = self.numbers.arithmetic(self.exact);
         let best_at = |(node, kept): (usize, &u32)| {
             let choices = self.weights.choice_range(node);

@@ -90,7 +90,7 @@ fn growth_names_its_variable() {
              events event INITIALISATION then @a coin, n, seen ≔ TRUE, 1, ∅ end
              event step then @c coin ⊕| TRUE @ 0.5; FALSE @ 0.5 @a {action} end end"
         );
-        let report = analyze(&model, &["--at", "5", "--max-states", "500"]);
+        let report = analyze(&model, &["--at", "5000", "--max-states", "500"]);
         assert_eq!(report.codes("error"), ["state-limit"]);
         report.diagnostics()[0]["message"].as_str().unwrap().to_owned()
     };

@@ -10,6 +10,8 @@ mod measures;
 mod newcomers;
 mod quantitative;
 mod random;
+mod scope;
+mod steady;
 
 use serde_json::Value;
 

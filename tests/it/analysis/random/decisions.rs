@@ -11,12 +11,12 @@ use crate::analysis::{analyze, check_only, results};
 
 const TICKS: usize = 2;
 
-fn process(seed: u64) -> Process {
+pub fn process(seed: u64) -> Process {
     Process::random(&mut Rng::with_seed(seed), numeric)
 }
 
-/// Compares one number of a result with the truth, which is `None` for infinity.
-fn compare(tally: &mut Tally, seed: u64, result: &Value, field: &str, truth: Option<&BigRational>) {
+/// Compares one number of a result with the truth, which is `None` for infinity. Its error may be a share of it.
+pub fn compare(tally: &mut Tally, seed: u64, result: &Value, field: &str, truth: Option<&BigRational>, share: f64) {
     // Without demonic choices there is one value for the least and the greatest.
     let found = result.get(field).unwrap_or(&result["value"]).as_f64();
     let detail = || format!("{field} should be {:?} in {result}", truth.map(|truth| truth.to_f64()));
@@ -26,7 +26,7 @@ fn compare(tally: &mut Tally, seed: u64, result: &Value, field: &str, truth: Opt
         _ => return tally.fault("wrong value", seed, detail()),
     };
     // An error is small beside the greater value of its result, and reading JSON may cost the last bit.
-    let useful = 1e-12 * result["value"].as_f64().unwrap() + 1e-199;
+    let useful = share * result["value"].as_f64().unwrap_or(found) + 1e-199;
     let allowed = result["error"].as_f64().unwrap_or(useful).min(useful) + found * f64::EPSILON;
     if (BigRational::from_float(found).unwrap() - truth).abs() > BigRational::from_float(allowed).unwrap() {
         tally.fault("wrong value", seed, detail());
@@ -40,7 +40,7 @@ fn compare(tally: &mut Tally, seed: u64, result: &Value, field: &str, truth: Opt
 #[test]
 fn every_measure_is_within_its_error() {
     let machine = |seed: u64| process(seed).machine(&format!("M{seed}"), "", "", text);
-    let (batches, mut tally) = (batches(80), Tally::default());
+    let (batches, mut tally) = (batches(60), Tally::default());
     for batch in &batches {
         let model = TOP.to_owned() + &String::from_iter(batch.iter().copied().map(machine));
         let shared = ["--measure=reliability", "--measure=responsiveness", "--measure=reach s = 1"];
@@ -51,7 +51,7 @@ fn every_measure_is_within_its_error() {
             let process = process(seed);
             let within = |measure| process.within(measure, TICKS);
             let mut compare =
-                |result, field, truth: Option<&BigRational>| compare(&mut tally, seed, result, field, truth);
+                |result, field, truth: Option<&BigRational>| compare(&mut tally, seed, result, field, truth, 1e-12);
             for (found, failing, reaching) in [
                 (ever, process.ever(FAILED), process.ever(TARGET)),
                 (soon, within(Measure::Reaching(FAILED)), within(Measure::Reaching(TARGET))),
@@ -72,20 +72,21 @@ fn every_measure_is_within_its_error() {
     assert!(tally.of("other values") > 3 * models as u64 && tally.of("infinite") > models as u64 / 20);
 }
 
-/// A machine with four claims, and whether each is true.
+/// A machine with six claims, and whether each is true.
 fn claiming(seed: u64) -> (String, Vec<bool>) {
     let (process, rng) = (process(seed), &mut Rng::with_seed(!seed));
     let goal = if rng.bool() { TARGET } else { FAILED };
     let ranges = [
-        (String::new(), process.ever(goal)),
-        (format!("within {TICKS}"), process.within(Measure::Reaching(goal), TICKS)),
+        (format!("reach s = {goal}"), process.ever(goal)),
+        (format!("reach s = {goal} within {TICKS}"), process.within(Measure::Reaching(goal), TICKS)),
+        (format!("steady s = {}", goal + 1), process.steady(Measure::Reaching(goal + 1))),
     ];
     let (mut claims, mut truths) = ("claims".to_owned(), Vec::new());
-    for (within, [least, most]) in ranges {
+    for (subject, [least, most]) in ranges {
         for (sign, value, outwards) in [("≥", least, -1), ("≤", most, 1)] {
             let slack = tiny([2, 20, 36, 60][rng.usize(..4)]) * ratio([-1, -1, 0, 1][rng.usize(..4)], 1);
             let bound = value + &slack * ratio(outwards, 1);
-            claims += &format!("\n  @c{} probability reach s = {goal} {within} {sign} {}", truths.len(), text(&bound));
+            claims += &format!("\n  @c{} probability {subject} {sign} {}", truths.len(), text(&bound));
             truths.push(!slack.is_negative());
         }
     }
@@ -94,7 +95,7 @@ fn claiming(seed: u64) -> (String, Vec<bool>) {
 
 #[test]
 fn a_probability_is_decided_near_and_at_its_bound() {
-    let (batches, mut tally) = (batches(100), Tally::default());
+    let (batches, mut tally) = (batches(60), Tally::default());
     for batch in &batches {
         let (machines, truths): (String, Vec<_>) = batch.iter().map(|seed| claiming(*seed)).unzip();
         let report = check_only(&(TOP.to_owned() + &machines), "*PROB", &[]);

@@ -2,6 +2,7 @@
 
 mod decisions;
 mod improves;
+mod long_run;
 mod policies;
 mod refinements;
 mod survival;

@@ -172,6 +172,63 @@ impl Process {
         finite.into_iter().min()
     }
 
+    /// The least and the greatest of a value over all policies and starts. `None` is infinity.
+    fn extremes(&self, values: impl Fn(&Policy) -> Vec<Option<BigRational>>) -> [Option<BigRational>; 2] {
+        let each = Vec::from_iter(self.policies().iter().map(values));
+        let all = Vec::from_iter(each.iter().flat_map(|values| self.starts.iter().map(|start| values[*start].clone())));
+        [
+            all.iter().flatten().min().cloned(),
+            all.into_iter().collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max()),
+        ]
+    }
+
+    /// The expected number of the tick in which a state is first passed through.
+    pub fn time_until(&self, goal: usize) -> [Option<BigRational>; 2] {
+        self.extremes(|policy| {
+            let chances = Process::reaching(policy, goal);
+            let equation = |(_, event): &(_, Event)| {
+                let onward = event.outcomes.iter().filter(|next| next.0 != goal && chances[event.from].is_one());
+                let onward: Outcomes = onward.filter(|_| event.from != goal).cloned().collect();
+                (onward.iter().filter(|_| event.ticks).map(|next| &next.1).sum(), onward)
+            };
+            let earlier = solve(&Vec::from_iter(policy.iter().map(equation)));
+            let time = |state: usize| &earlier[state] + ratio((state != goal).into(), 1);
+            (0..self.states).map(|state| chances[state].is_one().then(|| time(state))).collect()
+        })
+    }
+
+    /// What is counted for each tick in the long run: the ticks that end in a state, or the first event.
+    pub fn steady(&self, measure: Measure) -> [BigRational; 2] {
+        let values = |policy: &Policy| {
+            let reaches = Vec::from_iter((0..self.states).map(|goal| Process::reaching(policy, goal)));
+            let recurs = |state: usize| {
+                (0..self.states).all(|other| reaches[other][state].is_zero() || !reaches[state][other].is_zero())
+            };
+            let earns = |(index, event): &(Option<usize>, Event)| match measure {
+                Measure::Reaching(goal) => {
+                    event.outcomes.iter().filter(|next| event.ticks && next.0 == goal).map(|next| &next.1).sum()
+                }
+                Measure::Count => ratio((*index == Some(0)).into(), 1),
+            };
+            let until_back = |home: usize, gain: &dyn Fn(&(Option<usize>, Event)) -> BigRational| {
+                let equation = |step: &(_, Event)| match reaches[step.1.from][home].is_zero() {
+                    true => (BigRational::zero(), Vec::new()),
+                    false => (gain(step), step.1.outcomes.iter().filter(|next| next.0 != home).cloned().collect()),
+                };
+                solve(&Vec::from_iter(policy.iter().map(equation))).swap_remove(home)
+            };
+            let equation = |(_, event): &(_, Event)| match recurs(event.from) {
+                true => (
+                    until_back(event.from, &earns) / until_back(event.from, &|step| ratio(step.1.ticks.into(), 1)),
+                    Vec::new(),
+                ),
+                false => (BigRational::zero(), event.outcomes.clone()),
+            };
+            solve(&Vec::from_iter(policy.iter().map(equation))).into_iter().map(Some).collect()
+        };
+        self.extremes(values).map(Option::unwrap)
+    }
+
     /// The least and the greatest value by some tick. The demon has a policy for each tick.
     pub fn within(&self, measure: Measure, ticks: usize) -> [BigRational; 2] {
         let policies = self.policies();
