@@ -32,14 +32,16 @@ fn rounds(chain: &Process<Id>, start: u32, exact: &Exact) -> [Process<Id>; 2] {
 pub fn estimate(class: &Process<Id>, (aim, care): (Aim, Care), exact: &Exact, budget: &Budget) -> Result<Estimate> {
     if !class.is_determined() {
         let floats = class.map(exact.rounding::<Precise>());
-        let found = Search { class, weights: &floats, aim, numbers: Rounded(care), exact, budget }.run()?;
-        let certified = found.map(|best| match !best.earns && aim == Aim::Least {
-            true => Estimate::rounded(Precise::ZERO, 0.0),
-            false => certificate::gain(&floats, aim, best.gain, best.bias),
-        });
+        let certified = |care: Care| -> Result<Option<Estimate>> {
+            let found = Search { class, weights: &floats, aim, numbers: Rounded(care), exact, budget }.run()?;
+            Ok(found.map(|best| match !best.earns && aim == Aim::Least {
+                true => Estimate::rounded(Precise::ZERO, 0.0),
+                false => certificate::gain(&floats, aim, best.gain, best.bias),
+            }))
+        };
         let exactly = |own: &Exact| solve(&class.map(|weight| own.constant(exact.value(weight))), aim, own, budget);
-        let is_large = care.means(class.len()).is_some();
-        return care.settle(certified.filter(|_| is_large), class.len(), || exactly_unless_narrow(certified, exactly));
+        let in_doubles = care.means(class.len()).map(|_| certified(care)).transpose()?.flatten();
+        return care.settle(in_doubles, class.len(), || exactly_unless_narrow(certified(Care::Utmost)?, exactly));
     }
     let [earning, lasting] = rounds(class, RESERVED as u32, exact);
     let mut solver = care.means(class.len()).and_then(|means| Solver::of_chain(&earning, means, exact, budget));
@@ -144,6 +146,9 @@ impl Numbers for Rounded {
     }
 }
 
+/// A gain, and the bias of each node.
+type Measured<N> = (N, Vec<N>);
+
 /// A policy with one recurrent class.
 struct Standing<N> {
     policy: Policy,
@@ -184,7 +189,7 @@ impl<N: Numbers> Search<'_, N> {
     }
 
     /// The gain and the bias of a chain in which every run comes to the recurrent class of `start`.
-    fn measure(&self, chain: &Process<Id>, start: u32) -> Result<Option<(Number<N>, Vec<Number<N>>)>> {
+    fn measure(&self, chain: &Process<Id>, start: u32) -> Result<Option<Measured<Number<N>>>> {
         let rounds = rounds(chain, start, self.exact);
         let hub = rounds[0].initial[0][0].0 as usize;
         let Some(totals) = self.numbers.totals(rounds, self.exact, self.budget)? else { return Ok(None) };

@@ -94,6 +94,9 @@ fn exit_rate(space: &Space, state: usize, exact: &Exact) -> Id {
     exact.sum(leaving(space, state).map(|transition| transition.weight))
 }
 
+/// A state, and whether it is observed.
+type Entered = (u32, bool);
+
 struct Builder<'a> {
     space: &'a Space,
     /// The goal that ends a run, if the process is that of one goal.
@@ -104,8 +107,8 @@ struct Builder<'a> {
     process: Process<Id>,
     /// For each state, its node as entered within a tick and as entered by one. Zero where it has none yet.
     nodes: Vec<[u32; 2]>,
-    /// The state of each node, and whether it is observed.
-    states: Vec<(u32, bool)>,
+    /// For each node.
+    states: Vec<Entered>,
     /// The row that is being made.
     edges: Row<Id>,
 }
@@ -143,7 +146,7 @@ impl<'a> Builder<'a> {
         Builder { space, ending, rewards, exact, process, nodes, states, edges: Vec::new() }
     }
 
-    fn run(mut self, clock: Clock, budget: &Budget) -> Result<(Process<Id>, Vec<(u32, bool)>)> {
+    fn run(mut self, clock: Clock, budget: &Budget) -> Result<(Process<Id>, Vec<Entered>)> {
         let (space, exact) = (self.space, self.exact);
         let start = |choice: &Row<Id>| row(exact, choice.iter().map(|&(to, weight)| (self.node(to, true), weight)));
         self.process.initial = distinct(space.initial.iter().map(start).collect());

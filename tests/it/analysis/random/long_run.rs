@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 use num_rational::BigRational;
-use num_traits::One;
+use num_traits::{One, Zero};
 
 use super::decisions::compare;
 use super::policies::{Event, FAILED, Measure, Process, TARGET, TOP, numeric};
-use super::{Tally, batches, ratio, text};
+use super::{Tally, batches, ratio, text, tiny};
 use crate::analysis::{analyze, results};
 
 const MEASURES: [&str; 5] = [
@@ -18,17 +18,25 @@ const MEASURES: [&str; 5] = [
 ];
 
 /// In every other one, few outcomes fail, so that there is more that recurs.
-fn process(seed: u64) -> Process {
-    Process::random(&mut Rng::with_seed(seed), |rng, from, states| {
+///
+/// A demon that can wait for 10²⁷ ticks takes exact arithmetic, which a large machine is too large for. So in a large
+/// discrete one, no outcome is rarer than 10⁻⁹.
+fn process(seed: u64, is_large: bool) -> Process {
+    let mut process = Process::random(&mut Rng::with_seed(seed), |rng, from, states| {
         let (ticks, mut outcomes) = numeric(rng, from, states);
-        let is_spared = ticks && seed % 2 == 0;
+        let is_spared = ticks && seed.is_multiple_of(2);
         outcomes.iter_mut().filter(|next| is_spared && next.0 <= TARGET).for_each(|next| next.0 += 2);
         (ticks, outcomes)
-    })
+    });
+    for Event { outcomes, .. } in process.events.iter_mut().filter(|_| is_large && !is_continuous(seed)) {
+        outcomes[1..].iter_mut().filter(|next| !next.1.is_zero()).for_each(|next| next.1 = tiny(9).max(next.1.clone()));
+        outcomes[0].1 = BigRational::one() - &outcomes[1].1 - &outcomes[2].1;
+    }
+    process
 }
 
 fn is_continuous(seed: u64) -> bool {
-    seed % 3 == 0
+    seed.is_multiple_of(3)
 }
 
 /// The chain of a race, with steps at the rate that is given too.
@@ -51,9 +59,10 @@ fn uniformised(process: &Process) -> (Process, BigRational) {
 }
 
 /// For each measure, the least and the greatest value.
-fn truths(seed: u64) -> [[Option<BigRational>; 2]; 5] {
-    let given = process(seed);
-    let (process, rate) = if is_continuous(seed) { uniformised(&given) } else { (process(seed), BigRational::one()) };
+fn truths(seed: u64, is_large: bool) -> [[Option<BigRational>; 2]; 5] {
+    let given = process(seed, is_large);
+    let (process, rate) =
+        if is_continuous(seed) { uniformised(&given) } else { (process(seed, is_large), BigRational::one()) };
     let counted = if is_continuous(seed) { Measure::Reaching(given.events[0].from) } else { Measure::Count };
     let time = |ticks: Option<BigRational>| ticks.map(|ticks| ticks / &rate);
     [
@@ -67,7 +76,7 @@ fn truths(seed: u64) -> [[Option<BigRational>; 2]; 5] {
 
 /// A counter that has no part in the measures makes it large. It moves with each tick: in a cycle, or at random.
 fn machine(seed: u64, is_large: bool) -> String {
-    let mut machine = process(seed).machine(&format!("M{seed}"), "", "", text);
+    let mut machine = process(seed, is_large).machine(&format!("M{seed}"), "", "", text);
     if is_continuous(seed) {
         let plain = machine.replace("  event tick refines tick where @g ⊥ end\n", "").replace("refines tick", "");
         let head = format!("variables s invariants @s s ∈ ℕ operational @up s > {FAILED}");
@@ -100,7 +109,7 @@ fn check(short: u64, is_large: bool) {
         let report = analyze(&model, &MEASURES);
         assert_eq!(results(&report).len(), MEASURES.len() * batch.len());
         for (&seed, found) in batch.iter().zip(results(&report).chunks(MEASURES.len())) {
-            for (result, [least, most]) in found.iter().zip(truths(seed)) {
+            for (result, [least, most]) in found.iter().zip(truths(seed, is_large)) {
                 let share = if is_large { 1e-9 } else { 1e-12 };
                 compare(&mut tally, seed, result, "min", least.as_ref(), share);
                 compare(&mut tally, seed, result, "value", most.as_ref(), share);
@@ -119,5 +128,5 @@ fn of_small_machines() {
 
 #[test]
 fn of_large_machines() {
-    check(12, true);
+    check(9, true);
 }

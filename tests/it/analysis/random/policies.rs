@@ -112,7 +112,8 @@ fn solve(equations: &[Equation]) -> Vec<BigRational> {
 }
 
 /// An event for each state, with its index. A deadlock is an event that ticks and changes nothing.
-type Policy = Vec<(Option<usize>, Event)>;
+type Policy = Vec<Chosen>;
+type Chosen = (Option<usize>, Event);
 
 /// What is counted by some time.
 #[derive(Clone, Copy, PartialEq)]
@@ -210,7 +211,7 @@ impl Process {
                 }
                 Measure::Count => ratio((*index == Some(0)).into(), 1),
             };
-            let until_back = |home: usize, gain: &dyn Fn(&(Option<usize>, Event)) -> BigRational| {
+            let until_back = |home: usize, gain: &dyn Fn(&Chosen) -> BigRational| {
                 let equation = |step: &(_, Event)| match reaches[step.1.from][home].is_zero() {
                     true => (BigRational::zero(), Vec::new()),
                     false => (gain(step), step.1.outcomes.iter().filter(|next| next.0 != home).cloned().collect()),
