@@ -3,6 +3,7 @@
 storm.py compare EBPROVE         check every case below, from the root of the repository
 storm.py values MODEL PROPERTY…  print the value of each property, for the benchmarks
 storm.py named MODEL T NAME…     the same for exported properties, at a time
+storm.py direct MODEL T NAME…    likewise, by sparse LU
 """
 
 import json
@@ -59,14 +60,14 @@ CASES = [
 ]
 
 
-def storm_values(model: Path, formulas: list[str], *, by_elimination: bool = False) -> list[float]:
+def storm_values(model: Path, formulas: list[str], solver: str | None = None) -> list[float]:
     stormpy.developer.set_log_level(stormpy.developer.LogLevel.ERR)
     program = stormpy.parse_prism_program(str(model), prism_compatibility=True)
     properties = stormpy.parse_properties(";".join(formulas), program)
     built = stormpy.build_model(program, properties)
     environment = stormpy.environments.default(built)
-    if by_elimination:
-        environment.solver().set_linear_equation_solver_type(stormpy.environments.EquationSolverType.ELIMINATION)
+    if solver:
+        environment.solver().set_linear_equation_solver_type(getattr(stormpy.environments.EquationSolverType, solver))
     results = (
         stormpy.model_checking(built, each, only_initial_states=True, environment=environment) for each in properties
     )
@@ -113,7 +114,7 @@ def compare(ebprove: str, case: Case, folder: Path) -> list[bool]:
         for result in own:
             formula = formulas[names[result["measure"]]]
             # Iteration would take for ever to reach a mean time of many years.
-            [theirs] = storm_values(model, [formula], by_elimination=result["measure"] == "mttf")
+            [theirs] = storm_values(model, [formula], "ELIMINATION" if result["measure"] == "mttf" else None)
             ours = math.inf if result.get("infinite") else result["value"]
             ours = 1 - ours if result["measure"] == "reliability" else ours
             agreements.append(math.isclose(ours, theirs, rel_tol=TOLERANCE, abs_tol=1e-12))
@@ -126,9 +127,9 @@ def main(mode: str, path: str, *formulas: str) -> int:
     if mode == "values":
         print(json.dumps(storm_values(Path(path), list(formulas))))
         return 0
-    if mode == "named":
-        properties = exported(Path(path), formulas[0])
-        print(json.dumps(storm_values(Path(path), [properties[name] for name in formulas[1:]])))
+    if mode in ("named", "direct"):
+        properties, solver = exported(Path(path), formulas[0]), "EIGEN" if mode == "direct" else None
+        print(json.dumps(storm_values(Path(path), [properties[name] for name in formulas[1:]], solver)))
         return 0
     unchecked = set(EXAMPLES.glob("*.ebm")) - {case.path for case in CASES}
     if unchecked:

@@ -21,6 +21,8 @@ struct Family {
     name: &'static str,
     /// The constants of each size.
     sizes: &'static [&'static str],
+    /// Where Storm gives no value, they are compared at this size, with Storm's sparse LU.
+    small: &'static str,
     time: &'static str,
     reach: &'static str,
     /// It is asked of the machine without its `operational` clause, which goes on after a failure.
@@ -31,6 +33,7 @@ const FAMILIES: [Family; 5] = [
     Family {
         name: "tandem",
         sizes: &["c=223", "c=511", "c=707"],
+        small: "c=63",
         time: "0.25",
         reach: "first = c − 1 ∧ second = 2",
         steady: "first = c",
@@ -38,14 +41,23 @@ const FAMILIES: [Family; 5] = [
     Family {
         name: "cluster",
         sizes: &["N=52", "N=168"],
+        small: "N=16",
         time: "20",
         reach: "left = N − 4 ∧ line_up = FALSE",
         steady: "left + right < 2 ∗ N − 2",
     },
-    Family { name: "polling", sizes: &["N=12", "N=15"], time: "2", reach: "full = 2‥N", steady: "1 ∈ full" },
+    Family {
+        name: "polling",
+        sizes: &["N=12", "N=15"],
+        small: "N=8",
+        time: "2",
+        reach: "full = 2‥N",
+        steady: "1 ∈ full",
+    },
     Family {
         name: "retransmission",
         sizes: &["N=720 TRIES=20", "N=7200 TRIES=20"],
+        small: "N=720 TRIES=20",
         time: "3000",
         reach: "chunk = N",
         steady: "stage = waiting",
@@ -53,6 +65,7 @@ const FAMILIES: [Family; 5] = [
     Family {
         name: "consensus",
         sizes: &["N=5 K=1", "N=6 K=2"],
+        small: "N=3 K=2",
         time: "200",
         reach: "∀p·p ∈ 1‥N ⇒ step(p) = heads",
         steady: "step(1) = heads",
@@ -105,38 +118,46 @@ impl Row<'_> {
     }
 
     /// No values if Storm fails, or meets the limit.
-    fn storm(&self, model: &Path, names: &[&str]) -> (Vec<f64>, Measured) {
+    fn storm(&self, model: &Path, mode: &str, names: &[&str]) -> (Vec<f64>, Measured) {
         let exported = model.with_extension("prism");
         let export = self.ebprove("convert", model).args(["--to", "prism", "--force", "-o"]).arg(&exported).output();
         assert!(export.is_ok_and(|output| output.status.success()));
         let mut command = Command::new("timeout");
-        command.args([LIMIT, &format!("{ROOT}/target/storm/bin/python"), &format!("{ROOT}/.ci/storm.py"), "named"]);
+        command.args([LIMIT, &format!("{ROOT}/target/storm/bin/python"), &format!("{ROOT}/.ci/storm.py"), mode]);
         let (_, run) = attempt(command.arg(exported).arg(self.family.time).args(names));
         (run.output.lines().last().and_then(|line| serde_json::from_str(line).ok()).unwrap_or_default(), run)
     }
 
-    /// Prints the row, and gives our share of Storm's time.
-    fn run(&self) -> f64 {
+    /// Our report, what both runs took, and whether the values agree, if Storm gave any.
+    fn compare(&self, mode: &str) -> (Value, [Measured; 2], Option<String>) {
         let (folder, (text, names)) = (tempfile::tempdir().expect("a folder"), self.model());
         let model = folder.path().join("model.ebm");
         std::fs::write(&model, text).expect("a copy");
         let (report, ours) = self.ours(&model);
         let result = &report["results"][0];
         let values = Vec::from_iter([&result["value"], &result["min"]].into_iter().filter_map(Value::as_f64));
-        let (theirs, storm) = self.storm(&model, &names[..values.len()]);
+        let (theirs, storm) = self.storm(&model, mode, &names[..values.len()]);
         let error = result["error"].as_f64().expect("an error");
         let agrees = |(a, b): (&f64, &f64)| (a - b).abs() <= error + PRECISION * a.max(1.0);
-        let verdict = match values.iter().zip(&theirs).all(agrees) {
-            _ if theirs.is_empty() => "Storm gave no value".into(),
-            true => "agrees".into(),
-            false => format!("Storm has {theirs:?}"),
-        };
+        let verdict =
+            if values.iter().zip(&theirs).all(agrees) { "agrees".into() } else { format!("Storm has {theirs:?}") };
+        (report, [ours, storm], (!theirs.is_empty()).then(|| format!("{values:?} ± {error:e}: {verdict}")))
+    }
+
+    /// Prints the row, and gives our share of Storm's time and memory.
+    fn run(&self) -> [f64; 2] {
+        let (report, [ours, storm], verdict) = self.compare("named");
+        let verdict = verdict.unwrap_or_else(|| {
+            let size = self.family.small;
+            let smaller = Row { size, ..*self }.compare("direct").2;
+            format!("Storm gave no value; at {size}, {}", smaller.as_deref().unwrap_or("none either"))
+        });
         let states = &report["machines"][0]["states"];
         println!(
-            "| {} | {} | {} | {states} | {:.2} s, {:.0} MB | {:.2} s, {:.0} MB | {values:?} ± {error:e}: {verdict} |",
+            "| {} | {} | {} | {states} | {:.2} s, {:.0} MB | {:.2} s, {:.0} MB | {verdict} |",
             self.family.name, self.size, self.measure, ours.seconds, ours.megabytes, storm.seconds, storm.megabytes
         );
-        ours.seconds / storm.seconds
+        [ours.seconds / storm.seconds, ours.megabytes / storm.megabytes]
     }
 }
 
@@ -151,9 +172,9 @@ fn main() {
         words.iter().all(|word| [row.family.name, row.size, row.measure].iter().any(|own| own.contains(word)))
     };
     let shares = Vec::from_iter(rows.filter(is_wanted).map(|row| row.run()));
-    let mean = (shares.iter().map(|share| share.ln()).sum::<f64>() / shares.len() as f64).exp();
-    println!(
-        "Of Storm's time: {mean:.2} by the geometric mean, and {:.2} at worst",
-        shares.iter().copied().fold(0.0, f64::max)
-    );
+    for (side, what) in ["time", "memory"].into_iter().enumerate() {
+        let own = || shares.iter().map(|share| share[side]);
+        let mean = (own().map(f64::ln).sum::<f64>() / shares.len() as f64).exp();
+        println!("Of Storm's {what}: {mean:.2} by the geometric mean, and {:.2} at worst", own().fold(0.0, f64::max));
+    }
 }

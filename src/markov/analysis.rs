@@ -236,6 +236,9 @@ impl Analyser<'_> {
         let (quantity, exact, budget) = (&self.request.quantities[index], self.exact, self.budget);
         let times = self.request.times_of(quantity);
         let process = |space: &Space| {
+            if !self.request.is_symbolic {
+                return Process::for_long_run(space, self.goal(space, index), exact, budget);
+            }
             let process = Process::of(space, self.goal(space, index), Clock::Own, exact, budget)?;
             if times.is_empty() { Ok(process) } else { process.lumped(exact, budget) }
         };

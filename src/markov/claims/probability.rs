@@ -52,8 +52,10 @@ impl Case<'_> {
                     None if is_steady => (Goal::Stay(marks), Reading::Reward, When::Steady, Clock::Own),
                     None => (Goal::Ever(marks), Reading::Hit, When::Ever, Clock::Own),
                 };
-                let process = Process::of(space, goal, clock, exact, budget)?;
-                let process = if within.is_some() { process.lumped(exact, budget)? } else { process };
+                let process = match within {
+                    Some(_) => Process::of(space, goal, clock, exact, budget)?.lumped(exact, budget)?,
+                    None => Process::for_long_run(space, goal, exact, budget)?,
+                };
                 let is_symbolic = space.has_formulas || exact.as_constant(limit).is_none();
                 let question = Question { process: &process, reading, aim, rate: clock.rate() };
                 let bound = Bound { case: &self, question, when, limit, is_symbolic, is_truncated };
@@ -81,7 +83,7 @@ impl Bound<'_> {
         }
         let (limit, has_formula) = (exact.value(self.limit), rate.is_none());
         let missed = Precise::of_f64(if self.is_truncated { Poisson::<f64>::OMITTED } else { 0.0 });
-        let cares = if matches!(self.when, When::At(_)) { &[Care::Usual][..] } else { &[Care::Usual, Care::Utmost] };
+        let cares = if matches!(self.when, When::At(_)) { &[Care::Usual][..] } else { Care::in_turn(process.len()) };
         for care in cares {
             let Some(estimate) = self.when.estimate(self.question, *care, exact, budget)? else { break };
             let (estimate, bound) = (estimate.widened(missed), Estimate::of_ratio(&limit));

@@ -5,7 +5,7 @@
 //! monotone. So if a step does not raise the vector it is above them, and if a step does not lower it, below. The same
 //! holds of the least reward, where each policy that does not end is infinitely bad.
 
-use super::policy::{Equations, Horizon, first_policy};
+use super::policy::{Equations, Horizon};
 use crate::markov::number::{Aim, Arithmetic, Estimate, Float, Floats, Precise};
 use crate::markov::process::{HIT, Process, RESERVED, REWARD, Row, SAFE, leaving};
 use crate::markov::{Budget, Result};
@@ -23,7 +23,7 @@ pub fn bracket(process: Process<Precise>, horizon: Horizon, budget: &Budget) -> 
     let equations = Equations { process: &process, horizon, numbers: &Numbers::NEW, budget };
     let noise = Precise::of_f64(16.0 * (process.size() as f64 + weight_roundings) * Precise::UNIT);
     let is_less = |a: Precise, b: Precise| a + a * noise < b;
-    let best = equations.solve(first_policy(&process), is_less)?;
+    let best = equations.solve(process.policy_towards(HIT), is_less)?;
     let Some(value) = equations.start(&best.values).filter(|_| best.ends) else { return Ok(None) };
     let inherited = 2.0 * weight_roundings * process.len() as f64;
     let attained = Estimate::rounded(value, roundings(&process, best.operations) + inherited);

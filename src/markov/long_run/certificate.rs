@@ -2,7 +2,7 @@
 
 use super::policy::Horizon;
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Floats, Id, Precise};
-use crate::markov::process::{Process, RESERVED, REWARD};
+use crate::markov::process::{Process, RESERVED, REWARD, reward};
 
 /// A number as the sum of two.
 pub type Sum = [f64; 2];
@@ -96,22 +96,39 @@ pub fn within(
     Some(process.initial.iter().map(start).collect())
 }
 
-/// Bounds on the best reward for each tick in a recurrent class of a discrete process, from any values for its nodes.
-///
-/// If a tick adds between two numbers to each value, so does every later one (Odoni, "On Finding the Maximal Gain for
-/// Markov Decision Processes").
-pub fn gain(class: &Process<Precise>, aim: Aim, gain: Precise, mut values: Vec<Precise>) -> Estimate {
-    values[REWARD as usize] = Precise::ONE;
-    let step = |node: usize, values: &[Precise]| {
-        let sums = class.choices(node).map(|row| Floats::NEW.dot(row, values));
-        sums.reduce(|a, b| Floats::NEW.pick(aim, a, b)).unwrap_or(Precise::ZERO)
-    };
-    (class.timed..class.len()).for_each(|node| values[node] = step(node, &values));
-    let (depth, mut ends) = (class.depth(), [gain; 2]);
-    for node in RESERVED..class.timed {
-        // The subtraction is one more rounding of the step.
-        let next = Estimate::rounded(step(node, &values), 2.0 * depth);
-        ends = [ends[0].min(next.low().less(values[node])), ends[1].max(next.high().less(values[node]))];
+/// What a choice earns, and the time that it takes.
+pub type Worth = [Id; 2];
+
+pub fn worth(class: &Process<Id>, node: usize, row: &[(u32, Id)]) -> Worth {
+    [reward(row), if node < class.timed { Exact::ONE } else { Exact::ZERO }]
+}
+
+/// What a choice at a node earns beyond the gain, with what it adds to `earned − gain × times`, as a difference.
+pub fn sides(
+    (node, row, worth): (usize, &[(u32, Id)], Worth),
+    gain: Precise,
+    [earned, times]: &[Vec<Precise>; 2],
+    weight: &mut impl FnMut(Id) -> Precise,
+) -> [Precise; 2] {
+    let ([mut reward, mut time], mut mass) = (worth.map(&mut *weight), Precise::ZERO);
+    for &(to, id) in row.iter().filter(|edge| edge.0 != REWARD && edge.0 as usize != node) {
+        let (to, weight) = (to as usize, weight(id));
+        (reward, time, mass) = (reward + weight * earned[to], time + weight * times[to], mass + weight);
     }
-    Estimate::between(Estimate::rounded(ends[0], 1.0), gain, Estimate::rounded(ends[1], 1.0))
+    [reward + gain * mass * times[node], mass * earned[node] + gain * time]
+}
+
+/// Whether the demon cannot get past a gain in a recurrent class, by any two values for each node.
+///
+/// If no choice has its [`sides`] in the demon's favour, then neither has their sum over a run. That sum is the reward
+/// beyond the gain, but for a bounded amount (Odoni, "On Finding the Maximal Gain for Markov Decision Processes").
+pub fn bounds_gain(class: &Process<Id>, aim: Aim, gain: Precise, totals: &[Vec<Precise>; 2], exact: &Exact) -> bool {
+    let mut weight = exact.rounding::<Precise>();
+    (RESERVED..class.len()).all(|node| {
+        class.choices(node).all(|row| {
+            let sides = sides((node, row, worth(class, node, row)), gain, totals, &mut weight);
+            let [more, less] = sides.map(|side| Estimate::rounded(side, row.len() as f64 + 6.0));
+            if aim == Aim::Most { more.high() <= less.low() } else { less.high() <= more.low() }
+        })
+    })
 }

@@ -1,55 +1,92 @@
 //! The reward for each unit of time in one recurrent class.
 //!
 //! In a chain it is what a round from one node back to it earns, over the time that it takes, so periods do not matter.
-//! With choices, policy iteration keeps to policies with one recurrent class (Puterman, "Markov Decision Processes", 9.5).
+//! With choices, one bound is the gain of a policy, and the other comes from a certificate.
 
-use super::certificate;
-use super::ever::{Care, exactly_unless_narrow, finely};
-use super::policy::{Eliminating, Horizon, Policy};
+use rustc_hash::FxHashMap;
+
+use super::care::{Care, exactly_unless_narrow};
+use super::certificate::{Worth, bounds_gain, worth};
+use super::ever::finely;
+use super::recurrent::{Exactly, Rounded, Search, TOTAL, rounds, worths};
 use super::refine::Solver;
-use super::renewal::{cut, hub};
-use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Floats, Id, Precise};
-use crate::markov::process::{Choices, HIT, Process, RESERVED, REWARD};
+use super::renewal::hub;
+use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise};
+use crate::markov::process::{Process, RESERVED};
 use crate::markov::{Budget, Result, problem};
 
-const TOTAL: Horizon = Horizon::Reward(Aim::Least);
-/// The most policies that are tried in floats, where rounding could lead round in a circle.
-const POLICIES: usize = 1_000;
-
-/// A chain that is cut at a node: with its rewards, and with the time as the reward.
-fn rounds(chain: &Process<Id>, start: u32, exact: &Exact) -> [Process<Id>; 2] {
-    // Only a hub that is visited often keeps the equations far from singular. Any gives the same gain.
-    let (hub, _) = hub(chain, start, exact);
-    let earning = cut(chain, hub, HIT, exact);
-    let lasting = earning.rewired(exact, |node, row| {
-        row.retain(|edge| edge.0 != REWARD);
-        row.extend((node < chain.timed).then_some((REWARD, Exact::ONE)));
-    });
-    [earning, lasting]
-}
+/// How often the demon's gifts are sized anew, in search of a certificate.
+const TRIES: usize = 3;
+/// A gift is a power of two, so that few numbers are interned, and its exponent is at most this either way.
+const EXPONENT: f64 = 3_500.0;
 
 /// With a bound on its error.
 pub fn estimate(class: &Process<Id>, (aim, care): (Aim, Care), exact: &Exact, budget: &Budget) -> Result<Estimate> {
-    if !class.is_determined() {
-        let floats = class.map(exact.rounding::<Precise>());
-        let certified = |care: Care| -> Result<Option<Estimate>> {
-            let found = Search { class, weights: &floats, aim, numbers: Rounded(care), exact, budget }.run()?;
-            Ok(found.map(|best| match !best.earns && aim == Aim::Least {
-                true => Estimate::rounded(Precise::ZERO, 0.0),
-                false => certificate::gain(&floats, aim, best.gain, best.bias),
-            }))
-        };
-        let exactly = |own: &Exact| solve(&class.map(|weight| own.constant(exact.value(weight))), aim, own, budget);
-        let in_doubles = care.means(class.len()).map(|_| certified(care)).transpose()?.flatten();
-        return care.settle(in_doubles, class.len(), || exactly_unless_narrow(certified(Care::Utmost)?, exactly));
+    if class.is_determined() {
+        return of_chain(class, RESERVED, care, exact, budget)?.ok_or_else(unbounded);
     }
-    let [earning, lasting] = rounds(class, RESERVED as u32, exact);
-    let mut solver = care.means(class.len()).and_then(|means| Solver::of_chain(&earning, means, exact, budget));
+    let in_doubles = care.means(class.len()).map(|_| bracket(class, (aim, care), exact, budget)).transpose()?;
+    care.settle(in_doubles.flatten(), class.len(), || {
+        exactly_unless_narrow(bracket(class, (aim, Care::Utmost), exact, budget)?, class.len(), |own| {
+            solve(&class.map(|weight| own.constant(exact.value(weight))), aim, own, budget)
+        })
+    })
+}
+
+fn of_chain(chain: &Process<Id>, start: usize, care: Care, exact: &Exact, budget: &Budget) -> Result<Option<Estimate>> {
+    // Only a hub that is visited often keeps the equations far from singular. Any gives the same gain.
+    let (hub, _) = hub(chain, start as u32, exact);
+    let [earning, lasting] = rounds(chain, hub, |node| worth(chain, node, chain.edges(node)), exact);
+    let mut solver = care.means(chain.len()).and_then(|means| Solver::of_chain(&earning, means, exact, budget));
     let mut total = |round: Process<Id>| {
         let certified = solver.as_mut().map(|solver| solver.estimates(&round, TOTAL)).transpose()?.flatten();
         care.settle(certified.map(|starts| starts[0]), round.len(), || finely(round, TOTAL, exact, budget))
     };
-    total(earning)?.over(total(lasting)?).ok_or_else(unbounded)
+    Ok(total(earning)?.over(total(lasting)?))
+}
+
+/// The gain of a class with choices, in floats, if it can be bounded on both sides.
+///
+/// The certificate is the solution of the class in which each step gives the demon a little more: more reward, or else
+/// more time. Each gift is a share of the numbers that meet in that step, so a tiny gain keeps its digits.
+pub fn bracket(
+    class: &Process<Id>,
+    (aim, care): (Aim, Care),
+    exact: &Exact,
+    budget: &Budget,
+) -> Result<Option<Estimate>> {
+    let given = &worths(class);
+    let search = Search { class, worths: given, aim, numbers: Rounded(care), exact, budget };
+    let Some(mut best) = search.run(class.policy_towards(RESERVED as u32), None)? else { return Ok(None) };
+    let start = RESERVED + best.members.partition_point(|member| *member < best.hub);
+    let Some(attained) = of_chain(&class.under(&best.policy).among(&best.members), start, care, exact, budget)? else {
+        return Ok(None);
+    };
+    let between = |bound: Precise| {
+        let bound = Estimate::rounded(bound, 0.0);
+        let [low, high] = if aim == Aim::Least { [bound, attained] } else { [attained, bound] };
+        Estimate::between(low, attained.value, high)
+    };
+    let mut powers = FxHashMap::default();
+    let mut gift = |least: Precise| {
+        let exponent = least.log2().ceil().clamp(-EXPONENT, EXPONENT) as i32;
+        *powers
+            .entry(exponent)
+            .or_insert_with(|| exact.constant(num_rational::BigRational::from_integer(2.into()).pow(exponent)))
+    };
+    for _ in 0..TRIES {
+        let favour = |([reward, time], slack): (&Worth, Precise)| match aim {
+            Aim::Most => [exact.add(*reward, gift(slack)), *time],
+            Aim::Least => [*reward, exact.add(*time, gift(slack / best.gain))],
+        };
+        let favoured = &Vec::from_iter(given.iter().zip(search.slacks(&best)).map(favour));
+        let Some(next) = Search { worths: favoured, ..search }.run(best.policy, Some(best.hub))? else { break };
+        if bounds_gain(class, aim, next.gain, &next.totals, exact) {
+            return exact.check().map(|()| Some(between(next.gain)));
+        }
+        best = next;
+    }
+    Ok((aim == Aim::Least).then(|| between(Precise::ZERO)))
 }
 
 fn unbounded() -> Box<crate::source::Diagnostic> {
@@ -58,185 +95,10 @@ fn unbounded() -> Box<crate::source::Diagnostic> {
 
 /// Exactly. With formulas, it records where the demon's choices stay the best.
 pub fn solve(class: &Process<Id>, aim: Aim, exact: &Exact, budget: &Budget) -> Result<Id> {
-    let found = Search { class, weights: class, aim, numbers: Exactly, exact, budget }.run()?;
-    let Standing { policy, gain, bias, .. } = found.ok_or_else(unbounded)?;
-    for node in (RESERVED..class.len()).filter(|node| class.choices(*node).len() > 1) {
-        let sums = Vec::from_iter(class.choices(node).map(|row| exact.dot(row, &bias)));
-        let own = sums[policy[node] as usize];
-        sums.into_iter()
-            .for_each(|other| if aim == Aim::Least { exact.rely_on(own, other) } else { exact.rely_on(other, own) });
+    let search = Search { class, worths: &worths(class), aim, numbers: Exactly, exact, budget };
+    let best = search.run(class.policy_towards(RESERVED as u32), None)?.ok_or_else(unbounded)?;
+    for (node, sums) in search.sums(&best) {
+        sums.iter().for_each(|other| exact.rely_on_best(aim, sums[best.policy[node] as usize], *other));
     }
-    exact.check().map(|()| gain)
-}
-
-/// The numbers in which policies are compared.
-trait Numbers {
-    type Of: Arithmetic;
-    const MOST_POLICIES: usize;
-
-    fn arithmetic<'a>(&self, exact: &'a Exact) -> &'a Self::Of;
-    /// The total reward from each node of both chains.
-    fn totals(
-        &self,
-        rounds: [Process<Id>; 2],
-        exact: &Exact,
-        budget: &Budget,
-    ) -> Result<Option<[Vec<Number<Self>>; 2]>>;
-    /// What is earned less what the time would earn, plus any constant.
-    fn bias(&self, totals: [Vec<Number<Self>>; 2], gain: Number<Self>, exact: &Exact) -> Vec<Number<Self>>;
-    /// Whether `a < b` by enough to matter beside a gain.
-    fn is_less(&self, sides: [Number<Self>; 2], gain: Number<Self>, exact: &Exact) -> bool;
-}
-
-type Number<N> = <<N as Numbers>::Of as Arithmetic>::Number;
-
-struct Exactly;
-struct Rounded(Care);
-
-impl Numbers for Exactly {
-    type Of = Exact;
-    const MOST_POLICIES: usize = usize::MAX;
-
-    fn arithmetic<'a>(&self, exact: &'a Exact) -> &'a Exact {
-        exact
-    }
-
-    fn totals(&self, rounds: [Process<Id>; 2], exact: &Exact, budget: &Budget) -> Result<Option<[Vec<Id>; 2]>> {
-        let [earned, time] = rounds.map(|round| exact.eliminate(round, TOTAL.worth::<Exact>(), budget));
-        Ok(earned?.zip(time?).map(|(earned, time)| [earned.0, time.0]))
-    }
-
-    fn bias(&self, [earned, times]: [Vec<Id>; 2], gain: Id, exact: &Exact) -> Vec<Id> {
-        earned.into_iter().zip(times).map(|(earned, time)| exact.sub(earned, exact.mul(gain, time))).collect()
-    }
-
-    fn is_less(&self, [a, b]: [Id; 2], _: Id, exact: &Exact) -> bool {
-        exact.seems_less(a, b)
-    }
-}
-
-impl Numbers for Rounded {
-    type Of = Floats<Precise>;
-    const MOST_POLICIES: usize = POLICIES;
-
-    fn arithmetic<'a>(&self, _: &'a Exact) -> &'a Floats<Precise> {
-        &Floats::NEW
-    }
-
-    fn totals(&self, rounds: [Process<Id>; 2], exact: &Exact, budget: &Budget) -> Result<Option<[Vec<Precise>; 2]>> {
-        let mut solver =
-            self.0.means(rounds[0].len()).and_then(|means| Solver::of_chain(&rounds[0], means, exact, budget));
-        let [earned, time] = rounds.map(|round| -> Result<_> {
-            if let Some(values) = solver.as_mut().map(|solver| solver.values(&round, TOTAL)).transpose()?.flatten() {
-                return Ok(Some(values));
-            }
-            let solved = Floats::NEW.eliminate(round.map(exact.rounding()), TOTAL.worth::<Self::Of>(), budget)?;
-            Ok(solved.map(|(values, _)| values))
-        });
-        Ok(earned?.zip(time?).map(<[_; 2]>::from))
-    }
-
-    fn bias(&self, [earned, times]: [Vec<Precise>; 2], gain: Precise, _: &Exact) -> Vec<Precise> {
-        let constant = gain * times.iter().copied().max().unwrap_or(Precise::ZERO);
-        earned.into_iter().zip(times).map(|(earned, time)| (earned + constant).less(gain * time)).collect()
-    }
-
-    fn is_less(&self, [a, b]: [Precise; 2], gain: Precise, _: &Exact) -> bool {
-        a + a * Precise::of_f64(1e-30) + gain * Precise::of_f64(1e-14) < b
-    }
-}
-
-/// A gain, and the bias of each node.
-type Measured<N> = (N, Vec<N>);
-
-/// A policy with one recurrent class.
-struct Standing<N> {
-    policy: Policy,
-    gain: N,
-    /// Whether that class has any reward. A gain that has underflowed does not tell.
-    earns: bool,
-    /// How much more a run from each node earns in all than one from some fixed node.
-    bias: Vec<N>,
-}
-
-struct Search<'a, N: Numbers> {
-    class: &'a Process<Id>,
-    weights: &'a Process<Number<N>>,
-    aim: Aim,
-    numbers: N,
-    exact: &'a Exact,
-    budget: &'a Budget<'a>,
-}
-
-impl<N: Numbers> Search<'_, N> {
-    fn run(&self) -> Result<Option<Standing<Number<N>>>> {
-        let (mut policy, mut count) = (vec![0; self.class.len()], 0);
-        loop {
-            count += 1;
-            self.budget.tell(|| format!("policy {count} for {} states", self.class.len()));
-            self.budget.spend(256 * self.class.size())?;
-            let Some(standing) = self.evaluate(policy)? else { return Ok(None) };
-            policy = self.improved(&standing);
-            self.exact.check()?;
-            if policy == standing.policy || count == N::MOST_POLICIES {
-                return Ok(Some(standing));
-            }
-        }
-    }
-
-    fn is_better(&self, one: Number<N>, other: Number<N>, gain: Number<N>) -> bool {
-        self.numbers.is_less(if self.aim == Aim::Least { [one, other] } else { [other, one] }, gain, self.exact)
-    }
-
-    /// The gain and the bias of a chain in which every run comes to the recurrent class of `start`.
-    fn measure(&self, chain: &Process<Id>, start: u32) -> Result<Option<Measured<Number<N>>>> {
-        let rounds = rounds(chain, start, self.exact);
-        let hub = rounds[0].initial[0][0].0 as usize;
-        let Some(totals) = self.numbers.totals(rounds, self.exact, self.budget)? else { return Ok(None) };
-        let gain = self.numbers.arithmetic(self.exact).div(totals[0][hub], totals[1][hub]);
-        if self.class.is_determined() {
-            return Ok(Some((gain, Vec::new())));
-        }
-        let mut bias = self.numbers.bias(totals, gain, self.exact);
-        bias[REWARD as usize] = <N::Of>::ONE;
-        Ok(Some((gain, bias)))
-    }
-
-    /// The policy that keeps the best of the recurrent classes of this one, and leads there from everywhere.
-    fn evaluate(&self, mut policy: Policy) -> Result<Option<Standing<Number<N>>>> {
-        let mut chain = self.class.under(&policy);
-        let classes = chain.recurrent_classes(self.budget)?;
-        let mut best = (0, None);
-        for (index, members) in classes.iter().enumerate().filter(|_| classes.len() > 1) {
-            let Some((gain, _)) = self.measure(&chain.among(members), RESERVED as u32)? else { return Ok(None) };
-            if best.1.is_none_or(|old| self.is_better(gain, old, <N::Of>::ZERO)) {
-                best = (index, Some(gain));
-            }
-        }
-        let start = classes[best.0][0];
-        if classes.len() > 1 {
-            let arrives = chain.leading_to([start], Choices::Some);
-            let goals = (0..chain.len() as u32).filter(|node| arrives[*node as usize].is_some());
-            let ways = self.class.leading_to(goals, Choices::Some);
-            (RESERVED..chain.len())
-                .filter(|node| arrives[*node].is_none())
-                .for_each(|node| policy[node] = ways[node].unwrap_or(0));
-            chain = self.class.under(&policy);
-        }
-        let earns = classes[best.0].iter().flat_map(|node| chain.edges(*node as usize)).any(|edge| edge.0 == REWARD);
-        Ok(self.measure(&chain, start)?.map(|(gain, bias)| Standing { policy, gain, earns, bias }))
-    }
-
-    fn improved(&self, Standing { policy, gain, bias, .. }: &Standing<Number<N>>) -> Policy {
-        let numbers = self.numbers.arithmetic(self.exact);
-        let best_at = |(node, kept): (usize, &u32)| {
-            let choices = self.weights.choice_range(node);
-            let sum = |choice: u32| (choice, numbers.dot(self.weights.row(choices.start + choice as usize), bias));
-            let mut others = (0..choices.len() as u32).filter(|other| other != kept).peekable();
-            let better =
-                |best: (u32, _), other: (u32, _)| if self.is_better(other.1, best.1, *gain) { other } else { best };
-            if others.peek().is_none() { *kept } else { others.map(sum).fold(sum(*kept), better).0 }
-        };
-        policy.iter().enumerate().map(best_at).collect()
-    }
+    exact.check().map(|()| best.gain)
 }

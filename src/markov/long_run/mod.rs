@@ -4,17 +4,20 @@
 //! and the result counts only through a `certificate`.
 
 mod bracket;
+mod care;
 mod certificate;
 mod correct;
 mod ever;
 mod gain;
 mod policy;
+mod recurrent;
 mod refine;
 mod renewal;
 mod steady;
 #[cfg(test)]
 mod tests;
 
-pub use ever::{Care, estimate_ever, solve_ever};
+pub use care::Care;
+pub use ever::{estimate_ever, solve_ever};
 pub use policy::Horizon;
 pub use steady::{estimate_steady, solve_steady};

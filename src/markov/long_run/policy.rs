@@ -2,7 +2,7 @@
 
 use crate::markov::linear::eliminate;
 use crate::markov::number::{Aim, Arithmetic, Exact, Floats, Id, Precise};
-use crate::markov::process::{Choices, Elimination, HIT, Process, RESERVED, REWARD, Row, SAFE};
+use crate::markov::process::{Elimination, HIT, Process, RESERVED, REWARD, Row, SAFE};
 use crate::markov::{Budget, Result};
 
 /// A measure without a time limit.
@@ -37,11 +37,6 @@ impl Horizon {
 
 /// The index of one choice for each node.
 pub type Policy = Vec<u32>;
-
-/// A policy under which every node of a settled process may meet the goal.
-pub fn first_policy<N: Copy>(process: &Process<N>) -> Policy {
-    process.leading_to([HIT], Choices::Some).into_iter().map(|choice| choice.unwrap_or(0)).collect()
-}
 
 /// A policy, and the value of each node under it.
 pub struct Solution<N> {

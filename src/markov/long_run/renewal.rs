@@ -6,7 +6,7 @@ use super::policy::Horizon;
 use super::refine::Solver;
 use crate::markov::linear::Means;
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise};
-use crate::markov::process::{HIT, Process, RESERVED, REWARD, SAFE};
+use crate::markov::process::{HIT, Process, RESERVED, REWARD, SAFE, reward, row};
 use crate::markov::{Budget, Result};
 
 /// The most steps of the run that looks for a hub.
@@ -34,12 +34,34 @@ pub fn hub(chain: &Process<Id>, start: u32, exact: &Exact) -> (u32, u32) {
     most.map_or((start, 0), |(node, count)| (node, count / runs))
 }
 
-/// The chain in which a visit to the hub ends the run, in a reserved node. The hub is its only start.
-pub fn cut(chain: &Process<Id>, hub: u32, end: u32, exact: &Exact) -> Process<Id> {
-    let mut cut =
-        chain.rewired(exact, |_, row| row.iter_mut().filter(|edge| edge.0 == hub).for_each(|edge| edge.0 = end));
+/// The chain with these rewards in which a visit to the hub ends the run, in a reserved node. The hub is its only start.
+pub fn cut(chain: &Process<Id>, (hub, end): (u32, u32), reward: impl Fn(usize) -> Id, exact: &Exact) -> Process<Id> {
+    let mut cut = chain.rewired(exact, |node, row| {
+        row.retain(|edge| edge.0 != REWARD);
+        row.iter_mut().filter(|edge| edge.0 == hub).for_each(|edge| edge.0 = end);
+        row.insert(0, (REWARD, reward(node)));
+    });
     (cut.initial, cut.timed) = (vec![vec![(hub, Exact::ONE)]], cut.len());
     cut
+}
+
+/// The process that goes from each end of a settled one to its start. That step earns what the end is worth, and no other
+/// takes time, so the gain is the value.
+pub fn restarting(process: &Process<Id>, horizon: Horizon, exact: &Exact) -> Process<Id> {
+    let moved = |&(to, weight): &(u32, Id)| match to {
+        HIT | SAFE => (RESERVED as u32 + to, weight),
+        REWARD => (to, weight),
+        _ => (to + 2, weight),
+    };
+    let mut class = Process::new(Exact::ONE);
+    for worth in &horizon.worth::<Exact>()[..2] {
+        class.push(process.initial.iter().map(|start| row(exact, start.iter().map(moved).chain([(REWARD, *worth)]))));
+    }
+    class.timed = class.len();
+    for node in RESERVED..process.len() {
+        class.push(process.choices(node).map(|edges| row(exact, edges.iter().map(moved))));
+    }
+    class
 }
 
 /// The value of each start of a settled chain, if certificates are found.
@@ -53,7 +75,8 @@ pub fn estimates(
     exact: &Exact,
     budget: &Budget,
 ) -> Result<Option<Vec<Estimate>>> {
-    let mut earning = cut(chain, hub, if horizon == Horizon::Survival { HIT } else { SAFE }, exact);
+    let end = if horizon == Horizon::Survival { HIT } else { SAFE };
+    let mut earning = cut(chain, (hub, end), |node| reward(chain.edges(node)), exact);
     earning.initial.extend(chain.initial.iter().cloned());
     let Some(mut solver) = Solver::of_chain(&earning, means, exact, budget) else { return Ok(None) };
     let Some(earned) = solver.estimates(&earning, horizon)? else { return Ok(None) };

@@ -2,11 +2,12 @@
 
 use indexmap::IndexSet;
 
-use super::ever::{Care, estimate_ever, solve_ever};
+use super::care::Care;
+use super::ever::{estimate_ever, solve_ever};
 use super::gain;
 use super::policy::Horizon;
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise};
-use crate::markov::process::{Process, RESERVED, REWARD, SAFE};
+use crate::markov::process::{Choices, HIT, Process, RESERVED, SAFE, reward};
 use crate::markov::{Budget, Result};
 
 /// The relative error above which the error of a gain is taken as it stands, and not as a share.
@@ -14,7 +15,6 @@ const RELATIVE: f64 = 1e-3;
 
 /// The gain of a class, if no equation is needed for it.
 fn plain_gain(class: &Process<Id>, aim: Aim, exact: &Exact) -> Option<Id> {
-    let reward = |row: &[(u32, Id)]| row.iter().find(|edge| edge.0 == REWARD).map_or(Exact::ZERO, |edge| edge.1);
     let rewards = |nodes: std::ops::Range<usize>| nodes.flat_map(|node| class.choices(node)).map(reward);
     let mut timed = rewards(RESERVED..class.timed);
     if class.len() == RESERVED + 1 {
@@ -22,7 +22,18 @@ fn plain_gain(class: &Process<Id>, aim: Aim, exact: &Exact) -> Option<Id> {
     }
     let first = timed.next()?;
     let is_even = timed.all(|own| own == first) && rewards(class.timed..class.len()).all(|own| own == Exact::ZERO);
-    is_even.then_some(first)
+    is_even.then_some(first).or_else(|| (aim == Aim::Least && can_earn_nothing(class, exact)).then_some(Exact::ZERO))
+}
+
+fn can_earn_nothing(class: &Process<Id>, exact: &Exact) -> bool {
+    let until_reward = || {
+        class.rewired(exact, |_, row| {
+            if reward(row) != Exact::ZERO {
+                *row = vec![(HIT, Exact::ONE)];
+            }
+        })
+    };
+    !class.is_determined() && until_reward().leading_to([HIT], Choices::Every)[RESERVED..].contains(&None)
 }
 
 /// What the classes come to.

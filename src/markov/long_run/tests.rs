@@ -4,12 +4,13 @@ use fastrand::Rng;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
-use super::certificate::{gain, within};
+use super::certificate::{bounds_gain, within};
+use super::ever::{as_gain, settled};
 use super::{Care, Horizon, estimate_ever, estimate_steady, solve_ever, solve_steady};
 use crate::markov::Budget;
 use crate::markov::linear::Means;
 use crate::markov::number::{Aim, Arithmetic, Estimate, Exact, Float, Id, Precise};
-use crate::markov::process::{HIT, Process, RESERVED, REWARD, SAFE};
+use crate::markov::process::{HIT, Process, RESERVED, REWARD, SAFE, row};
 use crate::solver::Solver;
 
 const NODE: u32 = RESERVED as u32;
@@ -66,7 +67,7 @@ fn assert_within(found: Estimate, truth: &BigRational, seed: u64) -> bool {
 #[test]
 fn certified_values_are_within_their_errors() {
     let models = std::env::var("EBPROVE_MODELS").map_or(24, |count| count.parse().unwrap());
-    let mut certified = 0;
+    let (mut certified, mut as_gains) = (0, 0);
     with_budget(|budget| {
         for seed in 0..models {
             let (rng, exact) = (&mut Rng::with_seed(seed), &Exact::default());
@@ -80,6 +81,12 @@ fn certified_values_are_within_their_errors() {
                     certified +=
                         found.zip(truth.as_ref()).map_or(0, |(found, truth)| assert_within(found, truth, seed).into());
                 }
+                let Some(truth) = truth else { continue };
+                let process = settled(&process, horizon, exact, budget).unwrap();
+                for care in CARES.into_iter().chain([Care::Utmost]) {
+                    let found = as_gain(&process, (horizon, care), exact, budget).unwrap();
+                    as_gains += found.map_or(0, |found| u64::from(assert_within(found, &truth, seed)));
+                }
             }
             let process = random(rng, shape, NODE, true, exact);
             let truth = exact.value(solve_steady(&process, aim, exact, budget).unwrap());
@@ -92,8 +99,8 @@ fn certified_values_are_within_their_errors() {
             }
         }
     });
-    println!("{certified} values of {models} models had a certificate");
-    assert!(certified > models);
+    println!("{certified} values of {models} models had a certificate, and {as_gains} had one as a gain");
+    assert!(certified > models && as_gains > models / 8);
 }
 
 #[test]
@@ -123,12 +130,19 @@ fn a_margin_that_misses_the_value_is_no_certificate() {
 }
 
 #[test]
-fn a_wrong_gain_gets_an_error_that_covers_it() {
-    let mut class = Process::new(Precise::ONE);
-    class.push([0.25, 0.5].map(|reward| [(REWARD, Precise::of_f64(reward)), (NODE, Precise::ONE)]));
+fn a_gain_that_the_demon_can_beat_is_no_bound() {
+    // One way round earns 1/4 in a tick. The other earns 1 in two ticks, with a step without time between them.
+    let (exact, mut class) = (&Exact::default(), Process::new(Exact::ONE));
+    let step = |reward: Id, to: u32| row(exact, [(REWARD, reward), (NODE + to, Exact::ONE)]);
+    class.push([step(number(exact, 1, 4), 0), step(Exact::ZERO, 2)]);
+    class.push([step(Exact::ZERO, 0)]);
     class.timed = class.len();
-    for (aim, claimed, error) in [(Aim::Most, 0.5, 0.0), (Aim::Most, 0.25, 0.25), (Aim::Least, 0.375, 0.125)] {
-        let found = gain(&class, aim, Precise::of_f64(claimed), vec![Precise::ZERO; class.len()]);
-        assert!((found.error.to_f64() - error).abs() < 1e-20, "{found:?}");
-    }
+    class.push([step(Exact::ONE, 1)]);
+    let passes = |aim: Aim, gain: f64, bias: [f64; 3]| {
+        let totals = [bias, [0.0; 3]].map(|own| [[0.0; 3], own].concat().into_iter().map(Precise::of_f64).collect());
+        bounds_gain(&class, aim, Precise::of_f64(gain), &totals, exact)
+    };
+    assert_eq!([0.499, 0.501].map(|gain| passes(Aim::Most, gain, [1.0, 0.4995, 1.5])), [false, true]);
+    assert_eq!([0.249, 0.251].map(|gain| passes(Aim::Least, gain, [1.0, 0.6, 1.4])), [true, false]);
+    assert!(!passes(Aim::Most, 0.501, [1.0, 0.4995, 1.499]) && !passes(Aim::Least, 0.249, [1.0, 0.6, 1.7]));
 }

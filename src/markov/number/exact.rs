@@ -10,7 +10,7 @@ use num_rational::BigRational;
 use num_traits::{One, Zero};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::{Arithmetic, Float, Fraction};
+use super::{Aim, Arithmetic, Float, Fraction};
 use crate::markov::{Result, problem};
 
 /// The most bits in one number, in one formula, and in all together.
@@ -205,6 +205,11 @@ impl Exact {
             let difference = self.sub(b, a);
             self.conditions.borrow_mut().insert(difference);
         }
+    }
+
+    /// Records that a result rests on the demon liking `other` no better than `best`.
+    pub fn rely_on_best(&self, aim: Aim, best: Id, other: Id) {
+        if aim == Aim::Least { self.rely_on(best, other) } else { self.rely_on(other, best) }
     }
 
     /// The formulas that were taken not to be negative since the last call.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{HIT, Process, RESERVED, REWARD, Row, distinct, row};
+use super::{Choices, HIT, Process, RESERVED, REWARD, Row, distinct, row};
 use crate::markov::number::{Arithmetic, Exact, Id};
 use crate::markov::space::{Space, Transition};
 use crate::markov::{Budget, Result};
@@ -115,11 +115,35 @@ struct Builder<'a> {
 
 impl Process<Id> {
     pub fn of(space: &Space, goal: Goal, clock: Clock, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
+        let (process, is_timed) = Process::by_state(space, goal, clock, exact, budget)?;
+        process.by_tick(&is_timed, space, exact, budget)
+    }
+
+    /// For numbers without a time limit. The events without time may keep their loops.
+    pub fn for_long_run(space: &Space, goal: Goal, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
+        let (process, is_timed) = Process::by_state(space, goal, Clock::Own, exact, budget)?;
+        if space.has_formulas || !is_timed.contains(&false) || !process.is_tangled(&is_timed) {
+            return process.by_tick(&is_timed, space, exact, budget);
+        }
+        let (timed, others): (Vec<u32>, Vec<u32>) =
+            (0..process.len() as u32).partition(|node| is_timed[*node as usize]);
+        if process.leading_to(timed.iter().copied(), Choices::Every).contains(&None) {
+            return Err(space.timeless());
+        }
+        let process = process.reordered([&timed, &others], |node| process.choices(node), exact);
+        exact.check().map(|()| process)
+    }
+
+    /// With whether each node is timed.
+    fn by_state(space: &Space, goal: Goal, clock: Clock, exact: &Exact, budget: &Budget) -> Result<(Self, Vec<bool>)> {
         let (process, states) = Builder::new(space, Some(goal), vec![(goal, REWARD)], exact).run(clock, budget)?;
-        let is_timed = Vec::from_iter(states.into_iter().map(|(_, is_observed)| is_observed));
+        Ok((process, states.into_iter().map(|(_, is_observed)| is_observed).collect()))
+    }
+
+    fn by_tick(self, is_timed: &[bool], space: &Space, exact: &Exact, budget: &Budget) -> Result<Process<Id>> {
         let process = match is_timed.contains(&false) {
-            true => process.condensed(&is_timed, false, exact, budget)?.ok_or_else(|| space.timeless())?.0,
-            false => process,
+            true => self.condensed(is_timed, false, exact, budget)?.ok_or_else(|| space.timeless())?.0,
+            false => self,
         };
         exact.check().map(|()| process)
     }

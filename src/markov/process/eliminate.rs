@@ -16,6 +16,8 @@ const CHOICES: usize = 20_000;
 const EDGES: usize = 40_000_000;
 /// A node with more edges than this is kept, where that is allowed.
 const WIDE: usize = 512;
+/// The members of a loop, or the ways to choose in it, that are few.
+const LOOP: usize = 32;
 
 pub struct Elimination<'a, A: Arithmetic> {
     numbers: &'a A,
@@ -154,14 +156,34 @@ impl<N: Copy + PartialEq> Process<N> {
             let choices = found.expand(self.choices(node as usize))?;
             found.store(node, choices)?;
         }
-        let order = [&kept[..], &found.remaining].concat();
-        let mut number = vec![0; self.len()];
+        let rows = |node: usize| found.rows[node].iter().map(Vec::as_slice);
+        Ok(Some((self.reordered([&kept, &found.remaining], rows, numbers), found.operations)))
+    }
+
+    /// The process of some timed nodes and some others, each with these choices.
+    pub(super) fn reordered<'r, A: Arithmetic<Number = N>, I: Iterator<Item = &'r [(u32, N)]>>(
+        &self,
+        parts: [&[u32]; 2],
+        rows: impl Fn(usize) -> I,
+        numbers: &A,
+    ) -> Process<N>
+    where
+        N: 'r,
+    {
+        let (order, mut number) = (parts.concat(), vec![0; self.len()]);
         order.iter().enumerate().for_each(|(new, old)| number[*old as usize] = new as u32);
-        let renumbered = |edges: &Row<N>| row(numbers, edges.iter().map(|&(to, weight)| (number[to as usize], weight)));
+        let moved = |edges: &[(u32, N)]| row(numbers, edges.iter().map(|&(to, weight)| (number[to as usize], weight)));
         let mut process = Process::new(A::ONE);
-        order[RESERVED..].iter().for_each(|old| process.push(found.rows[*old as usize].iter().map(renumbered)));
-        let initial = self.initial.iter().map(renumbered).collect();
-        Ok(Some((Process { timed: kept.len(), initial, ..process }, found.operations)))
+        order[RESERVED..].iter().for_each(|old| process.push(rows(*old as usize).map(moved)));
+        Process { timed: parts[0].len(), initial: self.initial.iter().map(|start| moved(start)).collect(), ..process }
+    }
+
+    /// Whether the nodes that are not kept form a loop that is costly to remove: a long one, or one with many choices.
+    pub(super) fn is_tangled(&self, is_kept: &[bool]) -> bool {
+        let ways =
+            |members: &[u32]| members.iter().map(|node| self.choices(*node as usize).len() as f64).product::<f64>();
+        let is_costly = |members: &[u32]| members.len() > LOOP || members.len() > 1 && ways(members) > LOOP as f64;
+        Components::of(self, |node| is_kept[node]).iter().any(is_costly)
     }
 }
 

@@ -26,6 +26,11 @@ impl<N: Copy> Process<N> {
         Incoming::of(self).leading_to(goals, needed)
     }
 
+    /// A choice for each node, such that it may reach the goal if any policy lets it.
+    pub fn policy_towards(&self, goal: u32) -> Vec<u32> {
+        self.leading_to([goal], Choices::Some).into_iter().map(|choice| choice.unwrap_or(0)).collect()
+    }
+
     /// The sets of nodes that a run can stay in for ever and visit all of, each as large as can be. None is reserved.
     pub fn recurrent_classes(&self, budget: &Budget) -> Result<Vec<Vec<u32>>> {
         if self.is_determined() {
@@ -70,8 +75,8 @@ impl<N: Copy> Process<N> {
 
     /// The maximal end components of several nodes: sets that the demon can stay in for ever, and visit all of.
     ///
-    /// Those that `is_out` marks are known to be in none. Choices that leave their strongly connected component are dropped until none does (de Alfaro, "Formal
-    /// Verification of Probabilistic Systems").
+    /// Those that `is_out` marks are known to be in none. Choices that leave their strongly connected component are
+    /// dropped until none does (de Alfaro, "Formal Verification of Probabilistic Systems").
     pub(super) fn end_components(&self, is_out: &[Option<u32>], budget: &Budget) -> Result<Vec<Vec<u32>>> {
         let (mut inner, mut parts) = (None, Components::of(self, |node| node < RESERVED || is_out[node].is_some()));
         while !parts.members.is_empty() {

@@ -12,7 +12,7 @@ pub use graph::{Choices, Components, targets};
 
 use std::ops::Range;
 
-use super::number::Arithmetic;
+use super::number::{Arithmetic, Exact, Id};
 
 /// The absorbing node where the goal is met.
 pub const HIT: u32 = 0;
@@ -27,7 +27,7 @@ pub const RESERVED: usize = 3;
 pub type Row<N> = Vec<(u32, N)>;
 
 /// Time passes on entering a node below `timed`. The others stand for choices within a tick: each leads only to
-/// nodes before it. In continuous time the weights of a row are rates, unless the process is uniformised.
+/// nodes before it, unless the process is [`Process::for_long_run`]. In continuous time the weights of a row are rates, unless the process is uniformised.
 #[derive(Clone)]
 pub struct Process<N> {
     first_choice: Vec<u32>,
@@ -196,10 +196,14 @@ fn tidy<A: Arithmetic>(numbers: &A, edges: &mut Row<A::Number>) {
     });
 }
 
-fn row<A: Arithmetic>(numbers: &A, edges: impl IntoIterator<Item = (u32, A::Number)>) -> Row<A::Number> {
+pub fn row<A: Arithmetic>(numbers: &A, edges: impl IntoIterator<Item = (u32, A::Number)>) -> Row<A::Number> {
     let mut row = Vec::from_iter(edges);
     tidy(numbers, &mut row);
     row
+}
+
+pub fn reward(row: &[(u32, Id)]) -> Id {
+    row.iter().find(|edge| edge.0 == REWARD).map_or(Exact::ZERO, |edge| edge.1)
 }
 
 /// The choices without those that repeat, which are no choice at all.

@@ -221,23 +221,27 @@ impl Explorer<'_> {
             let Some(time) = scope.horizon.as_ref().filter(|_| machine.continuous && self.space.is_cut) else {
                 return Ok(());
             };
-            if !self.frontier.widen(self.advance_rate() * f64::of_ratio(time)) {
+            if !self.frontier.widen(&self.advances(f64::of_ratio(time).max(f64::MIN_POSITIVE))) {
                 return Ok(());
             }
         }
     }
 
-    /// A bound on the rate at which a run gets further from the start.
-    fn advance_rate(&self) -> f64 {
+    /// For each distance from the start, a bound on the rate at which a run gets further from there, times a time.
+    fn advances(&self, time: f64) -> Vec<f64> {
         if self.weighing.has_formulas.get() {
-            return f64::INFINITY;
+            return vec![f64::INFINITY];
         }
-        let mut rate = self.weighing.exact.rounding::<f64>();
-        let of_state = |state: usize| {
-            let steps = self.space.transitions_of(state).iter();
-            steps.filter(|step| self.frontier.is_further(step.target, state)).map(|step| rate(step.weight)).sum()
-        };
-        (0..self.space.len()).map(of_state).fold(f64::MIN_POSITIVE, f64::max) * (1.0 + 1e-6)
+        let (mut rate, mut advances) = (self.weighing.exact.rounding::<f64>(), Vec::<f64>::new());
+        for state in 0..self.space.len() {
+            let (distance, steps) = (self.frontier.distance(state as u32), self.space.transitions_of(state).iter());
+            let onward = steps.filter(|step| self.frontier.distance(step.target) > distance);
+            if let Some(sum) = onward.map(|step| rate(step.weight).max(f64::MIN_POSITIVE)).reduce(|a, b| a + b) {
+                advances.resize(advances.len().max(distance + 1), f64::MIN_POSITIVE);
+                advances[distance] = advances[distance].max(sum * (1.0 + 1e-6) * time);
+            }
+        }
+        advances
     }
 
     fn visit(&mut self, state: u32, program: &Program, frame: &mut [i64]) -> Result<()> {

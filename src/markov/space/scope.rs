@@ -110,21 +110,30 @@ impl Frontier {
         self.waiting.iter().any(is_beyond)
     }
 
-    pub fn is_further(&self, state: u32, than: usize) -> bool {
-        self.arrivals[state as usize].steps > self.arrivals[than].steps
+    pub fn distance(&self, state: u32) -> usize {
+        self.arrivals[state as usize].steps as usize
     }
 
-    /// In continuous time a run goes further from the start at some greatest rate, and so at most by `mean` steps on
-    /// average. This moves the horizon out if the chance to get there is above [`Poisson::OMITTED`], and says so.
-    pub fn widen(&mut self, mean: f64) -> bool {
-        let (Some(limit), needed) = (self.limit, Poisson::<f64>::reach(mean)) else { return false };
-        if needed <= f64::from(limit) {
+    /// In continuous time, moves the horizon out if the chance to get there is above [`Poisson::OMITTED`], and says so.
+    /// For each distance before it, `advances` bounds the mean number of steps further that a run which stayed there had.
+    pub fn widen(&mut self, advances: &[f64]) -> bool {
+        let needed = Poisson::<f64>::reach(advances.iter().copied().fold(0.0, f64::max));
+        let Some(limit) = self.limit.filter(|limit| needed > f64::from(*limit) && !is_out_of_reach(advances)) else {
             return false;
-        }
-        // It grows by a share, so that a rate that keeps growing is not looked at too often.
-        let wider = (needed.ceil() < f64::from(u32::MAX / 2)).then(|| (needed.ceil() as u32).max(limit + limit / 4));
-        self.limit = wider;
+        };
+        // It grows by a share, so that a rate that keeps growing is neither looked at too often, nor followed too far.
+        let wider = (needed.ceil() as u32).clamp(limit + limit / 4, limit + limit / 2);
+        self.limit = Some(wider).filter(|wider| needed.is_finite() && *wider < u32::MAX / 2);
         self.now.extend(self.waiting.drain(..));
         true
     }
+}
+
+/// Whether exponential delays with these rates add up to at most 1 with a chance below [`Poisson::OMITTED`].
+///
+/// For any θ > 0 that chance is at most the product of e^θ and each rate ÷ (rate + θ), by Chernoff's bound.
+fn is_out_of_reach(rates: &[f64]) -> bool {
+    let logarithm = |theta: f64| theta - rates.iter().map(|rate| (theta / rate.max(1e-200)).ln_1p()).sum::<f64>();
+    let mut thetas = std::iter::successors(Some(rates.len() as f64), |theta| Some(theta / 2.0)).take(12);
+    thetas.any(|theta| logarithm(theta) + 1.0 + 1e-6 * theta < Poisson::<f64>::OMITTED.ln())
 }

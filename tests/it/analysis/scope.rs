@@ -45,6 +45,26 @@ fn continuous_time_has_a_horizon_too() {
 }
 
 #[test]
+fn rates_may_grow_with_the_distance() {
+    let births = "continuous machine M variables n invariants @t n ∈ ℕ events event INITIALISATION then @a n ≔ 1 end
+        event birth rate n then @a n ≔ n + 1 end end";
+    // The size at the time t is geometric, with the mean eᵗ.
+    for size in [2, 100, 200] {
+        let report =
+            analyze(births, &[&format!("--measure=reach n = {size} ∨ n = 0"), "--measure=reach n = 0", "--at=1"]);
+        assert_close(
+            &[report.0["results"][0]["value"].as_f64().unwrap()],
+            &[(1.0 - (-1.0_f64).exp()).powi(size - 1)],
+            1e-9,
+        );
+        assert!((252..1000).contains(&report.0["machines"][0]["states"].as_u64().unwrap()));
+    }
+    let explosive =
+        analyze(&edited(births, "rate n", "rate n ∗ n"), &["--measure=reach n = 0", "--at=1", "--max-states=9999"]);
+    assert_eq!(explosive.codes("error"), ["state-limit"]);
+}
+
+#[test]
 fn what_is_unlikely_to_be_reached_is_not_taken_for_impossible() {
     let never = edited(JOBS, "1e-9", "0");
     assert_eq!(check_only(&never, "*PROB", &[]).failures(), ["M/c/PROB unknown"]);

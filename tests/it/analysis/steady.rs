@@ -92,3 +92,47 @@ fn a_least_share_below_the_range_of_doubles_is_not_zero() {
     assert!(check_only(&model("15 ÷ 16 ^ 311"), "*PROB", &[]).failures().is_empty());
     assert_eq!(check_only(&model("1 ÷ 16 ^ 310"), "*PROB", &[]).failures(), ["M/c/PROB disproved"]);
 }
+
+/// A demon picks one of two biases for each step of a walk.
+fn walk(top: u32, claims: &str) -> String {
+    let event = |name: &str, up: &str| {
+        format!("event {name} then @a x ⊕| min({{x + 1, {top}}}) @ {up}; max({{x − 1, 0}}) @ 1 − {up} end")
+    };
+    let head = format!("machine M variables x invariants @t x ∈ 0‥{top} {claims} events");
+    format!("{head} event INITIALISATION then @a x ≔ 0 end {} {} end", event("slow", "1 ÷ 3"), event("fast", "0.4"))
+}
+
+#[test]
+fn a_large_decision_process_keeps_its_digits_however_rare_the_target() {
+    for top in [350, 900] {
+        let measures = [format!("--measure=steady x = {top}"), format!("--measure=time until x = {top}")];
+        let report = analyze(&walk(top, ""), &[&measures[0], &measures[1]]);
+        let [least, most] = [2.0_f64, 1.5].map(|odds| odds.powi(top as i32));
+        let expected = [[1.0 / 3.0 / most, 0.5 / least], [6.0 * least, 15.0 * most]];
+        for (result, expected) in results(&report).iter().zip(expected) {
+            assert_close(&["value", "min"].map(|field| result[field].as_f64().unwrap()), &expected, 1e-9);
+        }
+    }
+    let slowly_up = edited(&walk(3000, ""), "0.4; max({x − 1, 0}) @ 1 − 0.4", "0.51; max({x − 1, 0}) @ 0.49");
+    assert_close(&values(&slowly_up, &["--measure=steady x = 3000"]), &[2.0 / 51.0], 1e-9);
+    let claiming = |bound: &str| walk(1500, &format!("claims @c probability steady x = 1500 ≥ {bound} ÷ 2 ^ 1500"));
+    assert!(check_only(&claiming("0.499"), "*PROB", &[]).failures().is_empty());
+    assert_eq!(check_only(&claiming("0.501"), "*PROB", &[]).failures(), ["M/c/PROB disproved"]);
+}
+
+#[test]
+fn events_without_time_may_loop_through_many_states() {
+    let model = |step: &str| {
+        format!(
+            "machine A variables n invariants @t n ∈ 0‥2 events event INITIALISATION then @a n ≔ 0 end
+               event tick then @a n ≔ (n + 1) mod 3 end end
+             machine M refines A variables n x invariants @t x ∈ 0‥2000 events event INITIALISATION then @a n, x ≔ 0, 1 end
+               event tick refines tick where @g x = 0 then @a n, x ≔ (n + 1) mod 3, 1 end
+               event slow where @g x > 0 then @a x ⊕| min({{x + 1, 2000}}) @ 0.25; x − 1 @ 0.75 end
+               event fast where @g x > 0 then @a x {step} end end"
+        )
+    };
+    let args = ["--machine=M", "--measure=rate slow", "--measure=steady n = 1", "--measure=time until n = 2"];
+    assert_close(&values(&model("⊕| min({x + 1, 2000}) @ 0.1; x − 1 @ 0.9"), &args), &[2.0, 1.0 / 3.0, 2.0], 1e-10);
+    assert_eq!(analyze(&model("≔ min({x + 1, 2000})"), &args).codes("error"), ["timeless-loop"]);
+}

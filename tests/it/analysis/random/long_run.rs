@@ -18,9 +18,6 @@ const MEASURES: [&str; 5] = [
 ];
 
 /// In every other one, few outcomes fail, so that there is more that recurs.
-///
-/// A demon that can wait for 10²⁷ ticks takes exact arithmetic, which a large machine is too large for. So in a large
-/// discrete one, no outcome is rarer than 10⁻⁹.
 fn process(seed: u64, is_large: bool) -> Process {
     let mut process = Process::random(&mut Rng::with_seed(seed), |rng, from, states| {
         let (ticks, mut outcomes) = numeric(rng, from, states);
@@ -28,6 +25,7 @@ fn process(seed: u64, is_large: bool) -> Process {
         outcomes.iter_mut().filter(|next| is_spared && next.0 <= TARGET).for_each(|next| next.0 += 2);
         (ticks, outcomes)
     });
+    // A demon that can wait for 10²⁷ ticks in each of two places takes exact arithmetic, which a large machine is too large for.
     for Event { outcomes, .. } in process.events.iter_mut().filter(|_| is_large && !is_continuous(seed)) {
         outcomes[1..].iter_mut().filter(|next| !next.1.is_zero()).for_each(|next| next.1 = tiny(9).max(next.1.clone()));
         outcomes[0].1 = BigRational::one() - &outcomes[1].1 - &outcomes[2].1;
@@ -74,7 +72,8 @@ fn truths(seed: u64, is_large: bool) -> [[Option<BigRational>; 2]; 5] {
     ]
 }
 
-/// A counter that has no part in the measures makes it large. It moves with each tick: in a cycle, or at random.
+/// A counter that has no part in the measures makes it large. It moves with each tick, or with each event: in a cycle,
+/// or at random.
 fn machine(seed: u64, is_large: bool) -> String {
     let mut machine = process(seed, is_large).machine(&format!("M{seed}"), "", "", text);
     if is_continuous(seed) {
@@ -93,7 +92,7 @@ fn machine(seed: u64, is_large: bool) -> String {
         } else {
             machine.replace("variables s", "variables s c invariants @c c ∈ ℕ")
         };
-        let counting = |line: &str| match is_continuous(seed) || line.contains("refines tick") {
+        let counting = |line: &str| match is_continuous(seed) || seed % 4 < 2 || line.contains("refines tick") {
             true => line.replace("@a s ⊕|", &format!("@c c {step} @a s ⊕|")),
             false => line.to_owned(),
         };
