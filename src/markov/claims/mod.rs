@@ -45,9 +45,11 @@ fn by_kind(machine: &Machine, claim: &Claim, budget: &Budget) -> Result<Decision
             let decide = |case: Case| case.probability(*target, *likelihood, *at_most, *bound);
             all_cases(machine, &constants(machine, &terms), budget, decide)
         }
-        ClaimKind::DeadlockFree | ClaimKind::NoNewDeadlocks | ClaimKind::Cycle(_) | ClaimKind::Service { .. } => {
-            Err(problem("not-decided", None, "this claim is not quantitative"))
-        }
+        ClaimKind::DeadlockFree
+        | ClaimKind::NoNewDeadlocks
+        | ClaimKind::Cycle(_)
+        | ClaimKind::Service { .. }
+        | ClaimKind::Live(_) => Err(problem("not-decided", None, "this claim is not quantitative")),
     }
 }
 

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::fronts::Factors;
 use super::ordering::Plan;
+use crate::explore::Components;
 use crate::markov::number::{Float, Precise};
-use crate::markov::process::{Components, Process, RESERVED, REWARD, targets};
+use crate::markov::process::{Process, RESERVED, REWARD, targets};
 use crate::markov::{Budget, Result, problem};
 
 /// The most terms that elimination may keep, in 128-bit floats.
@@ -61,7 +62,7 @@ impl<F: Float> Block<'_, F> {
 impl<F: Float> Blocks<F> {
     /// `None` if some run never ends.
     pub fn of(chain: Process<F>) -> Option<Blocks<F>> {
-        let components = Components::of(&chain, |node| node < RESERVED);
+        let components = chain.components(|node| node < RESERVED);
         let mut place = vec![u32::MAX; chain.len()];
         (0..).zip(&components.members).for_each(|(at, node)| place[*node as usize] = at);
         let blocks = Blocks { chain, components, place };

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::policy::Policy;
 use crate::markov::linear::{Inverse, Means};
 use crate::markov::number::{Exact, Id, Palette};
-use crate::markov::process::{Components, HIT, Process, RESERVED, REWARD, SAFE};
+use crate::markov::process::{HIT, Process, RESERVED, REWARD, SAFE};
 use crate::markov::{Budget, Result};
 
 /// Small components are taken together, up to about so many nodes.
@@ -60,7 +60,7 @@ impl<'a> Corrector<'a> {
             return Corrector::of_chain(process, means, exact);
         }
         let (policy, weights) = (process.policy_towards(HIT), exact.palette(process.weights()));
-        let components = Components::of(process, |node| node < RESERVED);
+        let components = process.components(|node| node < RESERVED);
         let order = Vec::from_iter(components.iter().flat_map(|members| members.iter().rev().copied()));
         let (mut place, mut groups) = (vec![u32::MAX; process.len()], Vec::<(Range<usize>, bool)>::new());
         (0..).zip(&order).for_each(|(at, node)| place[*node as usize] = at);

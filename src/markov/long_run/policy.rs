@@ -38,6 +38,25 @@ impl Horizon {
 /// The index of one choice for each node.
 pub type Policy = Vec<u32>;
 
+/// Rounding can lead policies round in a circle. That comes back to one that was saved, as in Brent's method.
+#[derive(Default)]
+pub struct Circle {
+    saved: Policy,
+    steps: u64,
+}
+
+impl Circle {
+    /// Whether a step from one policy to the next is seen to bring nothing new.
+    pub fn closes(&mut self, old: &Policy, new: &Policy) -> bool {
+        let is_closed = old == new || *new == self.saved;
+        self.steps += 1;
+        if !is_closed && self.steps.is_power_of_two() {
+            self.saved.clone_from(old);
+        }
+        is_closed
+    }
+}
+
 /// A policy, and the value of each node under it.
 pub struct Solution<N> {
     pub policy: Policy,
@@ -92,18 +111,13 @@ impl<A: Eliminating> Equations<'_, A> {
         mut policy: Policy,
         is_less: impl Fn(A::Number, A::Number) -> bool,
     ) -> Result<Solution<A::Number>> {
-        // Rounding could lead round in a circle, which comes back to a policy that was saved, as in Brent's method.
-        let (mut saved, mut round) = (Policy::new(), 0_u64);
+        let mut circle = Circle::default();
         loop {
             let solution = self.evaluate(policy)?;
             policy = self.improved(&solution, &is_less);
             self.numbers.check()?;
-            if policy == solution.policy || policy == saved || !solution.ends {
+            if circle.closes(&solution.policy, &policy) || !solution.ends {
                 return Ok(solution);
-            }
-            round += 1;
-            if round.is_power_of_two() {
-                saved = solution.policy;
             }
         }
     }

@@ -3,7 +3,7 @@
 
 use super::care::Care;
 use super::certificate::{Worth, sides, worth};
-use super::policy::{Eliminating, Horizon, Policy};
+use super::policy::{Circle, Eliminating, Horizon, Policy};
 use super::refine::Solver;
 use super::renewal::{cut, hub};
 use crate::markov::number::{Aim, Arithmetic, Exact, Float, Floats, Id, Precise};
@@ -70,7 +70,7 @@ pub struct Search<'a, N> {
 impl<N: Numbers> Search<'_, N> {
     /// The hub, if one is given, is kept for as long as it recurs.
     pub fn run(&self, mut policy: Policy, hub: Option<u32>) -> Result<Option<Standing<Number<N>>>> {
-        let mut count = 0;
+        let (mut count, mut circle) = (0, Circle::default());
         loop {
             count += 1;
             self.budget.tell(|| format!("policy {count} for {} states", self.class.len()));
@@ -78,7 +78,7 @@ impl<N: Numbers> Search<'_, N> {
             let Some(standing) = self.evaluate(policy, hub)? else { return Ok(None) };
             policy = N::improved(self, &standing);
             self.exact.check()?;
-            if policy == standing.policy || count == N::MOST_POLICIES {
+            if circle.closes(&standing.policy, &policy) || count == N::MOST_POLICIES {
                 return Ok(Some(standing));
             }
         }
@@ -207,7 +207,6 @@ const SLIGHT: f64 = 1e-210;
 
 impl Numbers for Rounded {
     type Of = Floats<Precise>;
-    /// Rounding could lead round in a circle.
     const MOST_POLICIES: usize = 1_000;
 
     fn arithmetic<'a>(&self, _: &'a Exact) -> &'a Floats<Precise> {
@@ -246,7 +245,7 @@ impl Numbers for Rounded {
                 let step = (node, search.class.row(choice), search.worths[choice]);
                 let [more, less] = sides(step, standing.gain, &standing.totals, &mut weight);
                 let lead = if search.aim == Aim::Most { more.less(less) } else { less.less(more) };
-                if lead > best && lead * Precise::of_f64(8.0) > search.slack(node, choice, standing, &mut weight) {
+                if lead > best && lead + lead > search.slack(node, choice, standing, &mut weight) {
                     (policy[node], best) = (index, lead);
                 }
             }

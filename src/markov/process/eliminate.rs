@@ -5,7 +5,6 @@
 
 use std::collections::BTreeMap;
 
-use super::graph::Components;
 use super::{Process, RESERVED, REWARD, Row, SAFE, distinct, row};
 use crate::markov::number::{Arithmetic, Exact, Id};
 use crate::markov::{Budget, Result, problem};
@@ -16,7 +15,7 @@ const CHOICES: usize = 20_000;
 const EDGES: usize = 40_000_000;
 /// A node with more edges than this is kept, where that is allowed.
 const WIDE: usize = 512;
-/// The members of a loop, or the ways to choose in it, that are few.
+/// A loop of more nodes is long.
 const LOOP: usize = 32;
 
 pub struct Elimination<'a, A: Arithmetic> {
@@ -46,7 +45,7 @@ impl<'a, A: Arithmetic> Elimination<'a, A> {
         let (rows, is_removed) = (vec![Vec::new(); process.len()], vec![false; process.len()]);
         let (remaining, has_trap, operations, edges) = Default::default();
         let mut this = Elimination { numbers, budget, rows, is_removed, remaining, has_trap, operations, edges };
-        for members in Components::of(process, |node| is_kept[node]).iter() {
+        for members in process.components(|node| is_kept[node]).iter() {
             // In the order of discovery the matrix is banded, which limits the fill.
             for &node in members {
                 let choices = this.expand(process.choices(node as usize))?;
@@ -178,12 +177,11 @@ impl<N: Copy + PartialEq> Process<N> {
         Process { timed: parts[0].len(), initial: self.initial.iter().map(|start| moved(start)).collect(), ..process }
     }
 
-    /// Whether the nodes that are not kept form a loop that is costly to remove: a long one, or one with many choices.
+    /// Whether the nodes that are not kept form a loop that is costly to remove: a long one, or one with a choice.
     pub(super) fn is_tangled(&self, is_kept: &[bool]) -> bool {
-        let ways =
-            |members: &[u32]| members.iter().map(|node| self.choices(*node as usize).len() as f64).product::<f64>();
-        let is_costly = |members: &[u32]| members.len() > LOOP || members.len() > 1 && ways(members) > LOOP as f64;
-        Components::of(self, |node| is_kept[node]).iter().any(is_costly)
+        let chooses = |members: &[u32]| members.iter().any(|node| self.choices(*node as usize).len() > 1);
+        let is_costly = |members: &[u32]| members.len() > LOOP || members.len() > 1 && chooses(members);
+        self.components(|node| is_kept[node]).iter().any(is_costly)
     }
 }
 

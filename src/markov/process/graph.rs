@@ -1,9 +1,9 @@
 //! What the edges of a process say, whatever their weights.
 
 use std::collections::VecDeque;
-use std::ops::Range;
 
 use super::{Predecessors, Process, RESERVED, REWARD};
+use crate::explore::Components;
 use crate::markov::{Budget, Result};
 
 /// How many of a node's choices must lead somewhere.
@@ -20,6 +20,10 @@ pub fn targets<N>(row: &[(u32, N)]) -> impl Iterator<Item = u32> + '_ {
 }
 
 impl<N: Copy> Process<N> {
+    pub fn components(&self, is_left_out: impl Fn(usize) -> bool) -> Components {
+        Components::of(self.len(), |node| self.edges(node), is_left_out)
+    }
+
     /// The nodes from which one of `goals` is reached with a positive probability, under some policy or under every one.
     /// Each has a choice that leads closer.
     pub fn leading_to(&self, goals: impl IntoIterator<Item = u32>, needed: Choices) -> Vec<Option<u32>> {
@@ -34,7 +38,7 @@ impl<N: Copy> Process<N> {
     /// The sets of nodes that a run can stay in for ever and visit all of, each as large as can be. None is reserved.
     pub fn recurrent_classes(&self, budget: &Budget) -> Result<Vec<Vec<u32>>> {
         if self.is_determined() {
-            let components = Components::of(self, |node| node < RESERVED);
+            let components = self.components(|node| node < RESERVED);
             let is_closed = |members: &&[u32]| {
                 let mut next = members.iter().flat_map(|member| targets(self.edges(*member as usize)));
                 next.all(|to| members.binary_search(&to).is_ok())
@@ -78,7 +82,7 @@ impl<N: Copy> Process<N> {
     /// Those that `is_out` marks are known to be in none. Choices that leave their strongly connected component are
     /// dropped until none does (de Alfaro, "Formal Verification of Probabilistic Systems").
     pub(super) fn end_components(&self, is_out: &[Option<u32>], budget: &Budget) -> Result<Vec<Vec<u32>>> {
-        let (mut inner, mut parts) = (None, Components::of(self, |node| node < RESERVED || is_out[node].is_some()));
+        let (mut inner, mut parts) = (None, self.components(|node| node < RESERVED || is_out[node].is_some()));
         while !parts.members.is_empty() {
             let next = inner.as_ref().map_or_else(|| self.within(&parts), |inner: &Process<()>| inner.within(&parts));
             budget.spend(16 * next.size())?;
@@ -88,7 +92,7 @@ impl<N: Copy> Process<N> {
             let dead_ends = (RESERVED..next.len()).filter(|node| next.choices(*node).len() == 0);
             let leaving = next.leading_to(dead_ends.map(|node| node as u32), Choices::Every);
             let is_out = |node: usize| node < RESERVED || leaving[node].is_some();
-            (parts, inner) = (Components::of(&next, is_out), Some(next));
+            (parts, inner) = (next.components(is_out), Some(next));
         }
         Ok(parts.iter().map(<[u32]>::to_vec).collect())
     }
@@ -161,62 +165,5 @@ impl<'a, N: Copy> Incoming<'a, N> {
             }
         }
         found
-    }
-}
-
-/// Strongly connected components, each after those that it leads to, and with its members in order.
-pub struct Components {
-    pub members: Vec<u32>,
-    /// Where each ends among the members.
-    ends: Vec<u32>,
-}
-
-impl Components {
-    /// Tarjan's algorithm with its own stack, since a path may be as long as the state space.
-    pub fn of<N: Copy>(process: &Process<N>, is_left_out: impl Fn(usize) -> bool) -> Components {
-        const DONE: u32 = u32::MAX;
-        let mut low = Vec::from_iter((0..process.len()).map(|node| if is_left_out(node) { DONE } else { 0 }));
-        let (mut members, mut ends) = (Vec::new(), Vec::new());
-        // Each node of the path has its place among the open ones, and the number of its edges that are dealt with.
-        let (mut open, mut path) = (Vec::new(), Vec::<[u32; 3]>::new());
-        for root in 0..process.len() as u32 {
-            let mut entering = (low[root as usize] == 0).then_some(root);
-            loop {
-                if let Some(node) = entering.take() {
-                    open.push(node);
-                    low[node as usize] = open.len() as u32;
-                    path.push([node, open.len() as u32, 0]);
-                }
-                let Some([node, place, next]) = path.last_mut() else { break };
-                let node = *node as usize;
-                for &(to, _) in &process.edges(node)[*next as usize..] {
-                    if low[to as usize] == 0 {
-                        entering = Some(to);
-                        break;
-                    }
-                    (low[node], *next) = (low[node].min(low[to as usize]), *next + 1);
-                }
-                if entering.is_none() {
-                    if low[node] == *place {
-                        let start = members.len();
-                        members
-                            .extend(open.drain(*place as usize - 1..).inspect(|member| low[*member as usize] = DONE));
-                        members[start..].sort_unstable();
-                        ends.push(members.len() as u32);
-                    }
-                    path.pop();
-                }
-            }
-        }
-        Components { members, ends }
-    }
-
-    /// Where each is among the members.
-    pub fn ranges(&self) -> impl Iterator<Item = Range<usize>> + '_ {
-        [0].iter().chain(&self.ends).zip(&self.ends).map(|(start, end)| *start as usize..*end as usize)
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
-        self.ranges().map(|range| &self.members[range])
     }
 }

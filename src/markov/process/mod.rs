@@ -8,7 +8,7 @@ mod settle;
 
 pub use build::{Clock, Goal, Shared, greatest_rate};
 pub use eliminate::{Elimination, leaving};
-pub use graph::{Choices, Components, targets};
+pub use graph::{Choices, targets};
 
 use std::ops::Range;
 

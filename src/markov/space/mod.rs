@@ -4,13 +4,14 @@ mod instance;
 mod rule;
 mod scope;
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 
 use self::instance::FUEL;
 use self::rule::{Weighing, Weighted};
-use self::scope::Frontier;
+use self::scope::{Drift, Frontier};
 use super::number::{Arithmetic, Exact, Float, Id};
 use super::{Budget, Result, problem};
 use crate::explore::{Code, Codes, Compiler, Runtime, Walk};
@@ -221,27 +222,32 @@ impl Explorer<'_> {
             let Some(time) = scope.horizon.as_ref().filter(|_| machine.continuous && self.space.is_cut) else {
                 return Ok(());
             };
-            if !self.frontier.widen(&self.advances(f64::of_ratio(time).max(f64::MIN_POSITIVE))) {
+            if !self.frontier.widen(&self.drifts(f64::of_ratio(time).max(f64::MIN_POSITIVE))) {
                 return Ok(());
             }
         }
     }
 
-    /// For each distance from the start, a bound on the rate at which a run gets further from there, times a time.
-    fn advances(&self, time: f64) -> Vec<f64> {
+    /// That of each distance from the start, in some time.
+    fn drifts(&self, time: f64) -> Vec<Drift> {
         if self.weighing.has_formulas.get() {
-            return vec![f64::INFINITY];
+            return vec![Drift { onward: f64::INFINITY, back: 0.0 }];
         }
-        let (mut rate, mut advances) = (self.weighing.exact.rounding::<f64>(), Vec::<f64>::new());
-        for state in 0..self.space.len() {
-            let (distance, steps) = (self.frontier.distance(state as u32), self.space.transitions_of(state).iter());
-            let onward = steps.filter(|step| self.frontier.distance(step.target) > distance);
-            if let Some(sum) = onward.map(|step| rate(step.weight).max(f64::MIN_POSITIVE)).reduce(|a, b| a + b) {
-                advances.resize(advances.len().max(distance + 1), f64::MIN_POSITIVE);
-                advances[distance] = advances[distance].max(sum * (1.0 + 1e-6) * time);
+        let (mut rate, mut drifts) = (self.weighing.exact.rounding::<f64>(), Vec::new());
+        for state in (0..self.space.len()).filter(|state| !self.space.transitions_of(*state).is_empty()) {
+            let (distance, mut onward, mut back) = (self.frontier.distance(state as u32), 0.0, 0.0);
+            for step in self.space.transitions_of(state) {
+                match self.frontier.distance(step.target).cmp(&distance) {
+                    Ordering::Greater => onward += rate(step.weight).max(f64::MIN_POSITIVE) * (1.0 + 1e-6) * time,
+                    Ordering::Less => back += rate(step.weight).min(1e100) * (1.0 - 1e-6) * time.min(1e100),
+                    Ordering::Equal => {}
+                }
             }
+            drifts.resize(drifts.len().max(distance + 1), Drift { onward: 0.0, back: 1e200 });
+            drifts[distance] =
+                Drift { onward: drifts[distance].onward.max(onward), back: drifts[distance].back.min(back) };
         }
-        advances
+        drifts
     }
 
     fn visit(&mut self, state: u32, program: &Program, frame: &mut [i64]) -> Result<()> {

@@ -115,10 +115,10 @@ impl Frontier {
     }
 
     /// In continuous time, moves the horizon out if the chance to get there is above [`Poisson::OMITTED`], and says so.
-    /// For each distance before it, `advances` bounds the mean number of steps further that a run which stayed there had.
-    pub fn widen(&mut self, advances: &[f64]) -> bool {
-        let needed = Poisson::<f64>::reach(advances.iter().copied().fold(0.0, f64::max));
-        let Some(limit) = self.limit.filter(|limit| needed > f64::from(*limit) && !is_out_of_reach(advances)) else {
+    /// It has the drift of each distance before it.
+    pub fn widen(&mut self, drifts: &[Drift]) -> bool {
+        let needed = Poisson::<f64>::reach(drifts.iter().map(|drift| drift.onward).fold(0.0, f64::max));
+        let Some(limit) = self.limit.filter(|limit| needed > f64::from(*limit) && !is_out_of_reach(drifts)) else {
             return false;
         };
         // It grows by a share, so that a rate that keeps growing is neither looked at too often, nor followed too far.
@@ -129,11 +129,30 @@ impl Frontier {
     }
 }
 
-/// Whether exponential delays with these rates add up to at most 1 with a chance below [`Poisson::OMITTED`].
+/// The greatest rate at which a state at some distance from the start is left for one further, and the least for a nearer
+/// one. The time that is asked about is the unit.
+#[derive(Clone, Copy)]
+pub struct Drift {
+    pub onward: f64,
+    pub back: f64,
+}
+
+/// Whether a run gets past all these distances in time with a chance below [`Poisson::OMITTED`].
 ///
-/// For any θ > 0 that chance is at most the product of e^θ and each rate ÷ (rate + θ), by Chernoff's bound.
-fn is_out_of_reach(rates: &[f64]) -> bool {
-    let logarithm = |theta: f64| theta - rates.iter().map(|rate| (theta / rate.max(1e-200)).ln_1p()).sum::<f64>();
-    let mut thetas = std::iter::successors(Some(rates.len() as f64), |theta| Some(theta / 2.0)).take(12);
+/// It is never ahead of a walk on the distances with just these rates. For any θ > 0, that walk's chance is at most e^θ times
+/// the mean of e^(−θt) over its times t, by Chernoff's bound. That mean has a factor for each step further.
+fn is_out_of_reach(drifts: &[Drift]) -> bool {
+    let logarithm = |theta: f64| {
+        // What the last factor lacks of 1.
+        let mut lack = 0.0;
+        let step = |Drift { onward, back }: &Drift| {
+            let (onward, delay) = (onward.max(1e-100), theta + back * lack);
+            lack = delay / (onward + delay);
+            (delay / onward).ln_1p()
+        };
+        theta - drifts.iter().map(step).sum::<f64>()
+    };
+    let mut thetas =
+        std::iter::successors(Some(drifts.len() as f64), |theta| Some(theta / 2.0).filter(|half| *half >= 1.0));
     thetas.any(|theta| logarithm(theta) + 1.0 + 1e-6 * theta < Poisson::<f64>::OMITTED.ln())
 }

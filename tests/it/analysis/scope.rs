@@ -59,6 +59,12 @@ fn rates_may_grow_with_the_distance() {
         );
         assert!((252..1000).contains(&report.0["machines"][0]["states"].as_u64().unwrap()));
     }
+    let deaths = "event death where @g n > 1 rate 3 ∗ n then @a n ≔ n − 1 end event birth";
+    let stable =
+        |target: &str| analyze(&edited(births, "event birth", deaths), &[target, "--measure=reach n = 0", "--at=50"]).0;
+    let (far, never) = (stable("--measure=reach n = 90"), stable("--measure=reach n = 0"));
+    assert!((1e-45..1e-38).contains(&far["results"][0]["value"].as_f64().unwrap()), "{far}");
+    assert!((105..300).contains(&never["machines"][0]["states"].as_u64().unwrap()), "{never}");
     let explosive =
         analyze(&edited(births, "rate n", "rate n ∗ n"), &["--measure=reach n = 0", "--at=1", "--max-states=9999"]);
     assert_eq!(explosive.codes("error"), ["state-limit"]);

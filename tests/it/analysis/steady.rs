@@ -113,6 +113,8 @@ fn a_large_decision_process_keeps_its_digits_however_rare_the_target() {
             assert_close(&["value", "min"].map(|field| result[field].as_f64().unwrap()), &expected, 1e-9);
         }
     }
+    let beyond = &analyze(&walk(1100, ""), &["--measure=time until x = 1100"]).0["results"][0];
+    assert!(beyond["value"].is_null() && beyond["error"].as_f64().unwrap() < 1e-9 * beyond["min"].as_f64().unwrap());
     let slowly_up = edited(&walk(3000, ""), "0.4; max({x − 1, 0}) @ 1 − 0.4", "0.51; max({x − 1, 0}) @ 0.49");
     assert_close(&values(&slowly_up, &["--measure=steady x = 3000"]), &[2.0 / 51.0], 1e-9);
     let claiming = |bound: &str| walk(1500, &format!("claims @c probability steady x = 1500 ≥ {bound} ÷ 2 ^ 1500"));
@@ -134,5 +136,7 @@ fn events_without_time_may_loop_through_many_states() {
     };
     let args = ["--machine=M", "--measure=rate slow", "--measure=steady n = 1", "--measure=time until n = 2"];
     assert_close(&values(&model("⊕| min({x + 1, 2000}) @ 0.1; x − 1 @ 0.9"), &args), &[2.0, 1.0 / 3.0, 2.0], 1e-10);
+    let short = model("⊕| min({x + 1, 2000}) @ 0.1; x − 1 @ 0.9").replace("2000", "5");
+    assert_close(&values(&short, &args)[1..], &[1.0 / 3.0, 2.0], 1e-13);
     assert_eq!(analyze(&model("≔ min({x + 1, 2000})"), &args).codes("error"), ["timeless-loop"]);
 }
