@@ -34,6 +34,7 @@ mod explain;
 mod explore;
 mod infer;
 mod kernel;
+mod liveness;
 mod load;
 mod logic;
 mod lsp;

@@ -30,7 +30,7 @@ const AFTER_A_LIST = `
   context machine continuous grid proofs end extends sets constants axioms theorems theorem refines sees references
   variables invariants operational notifications variant claims matches incorporates events event procedure handler
   ordinary convergent anticipated status any where requires with witness rate then returns call exception timeout
-  notification`;
+  notification includes synchronises probabilistic`;
 
 const words = (text) => text.trim().split(/\s+/);
 const oneOf = (text) => token(choice(...words(text)));
@@ -46,7 +46,7 @@ module.exports = grammar({
   name: "eventb",
   word: ($) => $.identifier,
   extras: ($) => [/[\s\u00A0\u2000-\u200B\u202F\u3000\uFEFF]/, $.comment, $.string],
-  conflicts: ($) => [[$.links], [$.sets], [$.constants], [$.variables], [$.refined_events], [$.parameters]],
+  conflicts: ($) => [[$.links], [$.sets], [$.constants], [$.variables], [$.refined_events], [$.parameters], [$.inclusion]],
 
   rules: {
     source_file: ($) => repeat(choice($.context, $.machine, $.proofs)),
@@ -63,9 +63,10 @@ module.exports = grammar({
         optional(keyword("end")),
       ),
     _machine_clause: ($) =>
-      choice($.links, $.variables, $.statements, $.variant, $.claims, $.pattern_use, keyword("events"), $.event),
+      choice($.links, $.inclusion, $.variables, $.statements, $.variant, $.claims, $.pattern_use, keyword("events"), $.event),
 
     links: ($) => seq(anyOf("extends refines sees references"), repeat($._listed_name)),
+    inclusion: ($) => seq(keyword("includes"), $._name, optional(seq(keyword("as"), repeat1($._declared)))),
     sets: ($) => seq(keyword("sets"), repeat($._declared)),
     constants: ($) => seq(keyword("constants"), choice(repeat($._declared), $._typed)),
     variables: ($) => seq(keyword("variables"), choice(repeat($._declared), $._typed)),
@@ -81,7 +82,8 @@ module.exports = grammar({
       ),
     statement: ($) => seq($.label, optional(keyword("theorem")), $.formula),
     theorem: ($) => seq(keyword("theorem"), $.label, $.formula),
-    variant: ($) => seq(keyword("variant"), choice($.formula, $.statement), repeat($.statement)),
+    variant: ($) => seq(keyword("variant"), choice($.formula, $.statement), repeat($.statement), optional($._bound)),
+    _bound: ($) => seq(keyword("bound"), $.formula),
 
     event: ($) =>
       seq(
@@ -91,7 +93,7 @@ module.exports = grammar({
         repeat($._event_clause),
         keyword("end"),
       ),
-    _convergence: () => anyOf("ordinary convergent anticipated"),
+    _convergence: () => anyOf("ordinary convergent anticipated probabilistic"),
     _event_clause: ($) =>
       choice(
         seq(keyword("status"), $._convergence),
@@ -104,7 +106,7 @@ module.exports = grammar({
         $.call,
         $.trigger,
       ),
-    refined_events: ($) => seq(anyOf("refines extends"), repeat($._listed_name)),
+    refined_events: ($) => seq(anyOf("refines extends synchronises"), repeat($._listed_name)),
     parameters: ($) => seq(keyword("any"), repeat($._declared)),
     guards: ($) => clause("where requires", choice($.statement, $.theorem)),
     witnesses: ($) => clause("with witness", $.statement),
@@ -137,8 +139,24 @@ module.exports = grammar({
           seq(keyword("improves"), anyOf("reliability responsiveness"), optional(seq(phrase("up to"), $.formula))),
           seq(phrase("probability reach"), $.formula, optional(seq(keyword("within"), $.formula))),
           seq(phrase("probability steady"), $.formula),
+          seq(repeat(seq(phrase("for each"), $.formula)), $._form, repeat($._argument)),
+          seq(keyword("keeps"), $._name),
         ),
       ),
+    _form: ($) =>
+      seq(
+        optional(choice(keyword("always"), seq(keyword("from"), $.formula))),
+        keyword("eventually"),
+        optional(keyword("always")),
+        $.formula,
+      ),
+    _argument: ($) =>
+      choice(
+        seq(optional(keyword("strongly")), keyword("fair"), separated($._fair_group, ",")),
+        seq(anyOf("meanwhile decreasing"), $.formula),
+        seq(keyword("using"), separated($._name, ",")),
+      ),
+    _fair_group: ($) => seq($.group, optional(seq(phrase("for each"), repeat1(choice($.identifier, alias($._quoted, $.identifier)))))),
     _groups: ($) => separated($.group, alias(oneOf("→ --> ->"), $.operator)),
     group: ($) => choice($._name, seq("{", separated($._name, ","), "}")),
 

@@ -15,6 +15,7 @@ use crate::eval::Evaluator;
 use crate::explore::{Step, System};
 use crate::model::Machine;
 use crate::modelcheck::{Instances, Limits, described, valuation};
+use crate::verdict::Ending;
 
 pub use command::COMMANDS;
 pub use prompt::{Animation, Reply};
@@ -27,12 +28,12 @@ pub fn trace_file(
     machine: &Machine,
     system: &System,
     instance: &Evaluator,
-    steps: &[Step],
+    (steps, ending): (&[Step], Option<Ending>),
     is_for_prob: bool,
 ) -> String {
     let name = machine.name.text.as_str();
     if !is_for_prob {
-        return own::write(name, &valuation(machine, instance), &described(system, steps, instance));
+        return own::write(name, &valuation(machine, instance), &described(system, steps, instance), ending);
     }
     let instances = Instances::new(machine, &IndexMap::new(), Limits::short().fuel);
     let instance = instances.unnamed(instance);

@@ -251,7 +251,7 @@ impl Animation {
         }
         let (span, message, values) = (obstacle.span, obstacle.message, obstacle.values);
         let (instance, steps) = (session.valuation(), session.trace());
-        reply(Violation { kind: "step", label, span, message, related: None, instance, steps, values })
+        reply(Violation { kind: "step", label, span, message, related: None, instance, steps, values, ending: None })
     }
 
     fn evaluate(&self, text: &Text) -> Result<Reply, Errors> {

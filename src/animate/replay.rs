@@ -1,5 +1,7 @@
 //! A trace file, run on its own machine or on a refinement of that.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 
 use super::formulas::{Errors, Member, Text};
@@ -8,15 +10,15 @@ use super::session::{Health, Session, WINDOW};
 use super::why::obstacle;
 use crate::eval::{Evaluator, Value};
 use crate::explore::{FUEL, Followed, Move, Wanted, Wish, dropped_name, follow, variables};
+use crate::liveness::Lasso;
 use crate::logic::{Symbol, Term};
-use crate::model::{Event, Machine};
-use crate::modelcheck::{Instances, Limits, Violation};
+use crate::model::{Claim, Event, Machine};
+use crate::modelcheck::{Breach, Instances, Limits, Violation};
 use crate::solver::Solver;
 use crate::source::{Diagnostic, Sources};
-use crate::verdict::{Values, count};
+use crate::verdict::{Ending, Values, count};
 
-/// Where the file leaves sizes or constants open: the levels and the instances that are tried.
-const LEVELS: usize = 4;
+/// Where the file leaves sizes or constants open: the instances that are tried.
 const INSTANCES: usize = 100;
 
 pub struct Replay {
@@ -87,7 +89,7 @@ impl Session {
         let silent = Vec::from_iter((0..self.system.moves.len()).filter(is_silent));
         let (mut best, mut is_cut): (Option<(Evaluator, Vec<Wanted>, Followed)>, bool) = (None, false);
         let reach = |run: &Followed| run.made.last().copied().unwrap_or(0);
-        for mut instance in candidates(&instances, solver) {
+        for mut instance in instances.smallest(INSTANCES, solver) {
             let wanted = readings.iter().map(|reading| self.wanted(reading, level, &mut instance));
             let wanted = wanted.collect::<Result<Vec<_>, _>>()?;
             let run = follow(&self.system, &instance, &wanted, &silent, WINDOW, &|| solver.is_out_of_time());
@@ -135,6 +137,14 @@ impl Session {
             } else {
                 replay.health.violation = Some(refusal);
             }
+        } else if let Some(ending) = script.ending {
+            // The loop starts after the last of the steps before it.
+            let before = |first: usize| run.made.iter().position(|made| *made + 1 == first).map_or(0, |step| step + 1);
+            let repeats = if let Ending::Loop(first) = ending { Some(before(first)) } else { None };
+            let lasso = Lasso { steps: self.steps.clone(), repeats };
+            let breach = |claim: &Arc<Claim>| Breach::of(&machine, claim, &self.system, &self.instance, lasso.clone());
+            replay.health.violation = machine.claims.iter().find_map(breach).map(|breach| breach.violation);
+            replay.failed = replay.health.violation.as_ref().map(|_| readings.len());
         }
         Ok(replay)
     }
@@ -240,7 +250,17 @@ impl Session {
         };
         let message = format!("step {number}, `{name}`, cannot be made: {why}");
         let (instance, steps) = (self.valuation(), self.trace());
-        Violation { kind: "step", label: name.clone(), span, message, related: None, instance, steps, values }
+        Violation {
+            kind: "step",
+            label: name.clone(),
+            span,
+            message,
+            related: None,
+            instance,
+            steps,
+            values,
+            ending: None,
+        }
     }
 }
 
@@ -292,26 +312,4 @@ fn carrier(set: Term, text: &str, declared: &[Term], place: &str, sources: &mut 
         constants.extend(constant.map(|constant| (*constant, number)));
     }
     Ok((Some(members.len()), constants))
-}
-
-/// The smallest first.
-fn candidates(instances: &Instances, solver: &mut Solver) -> Vec<Evaluator> {
-    let mut all: Vec<Evaluator> = Vec::new();
-    for (level, sizes) in
-        (1..=LEVELS).flat_map(|level| instances.sizes(level).into_iter().map(move |sizes| (level, sizes)))
-    {
-        if all.len() >= INSTANCES || solver.is_out_of_time() {
-            break;
-        }
-        for found in instances.valuations(&sizes, level as i64, (all.is_empty() && level <= 2).then_some(solver)).all {
-            let is_same = |known: &Evaluator| {
-                known.universe.carriers().eq(found.universe.carriers())
-                    && instances.constants.iter().all(|name| known.get(*name) == found.get(*name))
-            };
-            if !all.iter().any(is_same) {
-                all.push(found);
-            }
-        }
-    }
-    all
 }

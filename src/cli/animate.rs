@@ -174,7 +174,8 @@ impl Console<'_> {
             Reply::Save(path, failure) => {
                 let (machine, system, instance, steps) =
                     (&*session.machine, &session.system, &session.instance, &session.steps[..]);
-                let written = Saved { machine, system, instance, steps, failure: failure.as_deref() }.write(&path);
+                let written =
+                    Saved { machine, system, instance, steps, failure: failure.as_deref(), ending: None }.write(&path);
                 written.map_or_else(
                     |error| Reply::Errors(vec![*error]),
                     |()| Reply::Text(format!("saved `{}`", path.display())),

@@ -142,7 +142,8 @@ impl Explore {
             progress: &progress,
             ..Limits::short()
         };
-        let request = Request { goal, deadlocks: self.instance.deadlocks, timeout: self.walking.timeout, limits };
+        let request =
+            Request { goal, deadlocks: self.instance.deadlocks, liveness: true, timeout: self.walking.timeout, limits };
         let exploration = modelcheck::explore(machine, &request);
         bar.finish_and_clear();
         exploration
@@ -151,9 +152,9 @@ impl Explore {
 
 /// Without a trace, nothing is written.
 fn save(one: &Exploration, path: &Path) -> Result<(), Box<Diagnostic>> {
-    let Some(((instance, trace), found)) = one.survey.found.as_ref().zip(one.violation.as_ref()) else { return Ok(()) };
-    Saved { machine: &one.machine, system: &one.system, instance, steps: &trace.steps, failure: Some(&found.message) }
-        .write(path)
+    let Some(((instance, steps), found)) = one.run().zip(one.violation.as_ref()) else { return Ok(()) };
+    let (failure, ending) = (Some(found.message.as_str()), found.ending);
+    Saved { machine: &one.machine, system: &one.system, instance, steps, failure, ending }.write(path)
 }
 
 /// Without a trace, it takes an instance in which most events happen: the largest that fits, or else the first.
@@ -165,8 +166,8 @@ fn draw(one: &Exploration, path: &Path) -> Result<(), Box<Diagnostic>> {
     let mut small = Vec::from_iter(survey.visits.iter().filter(|visit| visit.search.states <= Graph::STATES));
     small.sort_by_key(|visit| std::cmp::Reverse(visit.liveliness()));
     let liveliest = survey.visits.iter().rev().max_by_key(|visit| visit.liveliness().0);
-    let (instance, graph, traced) = match (&survey.found, liveliest) {
-        (Some((instance, trace)), _) => (instance, Graph::of(system, instance, 2, &trace.steps), trace.steps.len()),
+    let (instance, graph, traced) = match (one.run(), liveliest) {
+        (Some((instance, steps)), _) => (instance, Graph::of(system, instance, 2, steps), steps.len()),
         (None, Some(first)) => small
             .into_iter()
             .take_while(|visit| visit.liveliness().0 == first.liveliness().0)

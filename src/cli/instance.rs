@@ -15,6 +15,7 @@ use crate::model::Machine;
 use crate::modelcheck::{described, valuation};
 use crate::report::trace_picture;
 use crate::source::{Diagnostic, Sources, write_atomically};
+use crate::verdict::Ending;
 use crate::verify::{Options, Run};
 
 #[derive(Args)]
@@ -94,21 +95,25 @@ pub(super) struct Saved<'a> {
     pub instance: &'a Evaluator,
     pub steps: &'a [Step],
     pub failure: Option<&'a str>,
+    pub ending: Option<Ending>,
 }
 
 impl Saved<'_> {
     /// The name's ending gives the format.
     pub fn write(&self, path: &Path) -> Result<(), Box<Diagnostic>> {
-        let Saved { machine, system, instance, steps, failure } = *self;
+        let Saved { machine, system, instance, steps, failure, ending } = *self;
         let name = path.to_string_lossy();
         trace_path(&name).map_err(|why| Diagnostic::error("usage", None, why))?;
         let text = match name.ends_with(".svg") {
             true => trace_picture(
-                caption(machine, instance, failure),
+                caption(machine, instance, failure)
+                    .into_iter()
+                    .chain(ending.map(|own| own.line(steps.len())))
+                    .collect(),
                 &described(system, steps, instance),
                 failure.is_some(),
             ),
-            false => trace_file(machine, system, instance, steps, name.ends_with(".prob2trace")),
+            false => trace_file(machine, system, instance, (steps, ending), name.ends_with(".prob2trace")),
         };
         write(path, &text)
     }

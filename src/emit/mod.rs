@@ -1,5 +1,6 @@
 //! Models written out again: laid out, as plain text, for Rodin or for PRISM.
 
+mod claims;
 mod comments;
 mod format;
 mod formula;

@@ -5,7 +5,8 @@ use rustc_hash::FxHashMap;
 use crate::logic::{Op, Symbol, TypeKind};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{
-    Action, Alternative, Assignment, Component, Context, Formula, FormulaKind, INITIALISATION, Machine, Name, Statement,
+    Action, Alternative, Assignment, Component, Context, Convergence, Formula, FormulaKind, INITIALISATION, Machine,
+    Name, Statement,
 };
 use crate::verify::Run;
 
@@ -110,6 +111,10 @@ impl Reducer<'_> {
         }
         self.operational(machine);
         for event in &mut machine.events {
+            if event.convergence == Convergence::Probabilistic {
+                let message = format!("Rodin needs its plug-in for qualitative probability for `{}`", event.name.text);
+                self.diagnostics.push(Diagnostic::warning(CODE, event.name.span, message));
+            }
             if let Some(rate) = event.rate.take() {
                 self.lose(
                     event.name,

@@ -6,7 +6,8 @@ use super::Escaped;
 use super::comments::Comments;
 use super::formula::{Printer, Reader};
 use crate::source::Sources;
-use crate::syntax::ast::{Component, Convergence, Event, INITIALISATION, Name, Statement};
+use crate::syntax::ast::{Component, Convergence, Event, Formula, INITIALISATION, Name, Statement};
+use crate::syntax::{BOUND, PROBABILISTIC};
 
 const PREFIX: &str = "org.eventb.core.";
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"no\"?>\n";
@@ -52,6 +53,7 @@ pub(super) fn file(sources: &Sources, comments: &mut Comments, component: &Compo
             writer.names("variable", "identifier", &machine.variables);
             writer.statements("invariant", "predicate", &machine.invariants);
             writer.statements("variant", "expression", &machine.variants);
+            machine.bounds.iter().for_each(|bound| writer.bound(bound));
             machine.events.iter().for_each(|event| writer.event(event));
         }
     });
@@ -71,11 +73,14 @@ impl Writer<'_> {
     fn event(&mut self, event: &Event) {
         let convergence = match event.convergence {
             Convergence::Ordinary => "0",
-            Convergence::Convergent => "1",
+            Convergence::Convergent | Convergence::Probabilistic => "1",
             Convergence::Anticipated => "2",
         };
         let (extended, label) = (event.extended.to_string(), event.name.text.as_str());
         self.open("event", event.name, &[("label", label), ("convergence", convergence), ("extended", &extended)]);
+        if event.convergence == Convergence::Probabilistic {
+            let _ = write!(self.out, " {PROBABILISTIC}=\"true\"");
+        }
         self.children("event", |writer| {
             // Rodin warns of an initialisation that says what it refines.
             writer.names("refinesEvent", "target", if label == INITIALISATION { &[] } else { &event.refines });
@@ -91,6 +96,13 @@ impl Writer<'_> {
                 );
             }
         });
+    }
+
+    fn bound(&mut self, bound: &Formula) {
+        self.elements += 1;
+        let text = Printer::formula(self.sources, Reader::Rodin, bound);
+        let (margin, number, text) = (self.indentation(), self.elements, Escaped(&text));
+        let _ = writeln!(self.out, "{margin}<{BOUND} name=\"e{number}\" {PREFIX}expression=\"{text}\"/>");
     }
 
     fn names(&mut self, tag: &str, key: &str, names: &[Name]) {

@@ -5,8 +5,8 @@ use super::format::{INDENT, width};
 use super::formula::{Printer, Reader};
 use crate::source::{Sources, Span};
 use crate::syntax::ast::{
-    Claim, ClaimKind, Component, Context, Convergence, DEFAULT_VARIANT, Event, Formula, Group, Hint, INITIALISATION,
-    Likelihood, Machine, Measure, Name, Statement, Step, StepKind,
+    Component, Context, Convergence, DEFAULT_VARIANT, Event, Formula, Hint, INITIALISATION, Inclusion, Machine, Name,
+    Statement, Step, StepKind,
 };
 use crate::syntax::{identifier, is_layout_word};
 
@@ -28,7 +28,7 @@ pub(super) struct Writer<'a> {
 }
 
 /// The name of a component or an event.
-fn name(name: &Name) -> String {
+pub(super) fn name(name: &Name) -> String {
     let text = name.text.as_str();
     let is_word =
         |part: &str| !part.is_empty() && part.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || is_letter(c));
@@ -73,7 +73,7 @@ impl Writer<'_> {
     }
 
     fn step(&mut self, depth: usize, step: &Step) {
-        let list = |formulas: &[Formula]| formulas.iter().map(|one| self.formula(one)).collect::<Vec<_>>().join(", ");
+        let list = |formulas: &[Formula]| self.list(formulas);
         let hypothesis = |name: &Name| {
             let text = name.text.as_str();
             let is_keyword = is_layout_word(text) || STEP_WORDS.iter().any(|word| word.eq_ignore_ascii_case(text));
@@ -113,6 +113,11 @@ impl Writer<'_> {
         let (refines, sees) = (targets("refines", &machine.refines), targets("sees", &machine.sees));
         let header = format!("{time}machine {}{refines}{sees}", name(&machine.name));
         self.header(0, &header, machine.name, &[&machine.refines[..], &machine.sees].concat());
+        for Inclusion { machine, prefixes } in &machine.includes {
+            let prefixes = String::from_iter(prefixes.iter().map(|prefix| format!(" {}", identifier(prefix.text))));
+            let copies = if prefixes.is_empty() { "" } else { " as" };
+            self.line(0, &format!("includes {}{copies}{prefixes}", name(machine)), &[machine.span]);
+        }
         self.section(&machine.variables, |writer| writer.names(0, "variables", &machine.variables));
         self.section(&machine.invariants, |writer| writer.statements(0, "invariants", &machine.invariants));
         self.section(&machine.operational, |writer| writer.statements(0, "operational", &machine.operational));
@@ -122,6 +127,10 @@ impl Writer<'_> {
             }
             variants => writer.statements(0, "variant", variants),
         });
+        if !machine.bounds.is_empty() {
+            let spans = Vec::from_iter(machine.bounds.iter().map(|bound| bound.span));
+            self.line(0, &format!("bound {}", self.list(&machine.bounds)), &spans);
+        }
         self.section(&machine.claims, |writer| {
             writer.line(0, "claims", &[]);
             for claim in &machine.claims {
@@ -136,11 +145,8 @@ impl Writer<'_> {
     }
 
     fn event(&mut self, event: &Event) {
-        let status = match event.convergence {
-            Convergence::Ordinary => "",
-            Convergence::Anticipated => "anticipated ",
-            Convergence::Convergent => "convergent ",
-        };
+        let status = Some(event.convergence).filter(|status| *status != Convergence::Ordinary);
+        let status = status.map_or(String::new(), |status| format!("{} ", status.word()));
         let refined = match (event.extended, event.name.text == INITIALISATION) {
             (true, true) => targets("extends", &[event.name]),
             (true, false) => targets("extends", &event.refines),
@@ -148,6 +154,9 @@ impl Writer<'_> {
         };
         self.header(1, &format!("{status}event {}{refined}", name(&event.name)), event.name, &event.refines);
         self.names(2, "any", &event.parameters);
+        if !event.synchronises.is_empty() {
+            self.line(2, targets("synchronises", &event.synchronises).trim_start(), &[]);
+        }
         self.statements(2, "where", &event.guards);
         self.statements(2, "with", &event.witnesses);
         if let Some(rate) = &event.rate {
@@ -163,38 +172,11 @@ impl Writer<'_> {
         self.line(1, "end", &[]);
     }
 
-    fn claim(&self, claim: &Claim) -> String {
-        let group = |group: &Group| match &group.events[..] {
-            [event] => name(event),
-            events => format!("{{{}}}", events.iter().map(name).collect::<Vec<_>>().join(", ")),
-        };
-        let chain = |groups: &[Group]| groups.iter().map(group).collect::<Vec<_>>().join(" → ");
-        let time = |words: &str, time: &Option<Formula>| {
-            time.as_ref().map_or(String::new(), |time| format!(" {words} {}", self.formula(time)))
-        };
-        match &claim.kind {
-            ClaimKind::DeadlockFree => "deadlock-free".into(),
-            ClaimKind::NoNewDeadlocks => "no new deadlocks".into(),
-            ClaimKind::Cycle(groups) => format!("cycle {}", chain(groups)),
-            ClaimKind::Service { groups, director } => {
-                format!("service {} directed by {}", chain(groups), group(director))
-            }
-            ClaimKind::Improves { measure, up_to } => {
-                let measure = if *measure == Measure::Reliability { "reliability" } else { "responsiveness" };
-                format!("improves {measure}{}", time("up to", up_to))
-            }
-            ClaimKind::Probability { target, likelihood, at_most, bound } => {
-                let (target, sign) = (self.formula(target), if *at_most { "≤" } else { "≥" });
-                let subject = match likelihood {
-                    Likelihood::Reach(within) => format!("reach ({target}){}", time("within", within)),
-                    Likelihood::Steady => format!("steady ({target})"),
-                };
-                format!("probability {subject} {sign} {}", self.formula(bound))
-            }
-        }
+    pub(super) fn list<'f>(&self, formulas: impl IntoIterator<Item = &'f Formula>) -> String {
+        Vec::from_iter(formulas.into_iter().map(|one| self.formula(one))).join(", ")
     }
 
-    fn formula(&self, formula: &Formula) -> String {
+    pub(super) fn formula(&self, formula: &Formula) -> String {
         Printer::formula(self.sources, Reader::Text, formula)
     }
 

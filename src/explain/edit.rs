@@ -77,6 +77,7 @@ impl Addition {
                 let line = format!("@{label} {}", as_written(self.predicate));
                 let is_own = |fact: &&Arc<Fact>| match (self.place, event) {
                     (Place::Guard, Some(event)) => event.span.contains(fact.span),
+                    (Place::Invariant, _) => machine.is_some_and(|machine| machine.span.contains(fact.span)),
                     _ => fact.span.file == owner.span.file,
                 };
                 let own: Vec<&Arc<Fact>> =
@@ -123,7 +124,8 @@ pub struct Insertion {
 pub fn new_invariants(machine: &Machine, sources: &Sources, all: &[Insertion]) -> Option<Vec<(Span, String)>> {
     let file = machine.name.span.file;
     let text = &Some(sources.get(file)).filter(|source| source.origin.is_none())?.text;
-    let last = machine.invariants.iter().rfind(|fact| !is_in_section(text, fact));
+    let is_own = |fact: &&Arc<Fact>| machine.span.contains(fact.span) && !is_in_section(text, fact);
+    let last = machine.invariants.iter().rfind(is_own);
     // CamilleX has a colon after each label.
     let colon = last.is_some_and(|fact| {
         let (start, rest) = text.split_at_checked(fact.label.span.end as usize).unwrap_or_default();
@@ -132,13 +134,13 @@ pub fn new_invariants(machine: &Machine, sources: &Sources, all: &[Insertion]) -
     let mut edits: Vec<(Span, String)> = Vec::new();
     for Insertion { label, formula, before: next } in all {
         let line = format!("@{label}{} {formula}", if colon { ":" } else { "" });
-        let next = next.and_then(|next| machine.invariants.get(next)).filter(|fact| !is_in_section(text, fact));
+        let next = next.and_then(|next| machine.invariants.get(next)).filter(is_own);
         let (range, new) = match (next, last) {
             (Some(next), _) => before(text, next, &line)?,
             (None, Some(last)) => after(text, last, &line)?,
             (None, None) => {
-                let (at, gap) =
-                    end_of_line(text, machine.variables.last()?.span.end as usize, machine.name.span.start as usize)?;
+                let last = machine.variables.last().filter(|last| machine.span.contains(last.span))?;
+                let (at, gap) = end_of_line(text, last.span.end as usize, machine.name.span.start as usize)?;
                 (
                     at..at,
                     format!(

@@ -47,6 +47,7 @@ pub fn counterexample(obligation: &Obligation, problem: &Problem, valuation: &Ev
         values,
         after,
         reach: None,
+        ending: None,
     }
 }
 

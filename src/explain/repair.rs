@@ -115,8 +115,18 @@ fn places(obligation: &Obligation, predicate: Term, is_reached: bool) -> Vec<Pla
     let event = obligation.event.as_ref();
     let is_finiteness = predicate.op() == Op::Finite;
     // To assume a theorem or a claim is no repair of it.
-    let is_claim =
-        matches!(obligation.kind, Kind::Thm | Kind::Eql | Kind::Cnv | Kind::Dlf | Kind::Cyc(_) | Kind::Req(_));
+    let is_claim = matches!(
+        obligation.kind,
+        Kind::Thm
+            | Kind::Eql
+            | Kind::Cnv
+            | Kind::Dlf
+            | Kind::Cyc(_)
+            | Kind::Req(_)
+            | Kind::Liv(_)
+            | Kind::Pmin
+            | Kind::Finact
+    );
     if !predicate.free().iter().all(is_typed) || (!is_finiteness && (is_claim || event.is_none())) {
         return Vec::new();
     }

@@ -2,6 +2,7 @@
 
 mod codes;
 mod compile;
+mod components;
 mod follow;
 mod graph;
 mod rule;
@@ -13,6 +14,7 @@ mod store;
 mod symmetry;
 mod system;
 mod trace;
+mod transitions;
 mod walk;
 mod walker;
 mod wander;
@@ -20,6 +22,7 @@ pub mod window;
 
 pub use codes::Codes;
 pub use compile::{Code, Compiler, Fault};
+pub use components::Components;
 pub use follow::{Followed, Wanted, Wish, follow};
 pub use graph::Graph;
 pub use rule::{Branch, Branching, Rule};
@@ -29,6 +32,7 @@ pub use step::{FUEL, Step, pin};
 pub use symmetry::Classes;
 pub use system::{Move, Probe, System, dropped_name, variables, variables_within};
 pub use trace::{End, Trace};
+pub use transitions::{Edge, Transitions};
 pub use walk::Walk;
 pub use walker::Site;
 pub use wander::{roam, wander};

@@ -2,7 +2,8 @@
 //!
 //! A [`Theorem`] comes from the rules of natural deduction, from a few laws of set theory and arithmetic, or from an
 //! oracle: the simplifier, the structural rules, the evaluator, a solver with its encoding, or the archive of earlier
-//! theorems. A [`Proof`] is a theorem that fits an obligation's sequent, or a Markov certificate for its claim.
+//! theorems. A [`Proof`] is a theorem that fits an obligation's sequent, or for a claim on runs: a Markov certificate,
+//! a search of all the states, or a proof of each of its premises.
 //!
 //! The fields of both are private, so all other code can only propose. A slip there may lose a proof, but makes none.
 

@@ -4,14 +4,15 @@ use rustc_hash::FxHashSet;
 
 use super::digest::Digest;
 use super::theorem::Theorem;
+use crate::liveness;
 use crate::logic::{Op, Term, finiteness_conditions};
 use crate::markov::{self, Decision};
-use crate::model::{Fact, Role};
-use crate::obligations::{Obligation, Sequent};
+use crate::model::{Argument, Fact, Role};
+use crate::obligations::{Kind, Obligation, Sequent, premises};
 use crate::solver::Solver;
 use crate::source::Sources;
 
-/// A theorem of an obligation's sequent, or a certificate of its quantitative claim.
+/// A theorem of an obligation's sequent, or a certificate of its claim on runs.
 #[derive(Clone, Debug)]
 pub struct Proof(pub(super) Ground);
 
@@ -39,12 +40,36 @@ impl Proof {
         solver: &mut Solver,
     ) -> Option<(Decision, Option<Proof>)> {
         let (machine, claim) = (obligation.component.as_machine()?, obligation.claim.as_ref()?);
-        let follows = |hypotheses: &[Term], goal: Term, solver: &mut Solver| {
-            search(hypotheses, goal, solver).is_some_and(|theorem| theorem.proves(hypotheses.iter().copied(), goal))
-        };
-        let decision = markov::decide(machine, claim, solver, &follows);
+        let decision = markov::decide(machine, claim, solver, &checked(search));
         let holds = matches!(decision, Decision::Holds { .. });
-        Some((decision, holds.then(|| Proof(Ground::Certificate(claim_key(obligation, sources))))))
+        Some((decision, holds.then(|| Proof::of_claim(obligation, sources))))
+    }
+
+    /// Likewise, for a liveness claim that gives no reason why it holds.
+    pub fn by_states(
+        obligation: &Obligation,
+        sources: &Sources,
+        search: Search,
+        solver: &mut Solver,
+    ) -> Option<(liveness::Decision, Option<Proof>)> {
+        let (machine, claim) = (obligation.component.as_machine()?, obligation.claim.as_ref()?.liveness()?);
+        matches!((obligation.kind, &claim.argument), (Kind::Live, Argument::States)).then_some(())?;
+        let decision = liveness::decide(machine, claim, solver, &checked(search));
+        let holds = matches!(decision, liveness::Decision::Holds { .. });
+        Some((decision, holds.then(|| Proof::of_claim(obligation, sources))))
+    }
+
+    /// A liveness claim, from a proof of each of its premises, in their order.
+    pub fn by_premises(obligation: &Obligation, sources: &Sources, proofs: &[Proof]) -> Option<Proof> {
+        let all = premises(obligation).filter(|all| all.len() == proofs.len())?;
+        all.iter()
+            .zip(proofs)
+            .all(|(one, proof)| proof.settles(one, sources))
+            .then(|| Proof::of_claim(obligation, sources))
+    }
+
+    fn of_claim(obligation: &Obligation, sources: &Sources) -> Proof {
+        Proof(Ground::Certificate(claim_key(obligation, sources)))
     }
 
     /// Whether it is a proof of this obligation, of a model that was read from these sources.
@@ -74,6 +99,12 @@ impl Theorem {
             needed.remove(&hypothesis);
         }
         needed.is_empty() && self.conclusion().identical(goal)
+    }
+}
+
+fn checked(search: Search<'_>) -> impl Fn(&[Term], Term, &mut Solver) -> bool + '_ {
+    move |hypotheses, goal, solver| {
+        search(hypotheses, goal, solver).is_some_and(|theorem| theorem.proves(hypotheses.iter().copied(), goal))
     }
 }
 

@@ -18,6 +18,8 @@ const KEYWORDS: &[&str] = &[
     "invariants", "variant", "events", "event", "convergent", "anticipated", "any", "where", "with", "then", "end",
     "INITIALISATION", "continuous", "operational", "rate", "claims", "deadlock-free", "no new deadlocks", "cycle",
     "service", "directed by", "improves reliability", "improves responsiveness", "probability reach", "probability steady", "within", "proofs",
+    "eventually", "always eventually", "eventually always", "for each", "from", "fair", "strongly fair", "meanwhile", "using",
+    "decreasing", "keeps", "probabilistic", "bound", "includes", "synchronises",
     "matches", "incorporates", "BOOL", "TRUE", "FALSE", "bool", "card", "dom", "ran", "finite", "partition", "min", "max",
     "union", "inter", "id", "prj1", "prj2", "succ", "pred", "mod",
 ];

@@ -93,9 +93,20 @@ impl Event {
         })
     }
 
-    /// Whether it is declared convergent, here or in an abstraction.
+    /// Its actions that chance decides, if it is `probabilistic`: those with `⊕|`, or without any, all that choose.
+    pub fn random_actions(&self) -> impl Iterator<Item = &Arc<Action>> {
+        let has_weights = self.chances().next().is_some();
+        let is_random = move |action: &&Arc<Action>| match action.effect {
+            Effect::Values(_) => false,
+            Effect::Member(_) | Effect::SuchThat(_) => !has_weights,
+            Effect::Chance(_) => true,
+        };
+        self.actions.iter().filter(is_random)
+    }
+
+    /// Whether it is declared to converge, here or in an abstraction.
     fn converges(&self) -> bool {
-        self.declared == Convergence::Convergent
+        self.declared >= Convergence::Probabilistic
             || (!self.refines.is_empty() && self.refines.iter().all(|refined| refined.converges()))
     }
 }
@@ -155,12 +166,15 @@ impl Checker {
     pub(super) fn claim(
         &mut self,
         claim: &ast::Claim,
-        events: &[Arc<Event>],
-        machine: &ast::Machine,
+        (events, earlier): (&[Arc<Event>], &[Arc<Claim>]),
+        (machine, above): (&ast::Machine, Option<&Machine>),
         labels: &mut Labels,
     ) -> Option<Arc<Claim>> {
         let is_new = self.claim_label(labels, claim.label);
-        let compares = matches!(claim.kind, ast::ClaimKind::NoNewDeadlocks | ast::ClaimKind::Improves { .. });
+        let compares = matches!(
+            claim.kind,
+            ast::ClaimKind::NoNewDeadlocks | ast::ClaimKind::Improves { .. } | ast::ClaimKind::Keeps(_)
+        );
         if compares && machine.refines.is_empty() {
             self.error(
                 "claim-needs-abstraction",
@@ -171,6 +185,8 @@ impl Checker {
         let kind = match &claim.kind {
             ast::ClaimKind::DeadlockFree => ClaimKind::DeadlockFree,
             ast::ClaimKind::NoNewDeadlocks => ClaimKind::NoNewDeadlocks,
+            ast::ClaimKind::Live(written) => ClaimKind::Live(self.liveness(written, events, earlier)?),
+            ast::ClaimKind::Keeps(label) => ClaimKind::Live(self.kept(*label, events, above?)?),
             ast::ClaimKind::Cycle(groups) => {
                 self.distinct_members(groups.iter());
                 ClaimKind::Cycle(groups.iter().map(|group| self.group(group, events)).collect())
@@ -196,7 +212,7 @@ impl Checker {
         is_new.then(|| Arc::new(Claim { label: claim.label, span: claim.span, kind }))
     }
 
-    fn located(&mut self, formula: &Formula, place: Place, ty: Type) -> Option<Located> {
+    pub(super) fn located(&mut self, formula: &Formula, place: Place, ty: Type) -> Option<Located> {
         self.infer(place).run(formula, Some(ty)).map(|term| Located { term, span: formula.span })
     }
 
@@ -216,7 +232,7 @@ impl Checker {
         }
     }
 
-    fn group(&mut self, group: &ast::Group, events: &[Arc<Event>]) -> Group {
+    pub(super) fn group(&mut self, group: &ast::Group, events: &[Arc<Event>]) -> Group {
         let mut members = Vec::new();
         for name in &group.events {
             let Some(event) = events.iter().find(|event| event.name.text == name.text && !event.is_initialisation())

@@ -3,12 +3,16 @@
 //! Each machine has a *measure*: its own variants and the measure of its abstraction, compared in order. A run cannot
 //! end in events that all keep or lower the measure, if infinitely many of them lower it. So it is enough that every
 //! event that must converge lowers the measure.
+//!
+//! A `probabilistic` event may raise its machine's variants, within bounds, but lowers them with a chance that stays above
+//! some positive number. So a run in which the others keep or lower them has finitely many such events, with probability 1,
+//! and the argument goes on from there. That holds of a refinement as long as it tosses the same coins.
 
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Convergence, Event, Machine, Model, Progress, Standing};
+use super::{Action, Convergence, Event, Machine, Model, Progress, Standing};
 use crate::logic::Symbol;
 use crate::source::Diagnostic;
 use crate::syntax::ast;
@@ -19,7 +23,7 @@ impl Progress {
         match status {
             Convergence::Ordinary => Progress::MayRaise,
             Convergence::Anticipated => Progress::Keeps,
-            Convergence::Convergent => Progress::Lowers,
+            Convergence::Convergent | Convergence::Probabilistic => Progress::Lowers,
         }
     }
 
@@ -43,8 +47,29 @@ impl Machine {
         self.abstraction.iter().flat_map(|above| event.refines.iter().map(|refined| above.standing(refined)))
     }
 
+    /// Whether obligations must show that an event lowers the machine's own variants with some chance.
+    pub fn lowers_by_chance(&self, event: &Event) -> bool {
+        event.declared == Convergence::Probabilistic && self.duty(event) == Progress::Lowers
+    }
+
+    /// Whether an event refines one that stops by chance, and cannot count on that: it tosses other coins, or claims more.
+    pub fn loses_its_luck(&self, event: &Event) -> bool {
+        let tosses_alike = |refined: &Arc<Event>| {
+            let has_it = |action: &Arc<Action>| event.random_actions().any(|own| own.identical(action));
+            // A witness that reads an outcome would let the abstract event choose after the toss.
+            let outcomes = Vec::from_iter(refined.random_actions().flat_map(|action| action.primed_targets()));
+            refined.random_actions().all(has_it)
+                && !event.witnesses.iter().any(|one| one.fact.term.mentions_any(&outcomes))
+        };
+        self.abstract_standings(event).any(|standing| standing.is_lucky)
+            && (event.declared == Convergence::Convergent || !event.refines.iter().all(tosses_alike))
+    }
+
     /// What an event does to the measure of the abstraction. A new event leaves the abstract state as it is.
     fn abstract_progress(&self, event: &Event) -> Progress {
+        if self.loses_its_luck(event) {
+            return Progress::MayRaise;
+        }
         self.abstract_standings(event).map(|standing| standing.progress).min().unwrap_or(Progress::Keeps)
     }
 }
@@ -57,8 +82,10 @@ pub(super) fn standings(machine: &Machine, written: &ast::Machine) -> FxHashMap<
         machine.cycle().iter().flat_map(|cycle| &cycle.inner).map(|event| event.name.text).collect();
     let inner = &inner - &remote;
     // The new events of a cycle must converge whatever their status, or an iteration might never end.
-    let promise =
-        |event: &Event| if inner.contains(&event.name.text) { Progress::Lowers } else { Progress::of(event.declared) };
+    let promise = |event: &Event| match inner.contains(&event.name.text) || machine.loses_its_luck(event) {
+        true => Progress::Lowers,
+        false => Progress::of(event.declared),
+    };
     // The abstraction's measure comes first, unless an event that must converge may raise it.
     let own_come_first = machine
         .steps()
@@ -77,7 +104,11 @@ pub(super) fn standings(machine: &Machine, written: &ast::Machine) -> FxHashMap<
         let inherited = machine.abstract_standings(event).find_map(|standing| standing.anticipated);
         let anticipated = inherited.or(is_anticipated.then_some(event.name.span));
         let anticipated = anticipated.filter(|_| progress != Progress::Lowers);
-        (event.name.text, Standing { duty, progress, anticipated })
+        let is_lucky = match duty {
+            Progress::Lowers => event.declared == Convergence::Probabilistic,
+            Progress::Keeps | Progress::MayRaise => machine.abstract_standings(event).any(|standing| standing.is_lucky),
+        };
+        (event.name.text, Standing { duty, progress, anticipated, is_lucky })
     };
     machine.steps().map(standing).collect()
 }

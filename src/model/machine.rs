@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::event::Surroundings;
 use super::scope::{Place, Sort};
 use super::{
-    Checker, Component, Context, Convergence, Declared, Event, Fact, INITIALISATION, Labels, Machine, Name, Progress,
-    Role, convergence,
+    Checker, Component, Context, Convergence, Declared, Event, Fact, INITIALISATION, Labels, Located, Machine, Name,
+    Progress, Role, convergence,
 };
 use crate::logic::{Op, Symbol, Term, Type, TypeKind};
 use crate::source::{Diagnostic, Span};
@@ -32,6 +32,7 @@ impl Checker {
         let operational = self.operational(machine, abstraction.as_deref(), &mut labels);
         let variants: Vec<Arc<Fact>> =
             machine.variants.iter().filter_map(|variant| self.variant(variant, &mut labels)).collect();
+        let bounds = self.bounds(machine, &variants);
         let surroundings = Surroundings::new(machine, abstraction.as_deref(), &variables, &operational);
         let mut events = Vec::new();
         for event in &machine.events {
@@ -39,10 +40,14 @@ impl Checker {
             let event = self.event(event, &surroundings);
             events.extend(is_new.then(|| Arc::new(event)));
         }
-        let claims =
-            machine.claims.iter().filter_map(|claim| self.claim(claim, &events, machine, &mut labels)).collect();
+        let mut claims = Vec::new();
+        for claim in &machine.claims {
+            let claim = self.claim(claim, (&events, &claims), (machine, abstraction.as_deref()), &mut labels);
+            claims.extend(claim);
+        }
         let checked = Machine {
             name: machine.name,
+            span: machine.span,
             continuous: machine.continuous,
             is_lifted: machine.is_lifted,
             abstraction,
@@ -52,6 +57,7 @@ impl Checker {
             invariants,
             operational,
             variants,
+            bounds,
             claims,
             events,
             health: self.health(),
@@ -61,6 +67,7 @@ impl Checker {
         let checked = Machine { standings: convergence::standings(&checked, machine), ..checked };
         self.check_coverage(machine, &checked);
         self.check_timing(&checked);
+        self.check_bounds(machine, &checked);
         Machine { health: self.health(), ..checked }
     }
 
@@ -188,13 +195,43 @@ impl Checker {
 
     fn variant(&mut self, variant: &ast::Statement, labels: &mut Labels) -> Option<Arc<Fact>> {
         let is_new = self.claim_label(labels, variant.label);
-        let term = self.infer(Place::concrete("a variant")).run(&variant.formula, None)?;
+        let Located { term, .. } = self.measure(&variant.formula)?;
+        is_new.then(|| Arc::new(Fact::written(variant, term, Role::Variant, self.name)))
+    }
+
+    /// An integer or a set.
+    pub(super) fn measure(&mut self, formula: &ast::Formula) -> Option<Located> {
+        let term = self.infer(Place::concrete("a variant")).run(formula, None)?;
         if term.ty() != Type::int() && !term.ty().is_set() {
             let message = format!("a variant is an integer or a set, and this has type `{}`", term.ty());
-            self.error("variant-type", variant.formula.span, message);
+            self.error("variant-type", formula.span, message);
             return None;
         }
-        is_new.then(|| Arc::new(Fact::written(variant, term, Role::Variant, self.name)))
+        Some(Located { term, span: formula.span })
+    }
+
+    fn bounds(&mut self, machine: &ast::Machine, variants: &[Arc<Fact>]) -> Vec<Located> {
+        let (bounds, count) = (&machine.bounds, machine.variants.len());
+        if let Some(last) = bounds.last().filter(|_| bounds.len() != count) {
+            let message = format!("each variant has one bound, and there are {count} and {}", bounds.len());
+            self.error("missing-bound", last.span, message);
+        }
+        let pairs = bounds.iter().zip(variants).filter(|_| variants.len() == count);
+        pairs
+            .filter_map(|(bound, variant)| self.located(bound, Place::stateless("a bound"), variant.term.ty()))
+            .collect()
+    }
+
+    fn check_bounds(&mut self, written: &ast::Machine, machine: &Machine) {
+        let needs_one = |event: &&Arc<Event>| machine.lowers_by_chance(event) && written.bounds.is_empty();
+        if let Some((event, variant)) =
+            machine.steps().find(needs_one).zip(written.variants.last()).filter(|_| !self.inherits_fault)
+        {
+            let message = format!("`{}` may raise the variant, so that needs a bound", event.name.text);
+            let error = Diagnostic::error("missing-bound", variant.formula.span, message);
+            let help = "after the variant, write `bound B`, where B reads no variable";
+            self.diagnostics.push(error.related(event.name.span, "a `probabilistic` event").help(help));
+        }
     }
 
     /// Warns of what the events, taken together, leave out.

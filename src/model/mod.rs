@@ -9,6 +9,7 @@ mod expand;
 mod false_sets;
 mod follow_on;
 mod infer;
+mod liveness;
 mod machine;
 mod parts;
 mod readings;

@@ -8,7 +8,7 @@ use crate::logic::{Op, Symbol, Term};
 use crate::source::{Span, nearest};
 use crate::syntax::ast::{self, FormulaKind};
 
-pub use crate::syntax::ast::{Convergence, DEFAULT_VARIANT, INITIALISATION, Likelihood, Measure, Name};
+pub use crate::syntax::ast::{Convergence, DEFAULT_VARIANT, Form, INITIALISATION, Likelihood, Measure, Name};
 
 #[derive(Clone, Debug)]
 pub enum Component {
@@ -151,6 +151,8 @@ pub struct Context {
 #[derive(Clone, Debug)]
 pub struct Machine {
     pub name: Name,
+    /// Its own text. What it has from a pattern or an included machine stands elsewhere.
+    pub span: Span,
     pub continuous: bool,
     /// Whether it is the translation of a grid service.
     pub is_lifted: bool,
@@ -165,6 +167,8 @@ pub struct Machine {
     /// What makes a state operational, inherited predicates first. Each is also a guard of every event.
     pub operational: Vec<Arc<Fact>>,
     pub variants: Vec<Arc<Fact>>,
+    /// For `probabilistic` events, one for each variant. They read no variable.
+    pub bounds: Vec<Located>,
     /// Its own claims.
     pub claims: Vec<Arc<Claim>>,
     pub events: Vec<Arc<Event>>,
@@ -292,6 +296,8 @@ pub(super) struct Standing {
     pub progress: Progress,
     /// The anticipated event that it is or refines, as long as it is not shown to converge.
     pub anticipated: Option<Span>,
+    /// Whether it lowers the measure only by chance.
+    pub is_lucky: bool,
 }
 
 /// A term and where it was written.
@@ -417,6 +423,47 @@ pub enum ClaimKind {
         at_most: bool,
         bound: Located,
     },
+    Live(Liveness),
+}
+
+#[derive(Clone, Debug)]
+pub struct Liveness {
+    /// The names after `for each`, each with the predicate that it is in its set. That reads no variable.
+    pub members: Vec<(Term, Located)>,
+    pub form: Form<Located>,
+    pub target: Located,
+    pub fairness: Vec<Fairness>,
+    pub argument: Argument,
+}
+
+/// For each value of some parameters, the events of a group do not wait for ever.
+#[derive(Clone, Debug)]
+pub struct Fairness {
+    /// Whether it is enough that one is enabled again and again, and not from some state on.
+    pub is_strong: bool,
+    pub group: Group,
+    /// Every event of the group has them.
+    pub each: Vec<Term>,
+}
+
+/// Why a liveness claim holds.
+#[derive(Clone, Debug)]
+pub enum Argument {
+    /// The states are to show it.
+    States,
+    Variant(Ranking),
+    /// This claim of the abstraction says the same.
+    Kept(Arc<Claim>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Ranking {
+    /// Integers and sets, compared in order.
+    pub variants: Vec<Located>,
+    /// What holds while the target is awaited.
+    pub meanwhile: Option<Located>,
+    /// Earlier liveness claims of the machine, which assume no more fairness.
+    pub using: Vec<Arc<Claim>>,
 }
 
 #[derive(Clone, Debug)]

@@ -12,7 +12,8 @@ use crate::syntax::ast;
 impl Event {
     /// Whether Rodin's obligations hold it to its machine's variants.
     pub fn needs_variant(&self) -> bool {
-        self.convergence != Convergence::Ordinary && weakest(&self.refines) != Some(Convergence::Convergent)
+        matches!(self.convergence, Convergence::Anticipated | Convergence::Convergent)
+            && weakest(&self.refines) != Some(Convergence::Convergent)
     }
 }
 
@@ -122,8 +123,11 @@ impl Checker {
         let why = match (event.convergence, weakest(refined)) {
             (Convergence::Ordinary, _) => return Convergence::Ordinary,
             _ if event.name.text == INITIALISATION => "it happens only once",
+            (Convergence::Probabilistic, _) => return Convergence::Probabilistic,
             (_, Some(Convergence::Ordinary)) => "it refines an ordinary event",
-            (Convergence::Convergent, None | Some(Convergence::Anticipated)) if around.machine.variants.is_empty() => {
+            (Convergence::Convergent, None | Some(Convergence::Anticipated | Convergence::Probabilistic))
+                if around.machine.variants.is_empty() =>
+            {
                 "the machine has no variant"
             }
             (status, _) => return status,

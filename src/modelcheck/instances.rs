@@ -174,6 +174,29 @@ impl Instances {
         Valuations { all, is_cut, work }
     }
 
+    /// Those of the first levels, until there are at least so many.
+    pub fn smallest(&self, enough: usize, solver: &mut Solver) -> Vec<Evaluator> {
+        const LEVELS: usize = 4;
+        let mut all: Vec<Evaluator> = Vec::new();
+        for (level, sizes) in
+            (1..=LEVELS).flat_map(|level| self.sizes(level).into_iter().map(move |sizes| (level, sizes)))
+        {
+            if all.len() >= enough || solver.is_out_of_time() {
+                break;
+            }
+            for found in self.valuations(&sizes, level as i64, (all.is_empty() && level <= 2).then_some(solver)).all {
+                let is_same = |known: &Evaluator| {
+                    known.universe.carriers().eq(found.universe.carriers())
+                        && self.constants.iter().all(|name| known.get(*name) == found.get(*name))
+                };
+                if !all.iter().any(is_same) {
+                    all.push(found);
+                }
+            }
+        }
+        all
+    }
+
     /// What to give where no instance was found. It names the first axiom that defeats the search, and what is open in it.
     pub fn advice(&self) -> String {
         let mut start = self.base.clone();

@@ -2,6 +2,7 @@
 
 mod concerns;
 mod deep;
+mod hunt;
 mod instances;
 mod limits;
 mod survey;
@@ -13,11 +14,14 @@ use std::time::Duration;
 
 use indexmap::IndexSet;
 
-use crate::explore::{Limit, Search, Site, System};
+use crate::eval::Evaluator;
+use crate::explore::{Limit, Search, Site, Step, System};
+use crate::liveness::{self, Finding};
 use crate::model::{Located, Machine};
 use crate::solver::Solver;
 
 pub use concerns::{Concern, probe};
+pub use hunt::{Breach, Hunt};
 pub use instances::{Instances, instance_of, valuation};
 pub use limits::Limits;
 pub use survey::Survey;
@@ -29,6 +33,8 @@ const TIME_IS_UP: &str = "the time ran out: raise `--timeout`";
 pub struct Request<'a> {
     pub goal: Option<Located>,
     pub deadlocks: bool,
+    /// Whether the liveness claims are checked too.
+    pub liveness: bool,
     pub timeout: Duration,
     pub limits: Limits<'a>,
 }
@@ -41,9 +47,53 @@ pub struct Exploration {
     /// What was left out, in words.
     pub cuts: IndexSet<String>,
     pub violation: Option<Violation>,
+    /// The instance and the steps of a run against a liveness claim, in the machine without its abstractions.
+    lasso: Option<(Evaluator, Vec<Step>)>,
 }
 
 impl Exploration {
+    /// The instance and the steps of the violation, which are those of the system.
+    pub fn run(&self) -> Option<(&Evaluator, &[Step])> {
+        let found = self.survey.found.as_ref().map(|(instance, trace)| (instance, &trace.steps[..]));
+        found.or(self.lasso.as_ref().map(|(instance, steps)| (instance, &steps[..])))
+    }
+
+    /// Looks for a run that breaks a liveness claim, in each instance that was searched.
+    fn check_liveness(&mut self, limits: &Limits, solver: &Solver) {
+        let system = System::with_abstractions(&self.machine, 0);
+        let claims = self.machine.claims.iter().filter_map(|claim| Some((claim, claim.liveness()?)));
+        for (visit, (claim, live)) in
+            self.survey.visits.iter().flat_map(|visit| claims.clone().map(move |claim| (visit, claim)))
+        {
+            let is_late = &|states: usize| {
+                (limits.progress)(&visit.values, &|| format!("{states} states for `{}`", claim.label.text));
+                solver.is_out_of_time()
+            };
+            // Without symmetry there are more states than the search had.
+            let growth = if visit.search.limit.is_some() { 1 } else { 200 };
+            let work = if limits.is_patient {
+                u64::MAX
+            } else {
+                (growth * visit.search.work).clamp(limits.fuel, 2 * limits.work)
+            };
+            let own = liveness::Limits { states: limits.most_states, work, window: Some(visit.window()), is_late };
+            match liveness::search(&system, live, &visit.instance, &own).0 {
+                Finding::Holds => {}
+                Finding::Open(why) => _ = self.cuts.insert(format!("`{}` was not decided: {why}", claim.label.text)),
+                Finding::Fails(lasso) => {
+                    let Some(Breach { instance, lasso, violation }) =
+                        Breach::of(&self.machine, claim, &system, &visit.instance, lasso)
+                    else {
+                        continue;
+                    };
+                    (self.violation, self.lasso) = (Some(violation), Some((instance, lasso.steps)));
+                    (self.system, self.survey.may_be_long) = (system, true);
+                    return;
+                }
+            }
+        }
+    }
+
     pub fn states(&self) -> usize {
         self.survey.visits.iter().map(|visit| visit.search.states).sum()
     }
@@ -99,7 +149,11 @@ pub fn explore(machine: &Arc<Machine>, request: &Request) -> Exploration {
         .found
         .as_ref()
         .map(|(instance, trace)| Violation::new(&system, &concerns, trace, instance, valuation(machine, instance)));
-    Exploration { machine: machine.clone(), system, survey, cuts, violation }
+    let mut exploration = Exploration { machine: machine.clone(), system, survey, cuts, violation, lasso: None };
+    if request.liveness && exploration.violation.is_none() {
+        exploration.check_liveness(&request.limits, &solver);
+    }
+    exploration
 }
 
 fn cuts(system: &System, concerns: &[Concern], visit: &Visit, most_states: usize) -> Vec<String> {

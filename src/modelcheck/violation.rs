@@ -5,10 +5,10 @@ use crate::eval::{Evaluator, Value};
 use crate::explore::{self, End, System, Trace};
 use crate::logic::Term;
 use crate::source::{Label, Span};
-use crate::verdict::{Step, Values, named};
+use crate::verdict::{Ending, Step, Values, named};
 
 pub struct Violation {
-    /// `invariant`, `theorem`, `ill-defined`, `infeasible`, `deadlock`, `refinement` or `goal`.
+    /// `invariant`, `theorem`, `ill-defined`, `infeasible`, `deadlock`, `refinement`, `liveness` or `goal`.
     pub kind: &'static str,
     pub label: String,
     pub span: Span,
@@ -16,8 +16,9 @@ pub struct Violation {
     pub related: Option<Label>,
     pub instance: Values,
     pub steps: Vec<Step>,
-    /// The parameters for which a guard or an action fails in the last state.
+    /// The parameters for which a guard or an action fails in the last state, or the members for which a claim does.
     pub values: Values,
+    pub ending: Option<Ending>,
 }
 
 impl Violation {
@@ -33,7 +34,7 @@ impl Violation {
             End::Probe(index, values) => {
                 let Concern { kind, label, span, message, .. } = concerns[*index].clone();
                 let values = named(evaluator, &system.probes[*index].open, values);
-                Violation { kind, label, span, message, related: None, instance, steps, values }
+                Violation { kind, label, span, message, related: None, instance, steps, values, ending: None }
             }
             End::Unmatched | End::Broken => {
                 let name = system.moves[trace.steps[trace.steps.len() - 1].index].event.name;
@@ -50,6 +51,7 @@ impl Violation {
                     instance,
                     steps,
                     values: Values::new(),
+                    ending: None,
                 }
             }
         }

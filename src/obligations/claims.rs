@@ -1,11 +1,11 @@
-//! The obligations of a machine's claims: DLF here, with QREF and PROB, which are decided on the state space.
+//! The obligations of a machine's claims: DLF here, with LIVE, QREF and PROB, which have no sequent.
 
 use std::sync::Arc;
 
 use super::flow::{Flow, any_enabled};
-use super::{Generator, Hypotheses, Kind, cycle, service};
+use super::{Generator, Hypotheses, Kind, cycle, liveness, service};
 use crate::logic::{Op, Term, Type, well_definedness};
-use crate::model::{Claim, ClaimKind, Fact, Located, Machine, Measure, Name, Role};
+use crate::model::{Argument, Claim, ClaimKind, Fact, Located, Machine, Measure, Name, Role};
 use crate::source::{Label, Span};
 
 pub(super) fn all(out: &mut Generator, machine: &Machine, assumptions: &Hypotheses, deadlocks: bool) {
@@ -23,19 +23,30 @@ pub(super) fn all(out: &mut Generator, machine: &Machine, assumptions: &Hypothes
             ClaimKind::Service { groups, director } => {
                 service::requirements(&mut Flow { out, machine, assumptions, claim }, groups, director);
             }
+            ClaimKind::Live(live) => {
+                if let Argument::Kept(_) = live.argument {
+                    deadlock(out, machine, abstraction, assumptions, label, claim.span);
+                    out.found.last_mut().into_iter().for_each(|added| added.claim = Some(claim.clone()));
+                } else {
+                    liveness::premises(&mut Flow { out, machine, assumptions, claim }, live);
+                }
+                let runs = if live.fairness.is_empty() { "run" } else { "fair run" };
+                let failure = format!("a {runs} may break `{}`", claim.label.text);
+                on_runs(out, assumptions, claim, Kind::Live, failure);
+            }
             ClaimKind::Improves { measure, up_to } => {
                 defined(out, assumptions, claim, up_to.iter());
                 let quality = if *measure == Measure::Reliability { "reliable" } else { "responsive" };
                 let above = abstraction.map_or(name, |above| above.name.text);
                 let failure = format!("`{name}` may be less {quality} than `{above}`");
-                quantitative(out, assumptions, claim, Kind::Qref, failure);
+                on_runs(out, assumptions, claim, Kind::Qref, failure);
             }
             ClaimKind::Probability { target, likelihood, at_most, bound } => {
                 defined(out, assumptions, claim, [target].into_iter().chain(likelihood.within()).chain([bound]));
                 let label = claim.label.text;
                 let side = if *at_most { "above" } else { "below" };
                 let failure = format!("the probability in `{label}` may be {side} its bound");
-                quantitative(out, assumptions, claim, Kind::Prob, failure);
+                on_runs(out, assumptions, claim, Kind::Prob, failure);
             }
         }
     }
@@ -78,7 +89,7 @@ fn deadlock(
 }
 
 /// The goal is a name that stands for the claim, since no Event-B predicate states it.
-fn quantitative(out: &mut Generator, assumptions: &Hypotheses, claim: &Arc<Claim>, kind: Kind, failure: String) {
+fn on_runs(out: &mut Generator, assumptions: &Hypotheses, claim: &Arc<Claim>, kind: Kind, failure: String) {
     let goal = Term::fresh("claim_holds", Type::bool(), &assumptions.terms()).equals(Term::new(Op::BoolTrue, []));
     let sequent = assumptions.clone().entail(goal);
     out.push(Some(claim.label.text.as_str()), kind, sequent, claim.span, failure).claim = Some(claim.clone());

@@ -8,6 +8,9 @@ mod detours;
 mod flow;
 mod guards;
 mod invariants;
+mod liveness;
+mod luck;
+mod premises;
 mod sequent;
 mod service;
 mod start;
@@ -24,6 +27,7 @@ use crate::logic::{Op, Term};
 use crate::model::{Claim, Component, Event, Fact, Machine};
 use crate::source::{Label, Span};
 
+pub use premises::premises;
 pub use sequent::{Hypotheses, Sequent};
 
 /// The last part of an obligation's name.
@@ -48,12 +52,23 @@ pub enum Kind {
     Cvar,
     /// An event that must converge, in a machine without a variant, never happens.
     Cnv,
+    /// For `probabilistic` events: the bound is well-defined and finite, and the variant stays within it; some outcome lowers
+    /// the variant, with a chance that stays away from 0, by its weight or by the number of outcomes.
+    Bwd,
+    Bfn,
+    Bnd,
+    Prv,
+    Pmin,
+    Finact,
     Init,
     Prb,
     Rate,
     Dlf,
     Cyc(u8),
     Req(u8),
+    /// A premise of a liveness claim, and the claim itself.
+    Liv(u8),
+    Live,
     Qref,
     Prob,
 }
@@ -62,7 +77,7 @@ impl Kind {
     /// What an obligation of this kind asks of the text at its span.
     pub fn demand(self) -> &'static str {
         match self {
-            Kind::Wd | Kind::Wwd | Kind::Vwd => "this must be well-defined",
+            Kind::Wd | Kind::Wwd | Kind::Vwd | Kind::Bwd => "this must be well-defined",
             Kind::Thm => "this must follow",
             Kind::Inv => "this must hold afterwards",
             Kind::Fis | Kind::Wfis => "some value must satisfy this",
@@ -70,14 +85,19 @@ impl Kind {
             Kind::Mrg => "its guards must imply those of one abstract event",
             Kind::Sim => "the concrete event must stay within this",
             Kind::Eql => "this must leave the value as it was",
-            Kind::Fin => "this must be finite",
+            Kind::Fin | Kind::Bfn => "this must be finite",
+            Kind::Bnd => "the variant must stay within this",
+            Kind::Pmin => "the chance of progress must stay above some positive number",
+            Kind::Finact => "the number of outcomes must stay below some bound",
             Kind::Nat | Kind::Cnat => "this must not be negative",
-            Kind::Var | Kind::Cvar => "the variant",
+            Kind::Var | Kind::Cvar | Kind::Prv => "the variant",
             Kind::Cnv => "without a variant, this must never be enabled",
             Kind::Init => "the start of the machine must agree with this",
             Kind::Prb => "the weights must be positive and sum to 1",
             Kind::Rate => "every rate must be positive",
-            Kind::Dlf | Kind::Cyc(_) | Kind::Req(_) | Kind::Qref | Kind::Prob => "claimed here",
+            Kind::Dlf | Kind::Cyc(_) | Kind::Req(_) | Kind::Liv(_) | Kind::Live | Kind::Qref | Kind::Prob => {
+                "claimed here"
+            }
         }
     }
 }
@@ -87,6 +107,7 @@ impl fmt::Display for Kind {
         match self {
             Kind::Cyc(number) => write!(f, "CYC{number}"),
             Kind::Req(number) => write!(f, "REQ{number}"),
+            Kind::Liv(number) => write!(f, "LIV{number}"),
             other => f.write_str(&format!("{other:?}").to_uppercase()),
         }
     }
@@ -109,8 +130,10 @@ pub struct Obligation {
     pub event: Option<Arc<Event>>,
     /// The formula that the goal is, or is an instance of. Their conjuncts correspond one to one.
     pub subject: Option<Arc<Fact>>,
-    /// The claim that it comes from. QREF and PROB are decided from this, and their goal is only a placeholder.
+    /// The claim that it comes from. LIVE, QREF and PROB are decided from this, and their goal is only a placeholder.
     pub claim: Option<Arc<Claim>>,
+    /// What to try if it fails, whatever the counterexample.
+    pub advice: Option<&'static str>,
 }
 
 impl Obligation {
@@ -119,9 +142,9 @@ impl Obligation {
         format!("{}/{}", self.component.name().text, self.name)
     }
 
-    /// Whether its sequent says what it asks. QREF and PROB are decided on the state space instead.
+    /// Whether its sequent says what it asks. LIVE, QREF and PROB speak of runs instead.
     pub fn has_sequent(&self) -> bool {
-        !matches!(self.kind, Kind::Qref | Kind::Prob)
+        !matches!(self.kind, Kind::Live | Kind::Qref | Kind::Prob)
     }
 
     fn about(&mut self, subject: &Arc<Fact>) -> &mut Obligation {
@@ -156,6 +179,7 @@ fn of_machine(out: &mut Generator, machine: &Machine, deadlocks: bool) {
     statements::in_order(out, &assumptions, machine.invariants.len());
     statements::operational(out, machine, &assumptions);
     variants::definedness_and_finiteness(out, machine, &assumptions);
+    luck::bounds(out, machine, &assumptions);
     start::as_written(out, machine, &assumptions);
     let shared = step::Shared::new(machine, assumptions);
     for event in &machine.events {
@@ -228,6 +252,7 @@ impl Generator<'_> {
             event,
             subject: None,
             claim: None,
+            advice: None,
         });
         &mut self.found[index]
     }

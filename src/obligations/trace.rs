@@ -32,10 +32,15 @@ impl<'a> Trace<'a> {
         formula.substitute(&self.state)
     }
 
-    pub fn then(mut self, event: &Arc<Event>) -> Trace<'a> {
+    pub fn then(self, event: &Arc<Event>) -> Trace<'a> {
+        self.then_with(event, &Substitution::default())
+    }
+
+    /// Some of the parameters are `given`.
+    pub fn then_with(mut self, event: &Arc<Event>, given: &Substitution) -> Trace<'a> {
         let mut names = self.state.clone();
-        for parameter in &event.parameters {
-            names.insert(parameter.term, self.choose(parameter.term));
+        for parameter in event.parameter_terms() {
+            names.insert(parameter, given.get(&parameter).copied().unwrap_or_else(|| self.choose(parameter)));
         }
         for guard in event.conditions() {
             self.facts.push(Arc::new(Fact { term: guard.term.substitute(&names), ..(**guard).clone() }));
@@ -55,6 +60,14 @@ impl<'a> Trace<'a> {
         }
         self.events.push(event.clone());
         self
+    }
+
+    /// A new name like this one that no event has for a parameter, and that no later one takes.
+    pub fn reserve(&mut self, name: Term) -> Term {
+        let parameters = self.machine.events.iter().flat_map(|event| event.parameter_terms());
+        let name = name.fresh_among(&Vec::from_iter(self.taken.iter().copied().chain(parameters)));
+        self.taken.push(name);
+        name
     }
 
     /// A new name like this one.
@@ -91,9 +104,13 @@ impl<'a> Trace<'a> {
     ///
     /// `arrives` may speak of any state that this trace has been in.
     pub fn any_step(&self, events: &[Arc<Event>], arrives: impl Fn(&Trace) -> Term) -> Term {
+        self.any_step_with(events, &Substitution::default(), arrives)
+    }
+
+    pub fn any_step_with(&self, events: &[Arc<Event>], given: &Substitution, arrives: impl Fn(&Trace) -> Term) -> Term {
         Term::or(events.iter().map(|event| {
             let here = Trace { state: self.state.clone(), taken: self.taken.clone(), ..Trace::new(self.machine) };
-            let after = here.then(event);
+            let after = here.then_with(event, given);
             Term::exists(&after.chosen, Term::and(after.facts.iter().map(|fact| fact.term).chain([arrives(&after)])))
         }))
     }

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use super::step::Step;
-use super::{Generator, Hypotheses, Kind};
+use super::{Generator, Hypotheses, Kind, luck};
 use crate::logic::{Op, Term, well_definedness};
 use crate::model::{DEFAULT_VARIANT, Fact, Machine, Progress};
 
 /// The variant's part of an obligation's name. A lone variant with the default label has none.
-fn segment(machine: &Machine, variant: &Fact) -> Option<&'static str> {
+pub(super) fn segment(machine: &Machine, variant: &Fact) -> Option<&'static str> {
     Some(variant.label.text.as_str()).filter(|label| machine.variants.len() > 1 || *label != DEFAULT_VARIANT)
 }
 
-fn words(machine: &Machine, variant: &Fact) -> String {
+pub(super) fn words(machine: &Machine, variant: &Fact) -> String {
     segment(machine, variant).map_or("the variant".into(), |label| format!("variant `{label}`"))
 }
 
@@ -29,7 +29,21 @@ pub(super) fn definedness_and_finiteness(out: &mut Generator, machine: &Machine,
     }
 }
 
+const BY_CHANCE: &str =
+    "if it stops only with probability 1, write `probabilistic event`, and `bound B` after the variant";
+const SAME_COINS: &str = "it refines a `probabilistic` event: keep that one's random actions as they are and do not call \
+                          it `convergent`, or else show again that it stops";
+
 pub(super) fn decrease(out: &mut Generator, step: &Step) {
+    let (machine, event, first) = (step.shared.machine, step.event, out.found.len());
+    keeps_or_lowers(out, step);
+    let is_random = event.chances().next().is_some() && machine.duty(event) == Progress::Lowers;
+    let advice = if machine.loses_its_luck(event) { Some(SAME_COINS) } else { is_random.then_some(BY_CHANCE) };
+    let is_progress = |own: &&mut super::Obligation| matches!(own.kind, Kind::Var | Kind::Cvar | Kind::Cnv);
+    out.found[first..].iter_mut().filter(is_progress).for_each(|own| own.advice = advice);
+}
+
+fn keeps_or_lowers(out: &mut Generator, step: &Step) {
     let (machine, event) = (step.shared.machine, step.event);
     let by_rodin = if event.needs_variant() { Progress::of(event.convergence) } else { Progress::MayRaise };
     if by_rodin > Progress::MayRaise {
@@ -42,6 +56,8 @@ pub(super) fn decrease(out: &mut Generator, step: &Step) {
     if duty == Progress::Lowers && machine.variants.is_empty() {
         let failure = format!("{} must converge, but the machine has no variant to show that", step.who());
         out.push(None, Kind::Cnv, step.guarded.clone().entail(Term::truth(false)), event.name.span, failure);
+    } else if machine.lowers_by_chance(event) {
+        luck::progress(out, step);
     } else {
         compare(out, step, duty, Kind::Cnat, Kind::Cvar);
     }

@@ -34,7 +34,9 @@ pub fn write_explorations(run: &Run, all: &[Exploration], style: Style, out: &mu
             human::write_diagnostics(run, style.color, out)?;
             for (one, found) in all.iter().filter_map(|one| Some((one, one.violation.as_ref()?))) {
                 let mut message = message(&one.machine, found, true);
-                message.details.extend(one.survey.may_be_long.then(|| "there may be a shorter trace".into()));
+                message.details.extend(
+                    (one.survey.may_be_long && found.ending.is_none()).then(|| "there may be a shorter trace".into()),
+                );
                 human::write_message(sources, &message, style.color, out)?;
             }
             all.iter().try_for_each(|one| write_summary(one, out))?;
@@ -44,13 +46,15 @@ pub fn write_explorations(run: &Run, all: &[Exploration], style: Style, out: &mu
 }
 
 pub(super) fn violation_json(found: &Violation, sources: &Sources) -> Value {
+    let mut trace = json!({ "constants": found.instance, "steps": found.steps });
+    found.ending.into_iter().for_each(|ending| ending.mark(&mut trace));
     json!({
         "kind": found.kind,
         "label": found.label,
         "message": found.message,
         "span": sources.locate(found.span),
         "values": found.values,
-        "trace": { "constants": found.instance, "steps": found.steps },
+        "trace": trace,
     })
 }
 
@@ -84,6 +88,7 @@ pub(super) fn message(machine: &Machine, found: &Violation, has_trace: bool) -> 
     };
     let then = (!found.values.is_empty()).then(|| format!("it fails for {}", equations(&found.values)));
     let trace = [heading].into_iter().chain(trace_lines(&found.steps)).filter(|_| has_trace);
+    let trace = trace.chain(found.ending.map(|ending| ending.line(found.steps.len())));
     Message {
         level: Level::Error,
         heading: match found.kind {

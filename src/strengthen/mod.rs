@@ -249,7 +249,7 @@ impl Draft {
 
 fn explore(machine: &Arc<Machine>, task: &Task, limits: Limits, until: Instant) -> Exploration {
     let (deadlocks, timeout) = (task.options.deadlocks, until.saturating_duration_since(Instant::now()));
-    modelcheck::explore(machine, &modelcheck::Request { goal: None, deadlocks, timeout, limits })
+    modelcheck::explore(machine, &modelcheck::Request { goal: None, deadlocks, liveness: false, timeout, limits })
 }
 
 fn search(result: &Strengthening, glance: &Exploration, task: &Task, until: Instant) -> infer::Inference {

@@ -14,7 +14,7 @@ use crate::source::{Diagnostic, Span};
 /// The feature that a word starts.
 fn feature(word: &str) -> Option<&'static str> {
     match word {
-        "includes" | "synchronises" => Some("machine inclusion"),
+        "includes" | "synchronises" => Some("machine inclusion in this form"),
         "contains" => Some("containment of diagrams"),
         "record" | "records" | "rec" => Some("records"),
         "agents" => Some("agents"),

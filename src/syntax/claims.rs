@@ -2,13 +2,14 @@
 
 use pest::iterators::Pair;
 
-use super::ast::{Claim, ClaimKind, Group, Likelihood, Measure};
+use super::ast::{Claim, ClaimKind, Fairness, Form, Formula, FormulaKind, Group, Likelihood, Liveness, Measure, Name};
 use super::formula::{Parsed, refuse};
 use super::{Reader, Rule, child, children, foreign};
 use crate::logic::Op;
 use crate::source::Diagnostic;
 
-const FORMS: &str = "a claim is `deadlock-free`, `no new deadlocks`, `cycle A → B → C`, `service A → … → Z directed by D`, \
+const FORMS: &str = "a claim is `deadlock-free`, `no new deadlocks`, `eventually P`, `always eventually P`, \
+                     `eventually always P`, `from P eventually Q`, `cycle A → B → C`, `service A → … → Z directed by D`, \
                      `improves reliability`, `improves responsiveness`, `probability reach P ≤ B` or \
                      `probability steady P ≥ B`";
 
@@ -40,6 +41,8 @@ impl Reader<'_> {
         Ok(match (body.as_rule(), child(body, Rule::group), formulas.next()) {
             (Rule::deadlock_free, ..) => ClaimKind::DeadlockFree,
             (Rule::no_new_deadlocks, ..) => ClaimKind::NoNewDeadlocks,
+            (Rule::liveness, ..) => ClaimKind::Live(self.liveness(body)?),
+            (Rule::keeps, ..) => ClaimKind::Keeps(self.title(body)),
             (Rule::cycle, ..) => ClaimKind::Cycle(groups),
             (Rule::service, Some(director), _) => ClaimKind::Service { groups, director: self.group(&director) },
             (Rule::improves, _, up_to) => {
@@ -71,7 +74,42 @@ impl Reader<'_> {
         })
     }
 
+    fn liveness(&mut self, body: &Pair<Rule>) -> Parsed<Liveness> {
+        let (mut members, mut stated, mut fairness) = (Vec::new(), None, Vec::new());
+        let (mut meanwhile, mut using, mut decreasing) = (None, Vec::new(), Vec::new());
+        for part in body.clone().into_inner() {
+            let mut formulas = children(&part, Rule::formula);
+            let mut next = |reader: &mut Self| formulas.next().map(|formula| reader.formula(formula));
+            match part.as_rule() {
+                Rule::member => members.extend(self.list(&part).into_iter().map(member).collect::<Parsed<Vec<_>>>()?),
+                Rule::eventually => stated = Some(Form::Eventually).zip(next(self)),
+                Rule::recurs => stated = Some(Form::Recurs).zip(next(self)),
+                Rule::persists => stated = Some(Form::Persists).zip(next(self)),
+                Rule::leads_to => stated = next(self).map(Form::From).zip(next(self)),
+                Rule::fairness => fairness.extend(children(&part, Rule::fair_group).filter_map(|own| {
+                    let each = children(&own, Rule::identifier).map(|name| self.name(&name)).collect();
+                    let is_strong = child(&part, Rule::w_strongly).is_some();
+                    Some(Fairness { is_strong, group: self.group(&child(&own, Rule::group)?), each })
+                })),
+                Rule::using => using.extend(self.targets(&part)),
+                Rule::meanwhile if meanwhile.is_none() => meanwhile = next(self),
+                Rule::decreasing if decreasing.is_empty() => decreasing = self.list(&part),
+                _ => return refuse("syntax", self.extent(&part), "a claim has this only once"),
+            }
+        }
+        let Some((form, target)) = stated else { return refuse("syntax", self.extent(body), FORMS) };
+        Ok(Liveness { members, form, target, fairness, meanwhile, using, decreasing })
+    }
+
     fn group(&self, pair: &Pair<Rule>) -> Group {
         Group { span: self.span(pair), events: children(pair, Rule::name).map(|name| self.name(&name)).collect() }
+    }
+}
+
+fn member(range: Formula) -> Parsed<(Name, Formula)> {
+    let name = if let FormulaKind::Node(Op::In, sides) = &range.kind { sides[0].as_name() } else { None };
+    match name {
+        Some(name) => Ok((name, range)),
+        None => refuse("syntax", range.span, "expected a new name and its set, as in `for each p ∈ S, q ∈ T`"),
     }
 }

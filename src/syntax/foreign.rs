@@ -122,7 +122,7 @@ const CLAUSES: Table = &[
     ("assertions", "write `theorem @label P` among the invariants or axioms"),
     ("definitions", "declare a constant, and define it in an axiom"),
     ("operations", "write `events`, and `event name … end` for each"),
-    ("includes imports uses promotes instance", "a machine `sees` contexts and `refines` one machine"),
+    ("imports uses promotes instance", "a machine `sees` contexts, `refines` one machine, and `includes` others"),
     ("refinement implementation", "write `machine Name refines Abstract`"),
     ("module system model", "write `machine Name` or `context Name`"),
     ("pre select guard guards if", "write `where`, and a label before each guard"),
@@ -234,22 +234,24 @@ pub(super) fn layout(text: &str, previous: Option<Rule>) -> Option<String> {
 /// Help for a claim in temporal logic.
 pub(super) fn claim(text: &str) -> Option<String> {
     const TEMPORAL: Table = &[
-        (
-            "eventually <> ◇ ~> leadsto until",
-            "make the events that delay it `convergent`, with a variant, and claim `deadlock-free`",
-        ),
+        ("<> ◇ <>[] []<> ◇□ □◇", "write `eventually P`, `always eventually P` or `eventually always P`"),
+        ("~> ↝ leadsto until", "write `from P eventually Q`"),
         ("always never [] □", "write an invariant"),
     ];
-    let found = text.split_whitespace().filter_map(|word| Some((word, advice(TEMPORAL, word)?)));
-    let found: Vec<(&str, &str)> = found.collect();
-    let &(word, first) = found.first()?;
-    Some(if words(text).any(|(_, word)| matches!(word, "deadlock" | "deadlocks")) {
-        "write `deadlock-free`".into()
-    } else if found.iter().any(|(_, other)| *other != first) {
-        "ebprove does not verify claims that nest temporal operators".into()
-    } else {
-        has_no(word, first)
-    })
+    if words(text).any(|(_, word)| matches!(word, "deadlock" | "deadlocks")) {
+        return Some("write `deadlock-free`".into());
+    }
+    if words(text).any(|(_, word)| word == "eventually") {
+        let form = "`[for each p ∈ S] FORM [fair e, …] [strongly fair e for each p, …] [decreasing V]`";
+        let forms = "`eventually P`, `always eventually P`, `eventually always P` or `from P eventually Q`";
+        return Some(format!("a liveness claim is {form}, where FORM is {forms}"));
+    }
+    let mut found = text.split_whitespace().filter_map(|word| Some((word, advice(TEMPORAL, word)?)));
+    found
+        .clone()
+        .find(|(_, advice)| advice.contains("eventually"))
+        .or(found.next())
+        .map(|(word, help)| has_no(word, help))
 }
 
 /// Help for an operator, in ASCII, that joins predicates elsewhere and sets or relations here.

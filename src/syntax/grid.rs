@@ -62,7 +62,9 @@ impl Reader<'_> {
         let Operation { event, kind, .. } = &operation;
         let is_called =
             matches!(kind, OperationKind::Procedure { .. }) || in_service && event.name.text == INITIALISATION;
-        if is_called && event.convergence != Convergence::Ordinary {
+        if event.convergence == Convergence::Probabilistic {
+            self.error("misplaced-clause", event.name.span, "a grid machine has no `probabilistic` events");
+        } else if is_called && event.convergence != Convergence::Ordinary {
             let message = format!("`{}` happens as often as clients call it, so it cannot converge", event.name.text);
             self.error("misplaced-clause", event.name.span, message);
         }

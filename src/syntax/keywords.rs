@@ -18,6 +18,8 @@ const VARIANT: &str = "variant";
 const VARIANTS: &str = "variants";
 const ROSSI: &str = "theorems status witness skip";
 const EBPROVE: &str = "claims operational rate continuous proofs matches incorporates grid";
+const INCLUSION: &str = "includes synchronises";
+const PROBABILISTIC: &str = "probabilistic";
 const SINGLE_IN_CONTEXT: &str = "extend ext set constant cst axiom axm thm";
 const SINGLE_IN_MACHINE: &str = "variable vars var invariant invs";
 
@@ -35,18 +37,25 @@ const fn any_case(lists: &'static [&'static str]) -> Keywords {
     Keywords { lists, any_case: true }
 }
 
-const OF_TEXT: &[&str] = &[CONTEXT, MACHINE, VARIANT, ROSSI, EBPROVE];
+const OF_TEXT: &[&str] = &[CONTEXT, MACHINE, VARIANT, ROSSI, EBPROVE, INCLUSION, PROBABILISTIC];
+/// A stored model may use the later ones as names.
+const OF_FIRST_TEXT: &[&str] = &[CONTEXT, MACHINE, VARIANT, ROSSI, EBPROVE];
 const ONLY_OF_CAMILLEX: &[&str] = &[VARIANTS, SINGLE_IN_CONTEXT, SINGLE_IN_MACHINE];
 
 /// The tools that write files of a dialect. CamilleX has a grammar for each kind of component, and has changed both.
 fn tools(dialect: Dialect, is_context: bool) -> Vec<Keywords> {
     match dialect {
-        Dialect::Ebprove | Dialect::Rodin => vec![lower_case(OF_TEXT)],
+        Dialect::Ebprove | Dialect::Rodin => {
+            vec![lower_case(OF_TEXT), lower_case(OF_FIRST_TEXT), any_case(OF_FIRST_TEXT)]
+        }
         Dialect::Camille => {
             vec![lower_case(&[CONTEXT, MACHINE, VARIANT]), any_case(&[CONTEXT, MACHINE, VARIANT, ROSSI])]
         }
         Dialect::CamilleX if is_context => vec![lower_case(&[CONTEXT, SINGLE_IN_CONTEXT]), lower_case(&[CONTEXT])],
         Dialect::CamilleX => vec![
+            lower_case(&[MACHINE, VARIANT, SINGLE_IN_MACHINE, INCLUSION]),
+            lower_case(&[MACHINE, VARIANTS, INCLUSION]),
+            lower_case(&[MACHINE, VARIANT, INCLUSION]),
             lower_case(&[MACHINE, VARIANT, SINGLE_IN_MACHINE]),
             lower_case(&[MACHINE, VARIANTS]),
             lower_case(&[MACHINE, VARIANT]),
@@ -86,7 +95,7 @@ pub(super) fn is_common(word: &str) -> bool {
 pub fn starts_clause(word: &str) -> bool {
     const CLAUSES: &str = "extends sets constants axioms theorems theorem refines sees includes matches incorporates \
                            references variables invariants operational notifications variant claims events event \
-                           convergent anticipated end";
+                           convergent anticipated probabilistic end";
     lower_case(&[CLAUSES]).has(word) || lower_case(ONLY_OF_CAMILLEX).has(word)
 }
 
@@ -154,7 +163,8 @@ fn unused_names<'i>(
         let declares = |pair: &Pair<Rule>| {
             matches!(pair.as_rule(), Rule::sets | Rule::constants | Rule::variables | Rule::parameters)
         };
-        for name in first.clone().flatten().filter(declares).flat_map(|clause| listed(&clause)) {
+        let declared = first.clone().flatten().filter(declares).flat_map(|clause| listed(&clause));
+        for name in declared.filter(|name| !any_case(&[INCLUSION, PROBABILISTIC]).has(name.as_str())) {
             used.remove(name.as_str().trim_matches('`'));
         }
     }

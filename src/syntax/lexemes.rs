@@ -115,7 +115,9 @@ fn start_of(pair: &Pair<Rule>, holder: Rule, is_alone: bool, depth: usize, after
     match pair.as_rule() {
         k_end => Some(Start::Line(depth)),
         k_events | matches | incorporates => Some(Start::Line(clause)),
-        extends | refines | sees | refines_event | extends_event | k_status => Some(Start::Optional(clause)),
+        extends | refines | sees | includes | refines_event | extends_event | synchronises | bounds | k_status => {
+            Some(Start::Optional(clause))
+        }
         grid_refines | grid_sees | references | grid_refines_event | grid_extends_event | notification | is_alive => {
             Some(Start::Optional(clause))
         }

@@ -34,7 +34,7 @@ pub use label::may_run_on;
 pub use names::{identifier, is_layout_word};
 pub use text::read_text;
 pub use tokens::is_reserved;
-pub use xml::read_xml;
+pub use xml::{BOUND, PROBABILISTIC, read_xml};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/formula.pest"]

@@ -8,7 +8,7 @@ use crate::logic::Symbol;
 const LAYOUT_WORDS: &[&str] = &[
     "context", "extends", "sets", "constants", "axioms", "theorems", "theorem", "machine", "refines", "sees", "variables",
     "invariants", "variant", "events", "event", "ordinary", "convergent", "anticipated", "any", "where", "when", "with",
-    "then", "begin", "end", "proofs", "continuous",
+    "then", "begin", "end", "proofs", "continuous", "probabilistic", "includes", "synchronises",
 ];
 
 pub fn is_layout_word(word: &str) -> bool {

@@ -36,6 +36,8 @@ pub(super) fn has_targets(clause: &Pair<Rule>) -> bool {
             | grid_refines
             | grid_sees
             | references
+            | includes
+            | synchronises
             | refines_event
             | extends_event
             | grid_refines_event

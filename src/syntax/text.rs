@@ -3,8 +3,8 @@
 use pest::iterators::{Pair, Pairs};
 
 use super::ast::{
-    Action, Component, Context, Convergence, DEFAULT_VARIANT, Damage, Document, Event, Formula, Machine, Name,
-    Statement,
+    Action, Component, Context, Convergence, DEFAULT_VARIANT, Damage, Document, Event, Formula, Inclusion, Machine,
+    Name, Statement,
 };
 use super::keywords::Reading;
 use super::layout::{self, Review};
@@ -120,7 +120,14 @@ impl Reader<'_> {
                 machine.invariants.extend(self.statements(clause));
             }
             Rule::operational => machine.operational.extend(self.statements(clause)),
-            Rule::variants => machine.variants.extend(self.variants(clause)),
+            Rule::variants => {
+                machine.variants.extend(self.variants(clause));
+                machine.bounds.extend(children(clause, Rule::bounds).flat_map(|bounds| self.list(&bounds)));
+            }
+            Rule::includes => machine.includes.extend(child(clause, Rule::name).map(|name| Inclusion {
+                machine: self.name(&name),
+                prefixes: children(clause, Rule::identifier).map(|prefix| self.name(&prefix)).collect(),
+            })),
             Rule::claims => machine.claims.extend(children(clause, Rule::claim).filter_map(|claim| self.claim(&claim))),
             Rule::matches => machine.matches.extend(self.pattern_use(clause)),
             Rule::incorporates if machine.incorporates.is_some() => {
@@ -148,6 +155,7 @@ impl Reader<'_> {
                 let status = match clause.as_str().to_lowercase().as_str() {
                     "convergent" => Convergence::Convergent,
                     "anticipated" => Convergence::Anticipated,
+                    "probabilistic" => Convergence::Probabilistic,
                     _ => Convergence::Ordinary,
                 };
                 if ![Convergence::Ordinary, status].contains(&event.convergence) {
@@ -161,6 +169,7 @@ impl Reader<'_> {
                 event.extended = true;
                 event.refines.extend(self.targets(clause));
             }
+            Rule::synchronises => event.synchronises.extend(self.targets(clause)),
             Rule::parameters | Rule::grid_parameters => event.parameters.extend(self.declared(clause)),
             Rule::guards | Rule::grid_guards => event.guards.extend(self.conditions(clause, &mut event.actions)),
             Rule::witnesses => event.witnesses.extend(self.conditions(clause, &mut event.actions)),
@@ -204,6 +213,13 @@ impl Reader<'_> {
         }
     }
 
+    /// Likewise, for formulas with commas between them.
+    pub(super) fn list(&mut self, item: &Pair<Rule>) -> Vec<Formula> {
+        let Some(list) = child(item, Rule::formula) else { return vec![self.body(item, self.span(item))] };
+        let (text, span) = (list.as_str(), self.extent(&list));
+        self.formulas(list).unwrap_or_else(|error| vec![self.unreadable(*error, text, span)])
+    }
+
     pub(super) fn statements(&mut self, clause: &Pair<Rule>) -> Vec<Statement> {
         items(clause, Rule::statement).map(|pair| self.statement(clause, &pair)).collect()
     }
@@ -235,7 +251,7 @@ impl Reader<'_> {
             theorem: false,
             formula: self.body(&pair, keyword),
         });
-        if clause.clone().into_inner().len() == 1 {
+        if first.is_none() && child(clause, Rule::statement).is_none() {
             self.error("syntax", keyword, "expected an expression after `variant`");
         }
         first.into_iter().chain(self.statements(clause)).collect()

@@ -9,6 +9,9 @@ use crate::source::limits::NESTING;
 use crate::source::{Diagnostic, FileId, Origin, Sources, Span};
 
 const PREFIX: &str = "org.eventb.core.";
+/// What the plug-in for qualitative probability adds: an attribute of an event, and an element of a machine.
+pub const PROBABILISTIC: &str = "ch.ethz.eventb.qualprob.probabilistic";
+pub const BOUND: &str = "ch.ethz.eventb.qualprob.bound";
 
 /// Reads the component in `file`. Rodin names a component after its file.
 pub fn read_xml(sources: &mut Sources, file: FileId, name: &str, diagnostics: &mut Vec<Diagnostic>) -> Document {
@@ -164,6 +167,10 @@ impl XmlReader<'_> {
                 Some("invariant") => machine.invariants.extend(self.statement(node, "invariant")),
                 Some("variant") => machine.variants.extend(self.statement(node, "variant")),
                 Some("event") => machine.events.extend(self.event(node)),
+                None if node.has_tag_name(BOUND) => {
+                    let bound = self.text(node, "expression", "bound");
+                    machine.bounds.extend(bound.map(|(text, span)| self.reader(span).lone_formula(text)));
+                }
                 _ => self.refuse_formula(node),
             }
         }
@@ -175,6 +182,10 @@ impl XmlReader<'_> {
         event.extended = self.choice(element, "extended", &[("false", false), ("true", true)]);
         let statuses = [("0", Convergence::Ordinary), ("1", Convergence::Convergent), ("2", Convergence::Anticipated)];
         event.convergence = self.choice(element, "convergence", &statuses);
+        let written = element.attribute(PROBABILISTIC);
+        if self.meaning(element, (PROBABILISTIC, written), &[("false", false), ("true", true)]) {
+            event.convergence = Convergence::Probabilistic;
+        }
         self.within = format!("event {}, ", event.name.text);
         for node in element.children() {
             match tag(node) {
@@ -201,7 +212,11 @@ impl XmlReader<'_> {
 
     /// The meaning of an attribute with a few possible values, of which the first is the default.
     fn choice<T: Copy>(&mut self, node: Node, name: &str, choices: &[(&str, T)]) -> T {
-        let written = value(node, name).unwrap_or(choices[0].0);
+        self.meaning(node, (name, value(node, name)), choices)
+    }
+
+    fn meaning<T: Copy>(&mut self, node: Node, (name, written): (&str, Option<&str>), choices: &[(&str, T)]) -> T {
+        let written = written.unwrap_or(choices[0].0);
         let found = choices.iter().find(|choice| choice.0 == written);
         if found.is_none() {
             let message = format!("`{written}` is not a value of the attribute `{name}`");

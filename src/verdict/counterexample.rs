@@ -19,6 +19,35 @@ pub struct Counterexample {
     /// The conjunct of the goal that is false, where it has a place of its own.
     pub failing: Option<Label>,
     pub reach: Option<Reach>,
+    /// Against a liveness claim, what follows the trace.
+    pub ending: Option<Ending>,
+}
+
+/// How a run goes on after its last step.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Ending {
+    /// The steps from this one on, counted from 1, repeat for ever.
+    Loop(usize),
+    Deadlock,
+}
+
+impl Ending {
+    /// In a run of so many steps.
+    pub fn line(self, steps: usize) -> String {
+        match self {
+            Ending::Loop(first) if first == steps => format!("and step {first} repeats for ever"),
+            Ending::Loop(first) => format!("and steps {first} to {steps} repeat for ever"),
+            Ending::Deadlock => "and then no event is enabled".into(),
+        }
+    }
+
+    /// Adds itself to the JSON of a trace.
+    pub fn mark(self, trace: &mut serde_json::Value) {
+        match self {
+            Ending::Loop(first) => trace["loop"] = first.into(),
+            Ending::Deadlock => trace["deadlock"] = true.into(),
+        }
+    }
 }
 
 /// Whether the machine can get into such a state.
@@ -51,6 +80,7 @@ impl Counterexample {
             Some(Reach::NotFound { states, depth }) => json["explored"] = json!({ "states": states, "depth": depth }),
             None => {}
         }
+        self.ending.into_iter().for_each(|ending| ending.mark(&mut json["trace"]));
         json
     }
 
@@ -69,8 +99,10 @@ impl Counterexample {
             Some(Reach::Trace { constants, steps }) => {
                 let with =
                     if constants.is_empty() { String::new() } else { format!(", with {}", equations(constants)) };
-                lines.push(format!("a real bug: these events lead to it{with}"));
-                lines.extend(trace_lines(steps));
+                let heading =
+                    if self.ending.is_some() { "this run breaks it" } else { "a real bug: these events lead to it" };
+                lines.push(format!("{heading}{with}"));
+                lines.extend(trace_lines(steps).into_iter().chain(self.ending.map(|ending| ending.line(steps.len()))));
             }
             Some(Reach::NotFound { states, depth }) => {
                 let (states, depth) = (count(*states, "state"), count(*depth, "event"));

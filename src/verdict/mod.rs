@@ -12,7 +12,7 @@ use crate::kernel::Proof;
 use crate::source::Span;
 
 pub use confirmation::{Confirmations, Confirmed};
-pub use counterexample::{Counterexample, Reach};
+pub use counterexample::{Counterexample, Ending, Reach};
 pub use values::{Step, Values, count, equations, listed, named, shortened, shown, trace_lines};
 
 /// The result of one obligation.

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::cache::Cache;
-use super::{DEFAULT_TIMEOUT, Options, Run, assumable, confirm, quantitative};
+use super::{DEFAULT_TIMEOUT, Options, Run, assumable, confirm, liveness, quantitative};
 use crate::explain;
 use crate::kernel::{Proof, Theorem};
 use crate::logic::Term;
 use crate::model::Fact;
-use crate::obligations::Obligation;
+use crate::obligations::{Kind, Obligation};
 use crate::prove::{Attempts, Effort, Neighbours, Plan, Prover, Remainder};
 use crate::solver::Solver;
 use crate::verdict::{Outcome, Residue, Status, Verdict};
@@ -99,6 +99,9 @@ impl<'a> Decider<'a> {
             (None, _) => {}
         }
         let has_failed = outcome.verdict().is_failure();
+        if let Some(advice) = obligation.advice.filter(|_| has_failed) {
+            outcome.help = Some(advice.into());
+        }
         let plan = self.run.plans.get(obligation);
         if has_failed
             && outcome.repeats
@@ -137,6 +140,9 @@ impl<'a> Decider<'a> {
             if by_hint.is_some() { &[Effort::Quick, Effort::Medium, Effort::Full][..] } else { &[Effort::Full] };
         match by_hint {
             Some(outcome) if outcome.verdict() != Verdict::Unknown => outcome,
+            _ if obligation.kind == Kind::Live => {
+                liveness::on_states(obligation, &self.run.project.sources, &mut self.solver)
+            }
             _ if is_quantitative => quantitative::decide(obligation, &self.run.project.sources, &mut self.solver),
             stuck => {
                 let plain = self.rounds(obligation, paused, efforts);

@@ -8,6 +8,7 @@ mod definedness;
 mod generate;
 mod hinted;
 mod idle;
+mod liveness;
 mod namesakes;
 mod projects;
 mod quantitative;
@@ -267,6 +268,9 @@ impl Run {
         }
         let listed = self.obligations.len();
         reuse::decide(self, options, &cache);
+        if !is_restored {
+            liveness::decide(self, options, &cache, observe);
+        }
         if !is_restored && !options.cancel.is_cancelled() {
             vacuity::examine(self, options, &cache);
             reliance::examine(self, options, &cache);

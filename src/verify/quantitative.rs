@@ -9,7 +9,7 @@ use crate::solver::Solver;
 use crate::source::{Diagnostic, Sources};
 use crate::verdict::{Counterexample, Outcome};
 
-fn search(hypotheses: &[Term], goal: Term, solver: &mut Solver) -> Option<Theorem> {
+pub(super) fn search(hypotheses: &[Term], goal: Term, solver: &mut Solver) -> Option<Theorem> {
     prove(hypotheses, goal, Effort::Quick, solver)
 }
 

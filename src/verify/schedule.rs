@@ -3,12 +3,13 @@
 use super::cache::Cache;
 use super::decide::{Decider, REFUSED};
 use super::{Observer, Options, Run};
+use crate::obligations::Kind;
 use crate::prove::Effort;
 use crate::source::threads::in_parallel;
 use crate::verdict::Outcome;
 
 /// The outcome of each listed obligation. All get their cheap attempts before any gets the rest, so that what is hard
-/// delays nothing that is easy.
+/// delays nothing that is easy. LIVE is left unknown and unobserved, since it may follow from the others.
 pub(super) fn decide(
     run: &Run,
     known: &[Option<Outcome>],
@@ -28,7 +29,8 @@ pub(super) fn decide(
         .map(|index| known.get(index).cloned().flatten().filter(|known| is_own(index, known)))
         .collect();
     let decider = || Decider::new(run, options, cache, Effort::Full);
-    let open: Vec<usize> = (0..outcomes.len()).filter(|index| outcomes[*index].is_none()).collect();
+    let is_open = |index: &usize| outcomes[*index].is_none() && run.obligations[*index].kind != Kind::Live;
+    let open = Vec::from_iter((0..outcomes.len()).filter(is_open));
     let begun = in_parallel(open, options.jobs, decider, |decider, index| {
         (index, decider.begin(&run.obligations[index]).map(|outcome| told(index, outcome)))
     });

@@ -6,6 +6,7 @@ mod claims;
 mod exploration;
 mod inference;
 mod language;
+mod liveness;
 mod refutation;
 mod support;
 mod tooling;

@@ -8,6 +8,8 @@ syntax keyword eventbKeyword begin end
 " These are keywords only at the start of a line; elsewhere they may be names.
 syntax match eventbKeyword /^\s*\zs\(continuous\|operational\|rate\|claims\|proofs\|use\|lemma\|cases\|instantiate\|witness\|induct\|assume\)\>/
 syntax match eventbKeyword /^\s*\zs\(matches\|incorporates\|grid\( service\)\?\|references\|notifications\|procedure\|requires\|returns\|handler\|call\|exception\|timeout\)\>/
+syntax match eventbKeyword /^\s*\zs\(includes\|synchronises\|bound\|from\|\(strongly \)\?fair\|meanwhile\|using\|decreasing\)\>/
+syntax match eventbKeyword /\<\(for each\|\(always \)\?eventually\( always\)\?\|probabilistic\ze\s\+event\)\>/
 " CamilleX's single declarations.
 syntax match eventbKeyword /^\s*\zs\(set\|constant\|cst\|axiom\|axm\|thm\|variable\|vars\?\|invariant\|invs\)\>/
 syntax keyword eventbConstant TRUE FALSE BOOL NAT NAT1 INT REAL INITIALISATION true false

@@ -7,7 +7,8 @@
   "continuous" "operational" "rate"
   "claims" "deadlock-free" "no" "new" "deadlocks" "cycle" "service" "directed" "by"
   "improves" "reliability" "responsiveness" "up" "to" "probability" "reach" "steady" "within"
-  "matches" "incorporates" "as"
+  "eventually" "always" "for" "each" "fair" "strongly" "meanwhile" "using" "decreasing" "keeps" "probabilistic" "bound"
+  "matches" "incorporates" "as" "includes" "synchronises"
   "grid" "references" "notifications" "procedure" "handler" "requires" "returns"
   "call" "exception" "timeout" "notification" "from" "is-alive"
   "proofs" "use" "lemma" "cases" "instantiate" "induct" "assume" "of"
@@ -29,6 +30,7 @@
 (machine (name) @type)
 (proofs (name) @type)
 (links (name) @type)
+(inclusion (name) @type)
 (pattern_use (name) @type)
 (sets (identifier) @type)
 (constants (identifier) @constant)

@@ -12,7 +12,7 @@ use serde_json::Value;
 
 use crate::load::read_file;
 use crate::source::{Diagnostic, Sources, Span, decode};
-use crate::verdict::Values;
+use crate::verdict::{Ending, Values};
 
 pub const CODE: &str = "bad-trace";
 
@@ -25,6 +25,7 @@ pub struct Script {
     /// The carrier sets and the constants.
     pub constants: Values,
     pub steps: Vec<Entry>,
+    pub ending: Option<Ending>,
 }
 
 #[derive(Default)]
@@ -37,7 +38,7 @@ pub struct Entry {
 }
 
 impl Script {
-    /// Ours, ProB's, or a JSON report of `explore` or `animate` for its first trace.
+    /// Ours, ProB's, or a JSON report of `explore` or `animate` for its first trace, or of `check` for its first false LIVE.
     pub fn read(path: &Path, sources: &mut Sources) -> Result<Script, Box<Diagnostic>> {
         let origin = path.display().to_string();
         let refusal = |span: Option<Span>, why: &str| {

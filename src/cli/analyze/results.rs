@@ -53,13 +53,13 @@ const JSON_ROUNDING: f64 = f64::EPSILON;
 const CSV_ROUNDING: f64 = 6e-15;
 
 /// A bound on the distance from each number of a result, as it is written, to the true one.
-fn error(measured: &Measured, rounding: f64) -> Option<f64> {
+fn error(estimates: impl Iterator<Item = Estimate>, rounding: f64) -> Option<f64> {
     let bound = |estimate: Estimate| {
         // What is too small for an `f64` is written as 0.
         let underflow = if estimate.high() == Float::ZERO { 0.0 } else { f64::MIN_POSITIVE };
         estimate.error.to_f64() + estimate.value.to_f64() * rounding + underflow
     };
-    let worst = estimates(measured).map(bound).reduce(f64::max)?;
+    let worst = estimates.map(bound).reduce(f64::max)?;
     // Rounding to two digits must not shrink it.
     format!("{:.1e}", worst * 1.06).parse().ok()
 }
@@ -92,7 +92,11 @@ impl Entry {
         let formula = |value: &Value| if let Value::Formula(formula, _) = value { Some(json!(formula)) } else { None };
         let mut entry = json!({ "machine": self.machine, "measure": self.measure, "t": time.as_ref().map(json_number), "value": number(value) });
         let optional = [
-            ("error", error(&self.measured, JSON_ROUNDING).map(Json::from)),
+            (
+                "error",
+                error(estimates(&self.measured).filter(|own| own.value.to_f64().is_finite()), JSON_ROUNDING)
+                    .map(Json::from),
+            ),
             ("formula", formula(value)),
             ("infinite", matches!(value, Value::Infinite).then_some(json!(true))),
             ("min", least.as_ref().map(|least| json!(number(least)))),
@@ -219,7 +223,7 @@ impl Results {
                 time.as_ref().map(number),
                 Some(text(value, 15)),
                 least.as_ref().map(|least| text(least, 15)),
-                error(measured, CSV_ROUNDING).map(|error| format!("{error:e}")),
+                error(estimates(measured), CSV_ROUNDING).map(|error| format!("{error:e}")),
             ];
             table.write_record(
                 [inert(machine), inert(measure)]

@@ -166,7 +166,13 @@ impl Linker<'_> {
                 .iter()
                 .chain([&place])
                 .map(|place| format!("`{}`", self.component(*place).name().text));
-            let verb = if kind == ComponentKind::Context { " extends " } else { " refines " };
+            let includes =
+                |place: &Place| matches!(self.component(*place), Component::Machine(own) if !own.includes.is_empty());
+            let verb = match kind {
+                ComponentKind::Context => " extends ",
+                _ if self.path[start..].iter().any(includes) => " builds on ",
+                _ => " refines ",
+            };
             let message = format!("this makes a cycle: {}", names.collect::<Vec<_>>().join(verb));
             return Err(Box::new(Diagnostic::error("cyclic-dependency", name.span, message)));
         }

@@ -1,10 +1,11 @@
-//! Patterns and grid machines, translated to plain Event-B before anything is typed.
+//! Inclusion, patterns and grid machines, translated to plain Event-B before anything is typed.
 //!
 //! The translation is what these features mean. It is checked like any model, and an obligation is spared only where
 //! the kernel derives it from another one.
 
 mod formulas;
 mod grid;
+mod inclusion;
 mod pattern;
 mod reuse;
 mod review;
@@ -156,7 +157,8 @@ impl<'a> Expander<'a> {
                 Some(grid) if grid.is_service => self.service(machine, grid),
                 Some(grid) => self.client(machine, &grid),
                 None => {
-                    incorporated.is_none_or(|used| self.incorporate(machine, &used))
+                    self.compose(machine)
+                        && incorporated.is_none_or(|used| self.incorporate(machine, &used))
                         && matches.iter().filter(|used| !self.matches(machine, used)).count() == 0
                 }
             };

@@ -9,7 +9,6 @@ use super::{Page, VERDICTS, place, trace};
 use crate::emit::Escaped;
 use crate::logic::{Symbol, Term};
 use crate::model::Fact;
-use crate::obligations::Kind;
 use crate::report::Message;
 use crate::source::{Label, Sources};
 use crate::verdict::{Reach, Step, trace_lines};
@@ -65,7 +64,7 @@ fn obligation(page: &Page, index: usize, facts: &mut Facts, out: &mut String) ->
         }
         None => outcome.notes.iter().try_for_each(|note| writeln!(out, "<p>{}</p>", prose(note)))?,
     }
-    if matches!(kind, Kind::Qref | Kind::Prob) {
+    if !obligation.has_sequent() {
         return writeln!(out, "</details>");
     }
     let hypotheses = &obligation.sequent.hypotheses;

@@ -111,7 +111,10 @@ impl Case {
 
     fn explore(&self, limits: Limits) -> Exploration {
         let limits = Limits { sizes: [("S".to_owned(), self.size)].into(), is_patient: true, ..limits };
-        explore(&self.machine, &Request { goal: None, deadlocks: false, timeout: Duration::from_secs(600), limits })
+        explore(
+            &self.machine,
+            &Request { goal: None, deadlocks: false, liveness: false, timeout: Duration::from_secs(600), limits },
+        )
     }
 
     /// Whether a shortest trace to a failure of this kind has so many steps. With new names, a wrong action may break the gluing invariant.

@@ -67,8 +67,11 @@ fn random_runs_are_offered_and_replayed_as_the_evaluator_would() {
             };
             let expected = (1..run.len()).find(fails).map(|at| at + 1);
             for is_for_prob in [false, true] {
-                std::fs::write(&path, trace_file(machine, &animation.session.system, &instance, &run, is_for_prob))
-                    .unwrap();
+                std::fs::write(
+                    &path,
+                    trace_file(machine, &animation.session.system, &instance, (&run, None), is_for_prob),
+                )
+                .unwrap();
                 let replay = animation.replay(&Script::read(&path, &mut sources).unwrap(), &mut sources).expect(about);
                 assert_eq!(replay.failed, expected, "{is_for_prob}, {about}");
                 verdicts[usize::from(expected.is_some())] += 1;

@@ -1,7 +1,15 @@
-//! What a machine can say beyond plain Event-B, and `model` translates away: patterns and grid features.
+//! What a machine can say beyond plain Event-B, and `model` translates away: inclusion, patterns and grid features.
 
 use super::{Action, Event, Formula, Name, Statement};
 use crate::source::Span;
+
+/// `includes M as p q`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Inclusion {
+    pub machine: Name,
+    /// One for each copy. Without any there is one copy, which keeps its names.
+    pub prefixes: Vec<Name>,
+}
 
 /// `matches @label P with …` or `incorporates @label P with …`.
 #[derive(Clone, Debug, PartialEq)]

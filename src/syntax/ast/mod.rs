@@ -1,5 +1,6 @@
 //! The tree that every file format is read into: untyped, and with the place of everything.
 
+mod claims;
 mod extensions;
 
 use rustc_hash::FxHashSet;
@@ -7,6 +8,7 @@ use rustc_hash::FxHashSet;
 use crate::logic::{Op, Symbol};
 use crate::source::Span;
 
+pub use claims::*;
 pub use extensions::*;
 
 pub const INITIALISATION: &str = "INITIALISATION";
@@ -98,7 +100,9 @@ impl Component {
             Component::Machine(machine) => {
                 let patterns = machine.matches.iter().chain(&machine.incorporates).map(|used| used.pattern);
                 let services = machine.grid.iter().flat_map(|grid| grid.references.iter().copied());
-                let machines: Vec<Name> = machine.refines.iter().copied().chain(patterns).chain(services).collect();
+                let parts = machine.includes.iter().map(|inclusion| inclusion.machine);
+                let machines =
+                    Vec::from_iter(machine.refines.iter().copied().chain(patterns).chain(services).chain(parts));
                 [of(ComponentKind::Machine, &machines), of(ComponentKind::Context, &machine.sees)].concat()
             }
         }
@@ -134,8 +138,11 @@ pub struct Machine {
     pub invariants: Vec<Statement>,
     pub operational: Vec<Statement>,
     pub variants: Vec<Statement>,
+    /// One for each variant, or none.
+    pub bounds: Vec<Formula>,
     pub claims: Vec<Claim>,
     pub events: Vec<Event>,
+    pub includes: Vec<Inclusion>,
     pub matches: Vec<PatternUse>,
     pub incorporates: Option<PatternUse>,
     pub grid: Option<Grid>,
@@ -156,8 +163,10 @@ impl Machine {
             invariants: Vec::new(),
             operational: Vec::new(),
             variants: Vec::new(),
+            bounds: Vec::new(),
             claims: Vec::new(),
             events: Vec::new(),
+            includes: Vec::new(),
             matches: Vec::new(),
             incorporates: None,
             grid: None,
@@ -166,9 +175,13 @@ impl Machine {
         }
     }
 
-    /// Whether it is Event-B as it stands, with no pattern or grid feature to translate.
+    pub fn is_composed(&self) -> bool {
+        !self.includes.is_empty() || self.events.iter().any(|event| !event.synchronises.is_empty())
+    }
+
+    /// Whether it is Event-B as it stands, with no inclusion, pattern or grid feature to translate.
     pub fn is_plain(&self) -> bool {
-        self.matches.is_empty() && self.incorporates.is_none() && self.grid.is_none()
+        !self.is_composed() && self.matches.is_empty() && self.incorporates.is_none() && self.grid.is_none()
     }
 }
 
@@ -185,7 +198,20 @@ pub struct Statement {
 pub enum Convergence {
     Ordinary,
     Anticipated,
+    /// It converges with probability 1.
+    Probabilistic,
     Convergent,
+}
+
+impl Convergence {
+    pub fn word(self) -> &'static str {
+        match self {
+            Convergence::Ordinary => "ordinary",
+            Convergence::Anticipated => "anticipated",
+            Convergence::Probabilistic => "probabilistic",
+            Convergence::Convergent => "convergent",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -195,6 +221,8 @@ pub struct Event {
     pub convergence: Convergence,
     pub refines: Vec<Name>,
     pub extended: bool,
+    /// Events of included machines, each as `prefix.event` or `event`.
+    pub synchronises: Vec<Name>,
     /// A client's copy of an event of a grid service. The service shows that it stops.
     pub is_remote: bool,
     /// An error in its layout, already reported, may have hidden its parameters or what it extends.
@@ -214,6 +242,7 @@ impl Event {
             convergence: Convergence::Ordinary,
             refines: Vec::new(),
             extended: false,
+            synchronises: Vec::new(),
             is_remote: false,
             is_damaged: false,
             parameters: Vec::new(),
@@ -255,38 +284,6 @@ pub struct Alternative {
     /// One for each target.
     pub values: Vec<Formula>,
     pub weight: Formula,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Claim {
-    pub label: Name,
-    /// The claim, without its label.
-    pub span: Span,
-    pub kind: ClaimKind,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-#[expect(clippy::large_enum_variant, reason = "a machine has few claims")]
-pub enum ClaimKind {
-    DeadlockFree,
-    NoNewDeadlocks,
-    Cycle(Vec<Group>),
-    Service { groups: Vec<Group>, director: Group },
-    Improves { measure: Measure, up_to: Option<Formula> },
-    Probability { target: Formula, likelihood: Likelihood<Formula>, at_most: bool, bound: Formula },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Measure {
-    Reliability,
-    Responsiveness,
-}
-
-/// An event, or `{a, b, …}`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Group {
-    pub span: Span,
-    pub events: Vec<Name>,
 }
 
 /// The hints for the obligations of one component.
@@ -435,20 +432,5 @@ impl Formula {
                 hidden.truncate(hidden.len() - bound.len());
             }
         }
-    }
-}
-
-/// What a `probability` claim bounds.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Likelihood<T> {
-    /// That of reaching its target, by a time or ever.
-    Reach(Option<T>),
-    /// The share of the time that is spent there in the long run.
-    Steady,
-}
-
-impl<T> Likelihood<T> {
-    pub fn within(&self) -> Option<&T> {
-        if let Likelihood::Reach(within) = self { within.as_ref() } else { None }
     }
 }

@@ -117,8 +117,9 @@ fn in_the_layout() {
         ("context C sets S variables x invariants @i x : S end", "belongs in a machine"),
         ("machine M variables x : NAT invariants @i x > 0 end", "an invariant gives the type"),
         ("machine M events event e any p : NAT where @g p > 0 end end", "in a guard"),
-        ("machine M claims @live eventually 1 = 3 end", "convergent"),
-        ("machine M claims @live always eventually 1 = 3 end", "does not verify"),
+        ("machine M claims @live <> 1 = 3 end", "`eventually P`"),
+        ("machine M claims @live [] 1 = 2 leadsto 1 = 3 end", "`from P eventually Q`"),
+        ("machine M claims @live eventually 1 = 3 weakly fair e end", "strongly fair"),
         ("machine M claims @live never deadlock end", "`deadlock-free`"),
         ("machine M claims @safe always 1 = 3 end", "an invariant"),
         ("machine M variables x invariants @i x : NAT events INITIALISATION @a x := 1 end end", "it is an event"),
@@ -166,7 +167,7 @@ variables x pc flag
 invariants
   @x x : NAT & pc : 0..1 --> S & flag : 0..1 --> BOOL
 claims
-  @live eventually x = 3
+  @live <> x = 3
 events
   event INITIALISATION then x := 0 end
   event e2 then @a skip end

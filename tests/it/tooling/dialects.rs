@@ -328,10 +328,6 @@ fn what_camillex_adds_is_one_error_and_none_in_what_depends_on_it() {
     let child = "machine Child refines Parent sees Base variables x invariants @j: x ≠ k
         events event e extends e where @g: p > x end end";
     let parents = [
-        "includes Part",
-        "sees Base includes Part as a b variables x\nevent e any p synchronises a.e where @g: p > 0 end",
-        "includes Part\nincludes Part as b",
-        "event e\nsynchronises e end",
         "contains d : Diagram",
         "variables x record R a : ℕ\nrecord Q b : ℕ",
         "invariants @i: 1 = 1\nextended record R field a : ℕ",

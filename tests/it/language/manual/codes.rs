@@ -139,7 +139,8 @@ fn each_wrong_example_gives_its_code_and_each_right_one_passes_in_silence() {
         let (wrong, right) = text.split_once("\nWrong:\n").unwrap().1.split_once("\nRight:\n").unwrap();
         let is_expected = |(word, name): &(&str, &str)| match class.as_str() {
             "obligation" => {
-                *word == "disproved" && name.trim_end_matches(char::is_numeric).ends_with(&format!("/{code}"))
+                let verdict = if code == "PMIN" { "unknown" } else { "disproved" };
+                *word == verdict && name.trim_end_matches(char::is_numeric).ends_with(&format!("/{code}"))
             }
             _ => *word == class && *name == code,
         };
