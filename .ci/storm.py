@@ -49,7 +49,7 @@ CASES = [
     Case(EXAMPLES / "cyclic.ebm", 20, "e0", "p=0.8 N=2"),
     Case(EXAMPLES / "demonic.ebm", 12, "e01", "p1=0.9 p2=0.8 s1=0.85 s2=0.95"),
     Case(EXAMPLES / "heater.ebm", 100, "switch_on"),
-    Case(EXAMPLES / "monitor.ebm", 100, "reject", "f=0.2 r=0.3"),
+    Case(EXAMPLES / "monitor.ebm", 100, "reject", "f=0.2 r=0.3 N=5"),
     Case(EXAMPLES / "pumps.ebm", 100, "repair", "wear=0.01 skill=2", claim=("claim_available", "steady running > 0")),
     Case(EXAMPLES / "satellite.ebm", 20000, "packet"),
     Case(EXAMPLES / "service.ebm", 100, "served"),

@@ -32,6 +32,7 @@ mod emit;
 mod eval;
 mod explain;
 mod explore;
+mod faults;
 mod infer;
 mod kernel;
 mod liveness;

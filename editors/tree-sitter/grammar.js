@@ -136,7 +136,12 @@ module.exports = grammar({
           phrase("no new deadlocks"),
           seq(keyword("cycle"), $._groups),
           seq(keyword("service"), $._groups, phrase("directed by"), $.group),
-          seq(keyword("improves"), anyOf("reliability responsiveness"), optional(seq(phrase("up to"), $.formula))),
+          seq(
+            keyword("improves"),
+            anyOf("reliability responsiveness"),
+            optional(seq(phrase("up to"), $.formula)),
+            optional(seq(keyword("beside"), choice($.identifier, alias($._quoted, $.identifier)), keyword("keeping"), $.formula)),
+          ),
           seq(phrase("probability reach"), $.formula, optional(seq(keyword("within"), $.formula))),
           seq(phrase("probability steady"), $.formula),
           seq(repeat(seq(phrase("for each"), $.formula)), $._form, repeat($._argument)),

@@ -36,7 +36,7 @@ pub(super) struct Analyze {
     /// Text files, Rodin files, folders or zips
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// A machine to measure; several go side by side [default: all that have weights or rates]
+    /// A machine to measure; several go side by side [default: all that have weights or rates, and that no other includes]
     #[arg(long = "machine", value_name = "NAME", value_delimiter = ',')]
     machines: Vec<String>,
     /// `reliability`, `responsiveness`, `mttf`, `reach P`, `steady P`, `time until P`, `count EVENT,…` or `rate EVENT,…`; may be repeated

@@ -10,6 +10,7 @@ use clap::Args;
 
 use self::input::Input;
 use super::instance::{Instance, Saved};
+use super::options::one_machine;
 use super::options::{Walking, plain_formats};
 use super::{BAD_INPUT, output};
 use crate::animate::{Animation, Health, Reply, Script};
@@ -95,24 +96,12 @@ impl Animate {
 
     fn machine(&self, run: &Run, script: Option<&Script>) -> Result<Arc<Machine>, Vec<Diagnostic>> {
         let name = self.machine.clone().or_else(|| script?.machine.clone());
-        let all = self.instance.machines(run, name.as_slice())?;
-        let is_refined = |machine: &Arc<Machine>| {
-            all.iter().filter_map(|other| other.abstraction.as_ref()).any(|above| Arc::ptr_eq(above, machine))
-        };
-        match Vec::from_iter(all.iter().filter(|machine| !is_refined(machine)))[..] {
-            [only] if only.initialisation().is_some() => {
-                self.instance.check_sizes(std::slice::from_ref(only)).map(|()| only.clone())
-            }
-            [only] => Err(vec![Diagnostic::error(
-                "usage",
-                only.name.span,
-                "a machine without `INITIALISATION` cannot be run",
-            )]),
-            ref several => {
-                let names = Vec::from_iter(several.iter().map(|machine| format!("`{}`", machine.name.text)));
-                Err(vec![Diagnostic::error("usage", None, format!("choose with `--machine`: {}", names.join(", ")))])
-            }
+        let only = one_machine(run, name)?;
+        if only.initialisation().is_none() {
+            let message = "a machine without `INITIALISATION` cannot be run";
+            return Err(vec![Diagnostic::error("usage", only.name.span, message)]);
         }
+        self.instance.check_sizes(std::slice::from_ref(&only)).map(|()| only)
     }
 
     /// Gives the animation, unless it found no instance.

@@ -6,6 +6,7 @@ mod check;
 mod convert;
 mod explain;
 mod explore;
+mod faults;
 mod fmt;
 mod infer;
 mod instance;
@@ -46,6 +47,7 @@ enum Command {
     Animate(animate::Animate),
     Infer(infer::Infer),
     Analyze(analyze::Analyze),
+    Faults(faults::Faults),
     Convert(convert::Convert),
     Fmt(fmt::Fmt),
     Lsp(lsp::Lsp),
@@ -73,6 +75,7 @@ pub fn main() -> ExitCode {
         Command::Animate(animate) => animate.run(),
         Command::Infer(infer) => infer.run(),
         Command::Analyze(analyze) => analyze.run(),
+        Command::Faults(faults) => faults.run(),
         Command::Convert(convert) => convert.run(),
         Command::Fmt(fmt) => fmt.run(),
         Command::Lsp(lsp) => lsp.run(),

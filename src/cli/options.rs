@@ -112,6 +112,23 @@ pub(super) fn checked_machines(run: &Run, names: &[String]) -> Result<Vec<Arc<Ma
     Ok(machines)
 }
 
+/// The machine that is named, or else the only one that no other refines or includes.
+pub(super) fn one_machine(run: &Run, name: Option<String>) -> Result<Arc<Machine>, Vec<Diagnostic>> {
+    let all = checked_machines(run, name.as_slice())?;
+    let is_last = |machine: &&Arc<Machine>| {
+        let is_refined =
+            all.iter().filter_map(|other| other.abstraction.as_ref()).any(|above| Arc::ptr_eq(above, machine));
+        all.len() == 1 || !is_refined && !run.model.is_part(machine)
+    };
+    match Vec::from_iter(all.iter().filter(is_last))[..] {
+        [only] => Ok(only.clone()),
+        ref several => {
+            let names = Vec::from_iter(several.iter().map(|machine| format!("`{}`", machine.name.text)));
+            Err(vec![Diagnostic::error("usage", None, format!("choose with `--machine`: {}", names.join(", ")))])
+        }
+    }
+}
+
 /// Each job reserves a deep stack and the allocator's arenas, which count against a cap such as `ulimit -v`.
 fn most_jobs() -> usize {
     const JOB_BYTES: usize = 4 * STACK_BYTES;

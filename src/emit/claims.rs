@@ -34,9 +34,12 @@ impl Writer<'_> {
             ClaimKind::Service { groups, director } => {
                 format!("service {} directed by {}", chain(groups), group(director))
             }
-            ClaimKind::Improves { measure, up_to } => {
+            ClaimKind::Improves { measure, up_to, coupling } => {
                 let measure = if *measure == Measure::Reliability { "reliability" } else { "responsiveness" };
-                format!("improves {measure}{}", time("up to", up_to))
+                let beside = coupling.as_ref().map_or(String::new(), |own| {
+                    format!(" beside {} keeping\n{}", identifier(own.name.text), self.formula(&own.relation))
+                });
+                format!("improves {measure}{}{beside}", time("up to", up_to))
             }
             ClaimKind::Probability { target, likelihood, at_most, bound } => {
                 let (target, sign) = (self.formula(target), if *at_most { "≤" } else { "≥" });

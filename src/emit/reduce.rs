@@ -110,6 +110,7 @@ impl Reducer<'_> {
             self.lose(machine.name, claim.label.span.to(claim.span), &message);
         }
         self.operational(machine);
+        self.refuse_mixed_choices(machine.name);
         for event in &mut machine.events {
             if event.convergence == Convergence::Probabilistic {
                 let message = format!("Rodin needs its plug-in for qualitative probability for `{}`", event.name.text);
@@ -127,6 +128,22 @@ impl Reducer<'_> {
         let events = machine.events.iter().flat_map(|event| event.guards.iter().chain(&event.witnesses));
         for statement in machine.invariants.iter().chain(&machine.variants).chain(events) {
             self.refuse_reals(statement.label, [&statement.formula]);
+        }
+    }
+
+    /// Without `⊕|`, chance decides every choice of a `probabilistic` event, also those that were the demon's.
+    fn refuse_mixed_choices(&mut self, name: Name) {
+        let events =
+            self.run.model.machines().filter(|checked| checked.name == name).flat_map(|checked| checked.steps());
+        for event in events.filter(|event| event.declared == Convergence::Probabilistic) {
+            if event.actions.iter().filter(|action| !action.is_deterministic()).count() > event.random_actions().count()
+            {
+                let message = format!(
+                    "Rodin has no `⊕|`, and would take the demon's choices in `{}` for chance",
+                    event.name.text
+                );
+                self.diagnostics.push(Diagnostic::error(CODE, event.name.span, message).help("make them parameters"));
+            }
         }
     }
 

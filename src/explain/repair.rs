@@ -124,6 +124,7 @@ fn places(obligation: &Obligation, predicate: Term, is_reached: bool) -> Vec<Pla
             | Kind::Cyc(_)
             | Kind::Req(_)
             | Kind::Liv(_)
+            | Kind::Cpl(_)
             | Kind::Pmin
             | Kind::Finact
     );

@@ -28,7 +28,14 @@ pub fn pursue(obligation: &Obligation, counterexample: &Evaluator, solver: &mut 
             let local = sequent.hypotheses.local().iter().map(|fact| fact.term);
             System::watching(machine, Term::and(local).implies(sequent.goal), None)
         }
-        Kind::Init | Kind::Cyc(_) | Kind::Req(_) | Kind::Liv(_) | Kind::Live | Kind::Qref | Kind::Prob => return None,
+        Kind::Init
+        | Kind::Cyc(_)
+        | Kind::Req(_)
+        | Kind::Liv(_)
+        | Kind::Cpl(_)
+        | Kind::Live
+        | Kind::Qref
+        | Kind::Prob => return None,
         Kind::Bwd | Kind::Bfn | Kind::Pmin | Kind::Finact => return None,
         _ if is_start => return None,
         _ => System::probing(machine, probe(obligation, machine)),

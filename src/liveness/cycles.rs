@@ -18,6 +18,12 @@ pub struct Marks {
     pub waits: Vec<bool>,
 }
 
+/// It fails, with the reason, once the time has run out.
+pub type Clock<'a> = &'a dyn Fn() -> Result<(), String>;
+
+/// The steps of a run, and the first of those that repeat, unless it ends in a deadlock.
+type Run = (Vec<Edge>, Option<usize>);
+
 pub struct Fair {
     /// For each label, the duties that a step with it does.
     duties: Vec<Vec<u32>>,
@@ -68,10 +74,11 @@ impl Fair {
     }
 
     /// For each of the allowed states that lies on a fair loop through such states, a number that its loop's states share.
-    fn loops(&self, graph: &Transitions, mut is_allowed: Vec<bool>) -> Vec<Option<u32>> {
+    fn loops(&self, graph: &Transitions, mut is_allowed: Vec<bool>, clock: Clock) -> Result<Vec<Option<u32>>, String> {
         let (mut found, mut part_of) = (vec![None; graph.len()], vec![0; graph.len()]);
         let mut number = 0;
         while is_allowed.contains(&true) {
+            clock()?;
             for states in Components::of(graph.len(), |state| graph.edges(state), |state| !is_allowed[state]).iter() {
                 number += 1;
                 states.iter().for_each(|state| part_of[*state as usize] = number);
@@ -90,19 +97,23 @@ impl Fair {
                 }
             }
         }
-        found
+        Ok(found)
     }
 
-    /// The steps of a fair run that breaks a claim, and the first of those that repeat, unless it ends in a deadlock.
+    /// A fair run that breaks a claim.
     pub fn breach(
         &self,
         graph: &Transitions,
         form: Form<Located>,
         marks: &Marks,
-    ) -> Option<(Vec<Edge>, Option<usize>)> {
+        clock: Clock,
+    ) -> Result<Option<Run>, String> {
         let lacks = |state: u32| marks.lacks[state as usize];
-        let loops =
-            self.loops(graph, if let Form::Persists = form { vec![true; graph.len()] } else { marks.lacks.clone() });
+        let loops = self.loops(
+            graph,
+            if let Form::Persists = form { vec![true; graph.len()] } else { marks.lacks.clone() },
+            clock,
+        )?;
         let is_dead = |state: u32| graph.edges(state as usize).is_empty() && graph.is_whole[state as usize];
         let is_end = |state: u32| lacks(state) && (loops[state as usize].is_some() || is_dead(state));
         let starts = || graph.starts().iter().map(|edge| edge.0);
@@ -112,23 +123,33 @@ impl Fair {
                 (0..graph.len() as u32).filter(|state| marks.waits[*state as usize]).collect()
             }
         };
-        let (source, wait) = way(graph, sources, lacks, is_end)?;
-        let (start, before) = way(graph, starts(), |_| true, |state| state == source)?;
-        let first = graph.starts().iter().copied().find(|edge| edge.0 == start);
-        let mut steps = Vec::from_iter(first.into_iter().chain(before).chain(wait));
-        let (end, repeats) = (steps.last()?.0, steps.len());
-        if is_dead(end) {
-            return Some((steps, None));
+        let lead_in = || {
+            let (source, wait) = way(graph, sources, lacks, is_end)?;
+            let (start, before) = way(graph, starts(), |_| true, |state| state == source)?;
+            let first = graph.starts().iter().copied().find(|edge| edge.0 == start);
+            let steps = Vec::from_iter(first.into_iter().chain(before).chain(wait));
+            Some((steps.last()?.0, steps))
+        };
+        let Some((end, mut steps)) = lead_in() else { return Ok(None) };
+        let repeats = (!is_dead(end)).then_some(steps.len());
+        if repeats.is_some() {
+            steps.extend(self.fair_loop(graph, end, |state| loops[state as usize] == loops[end as usize], clock)?);
         }
-        steps.extend(self.fair_loop(graph, end, |state| loops[state as usize] == loops[end as usize]));
-        Some((steps, Some(repeats)))
+        Ok(Some((steps, repeats)))
     }
 
     /// A loop through a state, which is led out for each duty that it still neglects.
-    fn fair_loop(&self, graph: &Transitions, home: u32, is_inside: impl Fn(u32) -> bool + Copy) -> Vec<Edge> {
+    fn fair_loop(
+        &self,
+        graph: &Transitions,
+        home: u32,
+        is_inside: impl Fn(u32) -> bool + Copy,
+        clock: Clock,
+    ) -> Result<Vec<Edge>, String> {
         let inner = |state: u32| graph.edges(state as usize).iter().filter(move |edge| is_inside(edge.0));
         let (mut out, mut duty) = (Vec::<Edge>::new(), None);
         loop {
+            clock()?;
             let does_it = |edge: &&Edge| duty.is_none_or(|duty| self.duties[edge.1 as usize].contains(&duty));
             let is_excused = |state: u32| {
                 duty.is_some_and(|duty| !self.is_strong[duty as usize] && !self.is_enabled(graph, duty, state))
@@ -137,7 +158,7 @@ impl Fair {
             let Some((_, there)) = way(graph, [last(&out)], is_inside, |state| {
                 is_excused(state) || inner(state).any(|edge| does_it(&edge))
             }) else {
-                return out;
+                return Ok(out);
             };
             out.extend(there);
             let here = last(&out);
@@ -147,7 +168,7 @@ impl Fair {
             let states = Vec::from_iter(IndexSet::<u32>::from_iter(whole.iter().map(|edge| edge.0)));
             duty = self.neglected(graph, &states, whole.iter()).first().copied();
             if duty.is_none() {
-                return whole;
+                return Ok(whole);
             }
         }
     }

@@ -1,5 +1,7 @@
 //! A run as a path and a loop, or a path to a deadlock. It counts against a claim only by the formulas as written.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use crate::eval::{Coverage, Evaluator, Value};
 use crate::explore::window::{self, CHOICES, Solutions};
 use crate::explore::{FUEL, Step, System};
@@ -95,16 +97,21 @@ impl Lasso {
             state.fuel = FUEL;
             state.solutions_within(each, &[enabled], Coverage::All(CHOICES)).ok()
         };
-        let offered = states.iter().map(values_in).collect::<Option<Vec<_>>>()?;
-        let is_done = |values: &Vec<Value>| {
-            self.steps[self.steps.len() - states.len()..].iter().any(|step| {
-                let event = &system.moves[step.index].event;
-                let value =
-                    |name: &Term| Some(&step.parameters[event.parameters.iter().position(|own| own.term == *name)?]);
-                group.contains(event) && each.iter().map(value).eq(values.iter().map(Some))
-            })
-        };
-        let is_due = |values: &&Vec<Value>| *is_strong || offered.iter().all(|own| own.contains(values));
-        Some(offered.iter().flatten().filter(is_due).all(is_done))
+        // For each value, the states that offer it.
+        let mut offered = FxHashMap::<Vec<Value>, usize>::default();
+        for state in states {
+            FxHashSet::from_iter(values_in(state)?)
+                .into_iter()
+                .for_each(|values| *offered.entry(values).or_default() += 1);
+        }
+        for step in &self.steps[self.steps.len() - states.len()..] {
+            let event = &system.moves[step.index].event;
+            let value =
+                |name: &Term| Some(step.parameters[event.parameters.iter().position(|own| own.term == *name)?].clone());
+            if group.contains(event) {
+                offered.remove(&each.iter().map(value).collect::<Option<Vec<_>>>()?);
+            }
+        }
+        Some(offered.values().all(|count| !is_strong && *count < states.len()))
     }
 }

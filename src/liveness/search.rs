@@ -72,7 +72,8 @@ impl Search<'_> {
             let mut is_doubtful = false;
             for member in &codes {
                 let marks = self.marks(member)?;
-                let Some((path, repeats)) = fair.breach(&self.graph, self.claim.form, &marks) else { continue };
+                let found = fair.breach(&self.graph, self.claim.form, &marks, &|| self.look_at_clock(0))?;
+                let Some((path, repeats)) = found else { continue };
                 let lasso = Lasso { steps: path.into_iter().map(|edge| self.graph.step(edge)).collect(), repeats };
                 if lasso.breaks(self.claim, self.system, self.instance).is_some() {
                     return Ok(Finding::Fails(lasso));

@@ -17,7 +17,7 @@ const KEYWORDS: &[&str] = &[
     "context", "extends", "sets", "constants", "axioms", "theorem", "machine", "refines", "sees", "variables",
     "invariants", "variant", "events", "event", "convergent", "anticipated", "any", "where", "with", "then", "end",
     "INITIALISATION", "continuous", "operational", "rate", "claims", "deadlock-free", "no new deadlocks", "cycle",
-    "service", "directed by", "improves reliability", "improves responsiveness", "probability reach", "probability steady", "within", "proofs",
+    "service", "directed by", "improves reliability", "improves responsiveness", "beside", "keeping", "probability reach", "probability steady", "within", "proofs",
     "eventually", "always eventually", "eventually always", "for each", "from", "fair", "strongly fair", "meanwhile", "using",
     "decreasing", "keeps", "probabilistic", "bound", "includes", "synchronises",
     "matches", "incorporates", "BOOL", "TRUE", "FALSE", "bool", "card", "dom", "ran", "finite", "partition", "min", "max",

@@ -64,6 +64,21 @@ impl Machine {
         }
     }
 
+    /// Whether it is observed at the same moments as its abstraction.
+    pub fn keeps_clock(&self) -> bool {
+        let Some(above) = &self.abstraction else { return true };
+        let is_kept = |event: &Arc<Event>| match self.ticks(event) {
+            true => !event.refines.is_empty() && event.refines.iter().all(|refined| above.ticks(refined)),
+            false => !event.refines.iter().any(|refined| above.ticks(refined)),
+        };
+        self.continuous == above.continuous && (self.continuous || self.steps().all(is_kept))
+    }
+
+    /// That it has not stopped. Unlike a cycle's test of its first group, this makes sense at any moment.
+    pub fn running(&self) -> Term {
+        if self.operational.is_empty() { Term::or(self.steps().map(|event| event.enabled())) } else { self.working() }
+    }
+
     /// The predicate that holds in the states that count as working.
     pub fn working(&self) -> Term {
         match self.cycle() {
@@ -123,6 +138,7 @@ impl Checker {
         for event in machine.steps().filter(|event| machine.continuous && !event.is_partial) {
             self.one_rate(event);
         }
+        self.check_couplings(machine);
         let Some(above) = machine.abstraction.as_ref().filter(|above| above.continuous != machine.continuous) else {
             return;
         };
@@ -196,8 +212,9 @@ impl Checker {
                 let groups = groups.iter().map(|group| self.group(group, events)).collect();
                 ClaimKind::Service { groups, director: self.group(director, events) }
             }
-            ast::ClaimKind::Improves { measure, up_to } => {
-                ClaimKind::Improves { measure: *measure, up_to: self.time(up_to)? }
+            ast::ClaimKind::Improves { measure, up_to, coupling } => {
+                let coupling = coupling.as_ref().map_or(Some(None), |written| self.coupling(written, above?).map(Some));
+                ClaimKind::Improves { measure: *measure, up_to: self.time(up_to)?, coupling: coupling? }
             }
             ast::ClaimKind::Probability { target, likelihood, at_most, bound } => {
                 let target = self.located(target, Place::concrete("a claim"), Type::predicate());

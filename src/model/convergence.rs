@@ -104,10 +104,9 @@ pub(super) fn standings(machine: &Machine, written: &ast::Machine) -> FxHashMap<
         let inherited = machine.abstract_standings(event).find_map(|standing| standing.anticipated);
         let anticipated = inherited.or(is_anticipated.then_some(event.name.span));
         let anticipated = anticipated.filter(|_| progress != Progress::Lowers);
-        let is_lucky = match duty {
-            Progress::Lowers => event.declared == Convergence::Probabilistic,
-            Progress::Keeps | Progress::MayRaise => machine.abstract_standings(event).any(|standing| standing.is_lucky),
-        };
+        let has_luck =
+            machine.abstract_standings(event).any(|standing| standing.is_lucky) && !machine.loses_its_luck(event);
+        let is_lucky = has_luck || duty == Progress::Lowers && event.declared == Convergence::Probabilistic;
         (event.name.text, Standing { duty, progress, anticipated, is_lucky })
     };
     machine.steps().map(standing).collect()

@@ -4,6 +4,7 @@ mod action;
 mod claim;
 mod context;
 mod convergence;
+mod coupling;
 mod event;
 mod expand;
 mod false_sets;
@@ -54,9 +55,16 @@ pub struct Model {
     /// Where translated machines repeat a pattern or a service.
     pub reuses: Vec<Reuse>,
     pub explanations: Vec<Explanation>,
+    /// The name of each machine that another includes.
+    included: Vec<Span>,
 }
 
 impl Model {
+    /// Whether another machine includes it.
+    pub fn is_part(&self, machine: &Machine) -> bool {
+        self.included.contains(&machine.name.span)
+    }
+
     pub fn machines(&self) -> impl Iterator<Item = &Arc<Machine>> {
         self.components.iter().filter_map(Component::as_machine)
     }

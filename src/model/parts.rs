@@ -416,6 +416,7 @@ pub enum ClaimKind {
     Improves {
         measure: Measure,
         up_to: Option<Located>,
+        coupling: Option<Coupling>,
     },
     Probability {
         target: Located,
@@ -424,6 +425,16 @@ pub enum ClaimKind {
         bound: Located,
     },
     Live(Liveness),
+}
+
+/// A relation between a machine and a copy of its abstraction.
+#[derive(Debug)]
+pub struct Coupling {
+    /// Each variable of the abstraction, with its name in the copy.
+    pub copies: Vec<(Term, Term)>,
+    /// How many more ticks the copy has made.
+    pub lead: Term,
+    pub relation: Located,
 }
 
 #[derive(Clone, Debug)]

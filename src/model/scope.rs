@@ -148,6 +148,7 @@ impl Scope {
             Sort::Gone => {
                 format!("`{}` cannot be declared again: it is a variable that an earlier refinement dropped", name.text)
             }
+            Sort::Disappearing => format!("`{}` is already declared, as an abstract variable", name.text),
             sort => format!("`{}` is already declared, as a {}", name.text, sort.word()),
         };
         Err(Box::new(Diagnostic::error("duplicate-name", name.span, message).related(first.span, "declared here")))

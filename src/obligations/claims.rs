@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::flow::{Flow, any_enabled};
-use super::{Generator, Hypotheses, Kind, cycle, liveness, service};
+use super::{Generator, Hypotheses, Kind, coupling, cycle, liveness, service};
 use crate::logic::{Op, Term, Type, well_definedness};
 use crate::model::{Argument, Claim, ClaimKind, Fact, Located, Machine, Measure, Name, Role};
 use crate::source::{Label, Span};
@@ -34,8 +34,11 @@ pub(super) fn all(out: &mut Generator, machine: &Machine, assumptions: &Hypothes
                 let failure = format!("a {runs} may break `{}`", claim.label.text);
                 on_runs(out, assumptions, claim, Kind::Live, failure);
             }
-            ClaimKind::Improves { measure, up_to } => {
+            ClaimKind::Improves { measure, up_to, coupling } => {
                 defined(out, assumptions, claim, up_to.iter());
+                if let Some(coupling) = coupling {
+                    coupling::premises(&mut Flow { out, machine, assumptions, claim }, *measure, coupling);
+                }
                 let quality = if *measure == Measure::Reliability { "reliable" } else { "responsive" };
                 let above = abstraction.map_or(name, |above| above.name.text);
                 let failure = format!("`{name}` may be less {quality} than `{above}`");

@@ -6,11 +6,22 @@ use indexmap::IndexSet;
 
 use super::trace::Trace;
 use super::{Generator, Hypotheses, Kind};
-use crate::logic::Term;
+use crate::logic::{Op, Term};
 use crate::model::{Claim, Effect, Event, Fact, INITIALISATION, Machine, Role};
 use crate::source::Label;
 
 pub(super) type Events<'a> = &'a [Arc<Event>];
+
+/// A conjunction and a disjunction, without the ⊤ and ⊥ among their parts.
+pub(super) fn all(parts: impl IntoIterator<Item = Term>) -> Term {
+    let parts = Vec::from_iter(parts.into_iter().filter(|part| part.op() != Op::True));
+    parts.iter().copied().find(|part| part.op() == Op::False).unwrap_or_else(|| Term::and(parts))
+}
+
+pub(super) fn any(parts: impl IntoIterator<Item = Term>) -> Term {
+    let parts = Vec::from_iter(parts.into_iter().filter(|part| part.op() != Op::False));
+    parts.iter().copied().find(|part| part.op() == Op::True).unwrap_or_else(|| Term::or(parts))
+}
 
 pub(super) fn any_enabled<'a>(events: impl IntoIterator<Item = &'a Arc<Event>>) -> Term {
     Term::or(events.into_iter().map(|event| event.enabled()))

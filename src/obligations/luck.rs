@@ -5,6 +5,7 @@
 //! some outcome lowers them (PRV). Its chance is above one positive number (PMIN, FINACT). So from any state, a streak that
 //! would take them below their least value has a chance above some other, and a run cannot go on for ever without one.
 
+use super::flow::{all, any};
 use super::step::Step;
 use super::variants::{segment, words};
 use super::{Generator, Hypotheses, Kind};
@@ -121,17 +122,6 @@ fn is_finite(set: Term) -> Term {
     }
 }
 
-/// A conjunction and a disjunction, without the ⊤ and ⊥ among their parts.
-fn all(parts: impl IntoIterator<Item = Term>) -> Term {
-    let parts = Vec::from_iter(parts.into_iter().filter(|part| part.op() != Op::True));
-    parts.iter().copied().find(|part| part.op() == Op::False).unwrap_or_else(|| Term::and(parts))
-}
-
-fn any(parts: impl IntoIterator<Item = Term>) -> Term {
-    let parts = Vec::from_iter(parts.into_iter().filter(|part| part.op() != Op::False));
-    parts.iter().copied().find(|part| part.op() == Op::True).unwrap_or_else(|| Term::or(parts))
-}
-
 /// Makes predicates on the constants alone, which speak of every state in which an event happens.
 struct Closed<'a> {
     step: &'a Step<'a>,
@@ -211,7 +201,9 @@ impl Closed<'_> {
                             set.free().iter().filter(|name| self.varies(**name)).map(|name| self.has_few_values(*name));
                         any([all(ends), self.is_bounded(Term::truth(true), high.join(Op::Sub, low))])
                     }
-                    _ if set.is_var() && op == Op::In => self.has_few_values(set),
+                    _ if set.is_var() && op == Op::In => {
+                        all([self.has_few_values(set), self.always(target, is_finite(set))])
+                    }
                     _ => Term::truth(false),
                 }
             }

@@ -3,6 +3,7 @@
 mod actions;
 mod chances;
 mod claims;
+mod coupling;
 mod cycle;
 mod detours;
 mod flow;
@@ -69,6 +70,8 @@ pub enum Kind {
     /// A premise of a liveness claim, and the claim itself.
     Liv(u8),
     Live,
+    /// A premise of `improves … beside`.
+    Cpl(u8),
     Qref,
     Prob,
 }
@@ -95,9 +98,14 @@ impl Kind {
             Kind::Init => "the start of the machine must agree with this",
             Kind::Prb => "the weights must be positive and sum to 1",
             Kind::Rate => "every rate must be positive",
-            Kind::Dlf | Kind::Cyc(_) | Kind::Req(_) | Kind::Liv(_) | Kind::Live | Kind::Qref | Kind::Prob => {
-                "claimed here"
-            }
+            Kind::Dlf
+            | Kind::Cyc(_)
+            | Kind::Req(_)
+            | Kind::Liv(_)
+            | Kind::Live
+            | Kind::Cpl(_)
+            | Kind::Qref
+            | Kind::Prob => "claimed here",
         }
     }
 }
@@ -108,6 +116,7 @@ impl fmt::Display for Kind {
             Kind::Cyc(number) => write!(f, "CYC{number}"),
             Kind::Req(number) => write!(f, "REQ{number}"),
             Kind::Liv(number) => write!(f, "LIV{number}"),
+            Kind::Cpl(number) => write!(f, "CPL{number}"),
             other => f.write_str(&format!("{other:?}").to_uppercase()),
         }
     }
@@ -145,6 +154,12 @@ impl Obligation {
     /// Whether its sequent says what it asks. LIVE, QREF and PROB speak of runs instead.
     pub fn has_sequent(&self) -> bool {
         !matches!(self.kind, Kind::Live | Kind::Qref | Kind::Prob)
+    }
+
+    /// Whether it may rest on other obligations, and so is decided after them.
+    pub fn comes_last(&self) -> bool {
+        self.kind == Kind::Live
+            || self.kind == Kind::Qref && self.claim.as_ref().is_some_and(|own| own.coupling().is_some())
     }
 
     fn about(&mut self, subject: &Arc<Fact>) -> &mut Obligation {

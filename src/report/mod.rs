@@ -2,6 +2,7 @@
 
 mod animation;
 mod exploration;
+mod faults;
 mod html;
 mod human;
 mod inference;
@@ -21,6 +22,7 @@ use crate::verify::Run;
 
 pub use animation::Transcript;
 pub use exploration::write_explorations;
+pub use faults::{tree_picture, write_causes, write_causes_json};
 pub use html::html;
 pub use inference::{inference_result, write_inferences};
 pub use json::JsonDiagnostic;

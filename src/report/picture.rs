@@ -19,7 +19,7 @@ rect{fill:#f6f8fa;stroke:#656d76}path{fill:none;stroke:#656d76;marker-end:url(#t
 .failed rect{fill:#ffebe9;stroke:#cf222e;stroke-width:2}path.traced{stroke:#cf222e;stroke-width:2}";
 /// The size of a character, and the space around text.
 const CHARACTER: Point = (7.3, 16.0);
-const PAD: f64 = 8.0;
+pub(super) const PAD: f64 = 8.0;
 /// The most characters in a line, and the most lines on an arrow.
 const COLUMNS: usize = 64;
 const LABELS: usize = 3;
@@ -28,16 +28,16 @@ type Point = (f64, f64);
 
 /// Lines of text, each with its class.
 #[derive(Default)]
-struct Block {
-    lines: Vec<(String, &'static str)>,
-    class: &'static str,
-    centre: Point,
+pub(super) struct Block {
+    pub lines: Vec<(String, &'static str)>,
+    pub class: &'static str,
+    pub centre: Point,
 }
 
 #[derive(Default)]
-struct Picture {
-    blocks: Vec<Block>,
-    arrows: Vec<(Vec<Point>, &'static str)>,
+pub(super) struct Picture {
+    pub blocks: Vec<Block>,
+    pub arrows: Vec<(Vec<Point>, &'static str)>,
 }
 
 fn fitted(line: &str) -> String {
@@ -49,7 +49,7 @@ impl Block {
         Block { lines: lines.into_iter().map(|line| (line, "")).collect(), class: "label", centre: (0.0, 0.0) }
     }
 
-    fn size(&self) -> Point {
+    pub fn size(&self) -> Point {
         let longest = self.lines.iter().map(|(line, _)| fitted(line).chars().count()).max().unwrap_or(0);
         let pad = if self.class == "label" { PAD / 2.0 } else { 2.0 * PAD };
         (longest as f64 * CHARACTER.0 + pad, self.lines.len() as f64 * CHARACTER.1 + pad / 2.0)
@@ -76,7 +76,7 @@ impl Block {
 
 impl Picture {
     /// The caption goes above it.
-    fn svg(mut self, caption: Vec<String>) -> String {
+    pub fn svg(mut self, caption: Vec<String>) -> String {
         let corners = |blocks: &[Block]| {
             let both = |block: &Block| {
                 [-0.5, 0.5].map(|side| (block.centre.0 + side * block.size().0, block.centre.1 + side * block.size().1))

@@ -2,7 +2,9 @@
 
 use pest::iterators::Pair;
 
-use super::ast::{Claim, ClaimKind, Fairness, Form, Formula, FormulaKind, Group, Likelihood, Liveness, Measure, Name};
+use super::ast::{
+    Claim, ClaimKind, Coupling, Fairness, Form, Formula, FormulaKind, Group, Likelihood, Liveness, Measure, Name,
+};
 use super::formula::{Parsed, refuse};
 use super::{Reader, Rule, child, children, foreign};
 use crate::logic::Op;
@@ -51,7 +53,11 @@ impl Reader<'_> {
                 } else {
                     Measure::Responsiveness
                 };
-                ClaimKind::Improves { measure, up_to: up_to.map(|time| self.formula(time)) }
+                let coupling = child(body, Rule::coupling).and_then(|own| {
+                    let name = self.name(&child(&own, Rule::identifier)?);
+                    Some(Coupling { name, relation: self.formula(child(&own, Rule::formula)?) })
+                });
+                ClaimKind::Improves { measure, up_to: up_to.map(|time| self.formula(time)), coupling }
             }
             (Rule::probability, _, Some(first)) => match formulas.next() {
                 Some(second) => {

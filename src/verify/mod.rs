@@ -10,6 +10,7 @@ mod hinted;
 mod idle;
 mod liveness;
 mod namesakes;
+mod premises;
 mod projects;
 mod quantitative;
 mod reliance;
@@ -269,7 +270,7 @@ impl Run {
         let listed = self.obligations.len();
         reuse::decide(self, options, &cache);
         if !is_restored {
-            liveness::decide(self, options, &cache, observe);
+            premises::decide(self, options, &cache, observe);
         }
         if !is_restored && !options.cancel.is_cancelled() {
             vacuity::examine(self, options, &cache);

@@ -3,7 +3,6 @@
 use super::cache::Cache;
 use super::decide::{Decider, REFUSED};
 use super::{Observer, Options, Run};
-use crate::obligations::Kind;
 use crate::prove::Effort;
 use crate::source::threads::in_parallel;
 use crate::verdict::Outcome;
@@ -29,7 +28,7 @@ pub(super) fn decide(
         .map(|index| known.get(index).cloned().flatten().filter(|known| is_own(index, known)))
         .collect();
     let decider = || Decider::new(run, options, cache, Effort::Full);
-    let is_open = |index: &usize| outcomes[*index].is_none() && run.obligations[*index].kind != Kind::Live;
+    let is_open = |index: &usize| outcomes[*index].is_none() && !run.obligations[*index].comes_last();
     let open = Vec::from_iter((0..outcomes.len()).filter(is_open));
     let begun = in_parallel(open, options.jobs, decider, |decider, index| {
         (index, decider.begin(&run.obligations[index]).map(|outcome| told(index, outcome)))

@@ -6,7 +6,7 @@
   "event" "status" "ordinary" "convergent" "anticipated" "any" "where" "with" "witness" "then" "skip"
   "continuous" "operational" "rate"
   "claims" "deadlock-free" "no" "new" "deadlocks" "cycle" "service" "directed" "by"
-  "improves" "reliability" "responsiveness" "up" "to" "probability" "reach" "steady" "within"
+  "improves" "reliability" "responsiveness" "up" "to" "beside" "keeping" "probability" "reach" "steady" "within"
   "eventually" "always" "for" "each" "fair" "strongly" "meanwhile" "using" "decreasing" "keeps" "probabilistic" "bound"
   "matches" "incorporates" "as" "includes" "synchronises"
   "grid" "references" "notifications" "procedure" "handler" "requires" "returns"

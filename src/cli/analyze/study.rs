@@ -71,7 +71,7 @@ impl Study {
     }
 
     fn machines(&self, names: &[String]) -> Result<Vec<Arc<Machine>>, Vec<Diagnostic>> {
-        let all = || self.run.model.machines();
+        let all = || self.run.model.machines().filter(|machine| !self.run.model.is_part(machine));
         match names {
             [] if all().next().is_none() => {
                 Err(vec![Diagnostic::error("missing-machine", None, "there is no machine to measure")])

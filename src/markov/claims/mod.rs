@@ -32,7 +32,7 @@ pub fn decide(machine: &Machine, claim: &Claim, solver: &mut Solver, follows: Fo
 
 fn by_kind(machine: &Machine, claim: &Claim, budget: &Budget) -> Result<Decision> {
     match &claim.kind {
-        ClaimKind::Improves { measure, up_to } => {
+        ClaimKind::Improves { measure, up_to, .. } => {
             let mut terms: Vec<Term> = machine.lineage().take(2).flat_map(event_terms).collect();
             terms.extend(up_to.map(|time| time.term));
             let standard = Standard::new(machine, *measure, claim.span, &constants(machine, &terms), budget)?;

@@ -60,9 +60,9 @@ impl<'a> Standard<'a> {
         let (mut concrete, mut abstraction) = (Gluing::new(machine, constants), Gluing::new(above, constants));
 
         // Stopping sooner makes a machine more responsive, and a cycle's own test of failure suits only its own clock.
-        let is_own_test_fair = measure == Measure::Reliability && keeps_clock(machine, above);
+        let is_own_test_fair = measure == Measure::Reliability && machine.keeps_clock();
         // Between two ticks the abstraction has not stopped while it can go on.
-        let running = if above.continuous { above.working() } else { running(above) };
+        let running = if above.continuous { above.working() } else { above.running() };
         let counts_own_failures = is_own_test_fair || concrete.implies(running, machine.working(), budget);
         let is_stricter = concrete.implies(machine.working(), above.working(), budget);
         let surely = if is_stricter { Term::truth(true) } else { concrete.see(above.working()).surely };
@@ -75,7 +75,7 @@ impl<'a> Standard<'a> {
         let higher = [&mut concrete, &mut abstraction].map(|gluing| gluing.see(Term::and(higher.iter().copied())));
 
         let mut remarks = Vec::from_iter([concrete, abstraction].iter().filter_map(Gluing::reliance));
-        if !keeps_clock(machine, above) {
+        if !machine.keeps_clock() {
             let (name, above) = (machine.name.text, above.name.text);
             remarks.push(format!("time is counted in the ticks of `{above}`, not in those of the cycle of `{name}`"));
         }
@@ -239,27 +239,12 @@ fn ticks_above(event: &Event, above: &Machine) -> Result<bool> {
     Ok(!ticking.is_empty())
 }
 
-/// Whether a machine by itself is observed at the same moments as its abstraction.
-fn keeps_clock(machine: &Machine, above: &Machine) -> bool {
-    let is_kept = |event: &Event| ticks_above(event, above).is_ok_and(|ticks| ticks == machine.ticks(event));
-    machine.continuous == above.continuous && (machine.continuous || machine.steps().all(|event| is_kept(event)))
-}
-
-/// That a machine has not stopped. Unlike a cycle's test of its first group, this makes sense at any moment.
-fn running(machine: &Machine) -> Term {
-    if machine.operational.is_empty() {
-        Term::or(machine.steps().map(|event| event.enabled()))
-    } else {
-        machine.working()
-    }
-}
-
 /// For each machine above this one, that it is operational at a moment when this one is observed.
 fn higher_notions(machine: &Machine) -> Vec<Term> {
     let (mut notions, mut has_one_clock) = (Vec::new(), true);
     for (lower, upper) in machine.lineage().zip(machine.lineage().skip(1)) {
-        has_one_clock &= keeps_clock(lower, upper);
-        notions.push(if has_one_clock { upper.working() } else { running(upper) });
+        has_one_clock &= lower.keeps_clock();
+        notions.push(if has_one_clock { upper.working() } else { upper.running() });
     }
     notions
 }

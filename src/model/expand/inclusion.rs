@@ -107,7 +107,11 @@ impl Part {
         let stated = of_machines.chain(of_events).map(|statement| statement.formula.clone());
         let computed =
             self.events.iter().flat_map(|event| event.actions.iter().flat_map(operands).chain(event.rate.clone()));
-        stated.chain(computed).flat_map(|formula| formula.free_names()).map(|name| name.text).collect()
+        stated
+            .chain(computed)
+            .flat_map(|formula| [formula.free_names(), formula.type_names()].concat())
+            .map(|name| name.text)
+            .collect()
     }
 }
 
@@ -119,6 +123,7 @@ impl Expander<'_> {
             parts.iter().flat_map(|part| part.machine().variables.iter().map(move |name| (part.renamed(*name), part))),
         );
         self.refuse_clashes(machine, &included);
+        let has_own_names = self.errors.len() == said;
         machine.variables.splice(..0, included.iter().map(|(name, _)| *name));
         let above = self.units.lineage(self.abstraction(machine));
         let above = Vec::from_iter(above.into_iter().filter_map(|index| self.units.machine(index)).cloned());
@@ -144,6 +149,7 @@ impl Expander<'_> {
             open.extend(targets.filter(|name| !has(&machine.variables, name.text)).map(|name| name.text.primed()));
             self.fuse(event, &parts, &open);
         }
+        parts.iter().filter(|_| has_own_names).for_each(|part| self.keep_to_its_events(machine, part));
         self.errors.len() == said
     }
 
@@ -153,6 +159,7 @@ impl Expander<'_> {
             let (name, first) = (inclusion.machine, parts.len());
             let Some(index) = self.linked(name) else { continue };
             let lineage = self.units.lineage(Some(index)).into_iter().filter_map(|own| self.units.machine(own));
+            self.model.included.push(self.units.0[index].component.name().span);
             let (lineage, events) = (Vec::from_iter(lineage.cloned()), self.units.events(index));
             let prefixes = inclusion.prefixes.iter().copied().map(Some);
             for prefix in prefixes.chain(inclusion.prefixes.is_empty().then_some(None)) {
@@ -196,14 +203,35 @@ impl Expander<'_> {
                 let error = Diagnostic::error("duplicate-name", place(part), message).related(other, "taken here");
                 self.report(error.help(format!("give the copy another prefix: `includes {} as …`", part.name.text)));
             }
-            let targets = machine.events.iter().flat_map(|event| &event.actions).flat_map(|action| &action.targets);
-            for target in targets.filter(|target| target.text == name.text && own.is_none()) {
-                let message =
-                    format!("`{}` belongs to `{}`, and only its events may change it", name.text, part.name.text);
-                self.report(
-                    Diagnostic::error(CODE, target.span, message).help("name one of them after `synchronises`"),
-                );
+        }
+    }
+
+    /// Only a copy's own actions change its variables, and its INITIALISATION starts them.
+    fn keep_to_its_events(&mut self, machine: &Machine, part: &Part) {
+        let variables = Vec::from_iter(part.machine().variables.iter().map(|name| part.renamed(*name)));
+        let is_its =
+            |action: &Action| part.events.iter().flat_map(|own| &own.actions).any(|own| own.span == action.span);
+        let mut is_started = part.events.iter().all(|own| own.name.text != INITIALISATION || own.actions.is_empty());
+        for event in &machine.events {
+            for action in self.units.in_full(event, self.abstraction(machine)).actions {
+                for target in action.targets.iter().filter(|target| has(&variables, target.text)) {
+                    is_started |= event.name.text == INITIALISATION;
+                    let message =
+                        format!("`{}` belongs to `{}`, and only its events may change it", target.text, part.name.text);
+                    let span = if event.actions.contains(&action) { target.span } else { event.name.span };
+                    if !is_its(&action) {
+                        self.report(
+                            Diagnostic::error(CODE, span, message).help("name one of them after `synchronises`"),
+                        );
+                    }
+                }
             }
+        }
+        if !is_started {
+            let name = part.prefix.map_or(INITIALISATION.into(), |prefix| format!("{}.{INITIALISATION}", prefix.text));
+            let message = format!("nothing starts this copy of `{}`", part.name.text);
+            let error = Diagnostic::error(CODE, part.prefix.unwrap_or(part.name).span, message);
+            self.report(error.help(format!("add `synchronises {name}` to `{INITIALISATION}`")));
         }
     }
 

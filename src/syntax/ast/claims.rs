@@ -24,6 +24,7 @@ pub enum ClaimKind {
     Improves {
         measure: Measure,
         up_to: Option<Formula>,
+        coupling: Option<Coupling>,
     },
     Probability {
         target: Formula,
@@ -40,6 +41,13 @@ pub enum ClaimKind {
 pub enum Measure {
     Reliability,
     Responsiveness,
+}
+
+/// `beside NAME keeping RELATION`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Coupling {
+    pub name: Name,
+    pub relation: Formula,
 }
 
 /// An event, or `{a, b, …}`.

@@ -419,6 +419,16 @@ impl Formula {
         found.into_iter().map(|(text, span)| Name { text, span }).collect()
     }
 
+    /// The names in its type annotations.
+    pub fn type_names(&self) -> Vec<Name> {
+        let types = match &self.kind {
+            FormulaKind::Binder { bound, .. } => bound.iter().filter_map(|bound| bound.ty.as_ref()).collect(),
+            FormulaKind::Typed(_, ty) => vec![&**ty],
+            FormulaKind::Name(_) | FormulaKind::Node(..) | FormulaKind::Unreadable(_) => Vec::new(),
+        };
+        types.into_iter().flat_map(Formula::free_names).chain(self.children().flat_map(Formula::type_names)).collect()
+    }
+
     fn collect_free(&self, hidden: &mut Vec<Symbol>, found: &mut indexmap::IndexMap<Symbol, Span>) {
         match &self.kind {
             FormulaKind::Name(name) if hidden.contains(name) => {}

@@ -34,6 +34,11 @@ fn monitor() {
 }
 
 #[test]
+fn watchdog() {
+    check("watchdog");
+}
+
+#[test]
 fn spares() {
     check("spares");
 }
@@ -54,6 +59,18 @@ fn satellite() {
 }
 
 #[test]
+fn satellite_with_any_number_of_tasks() {
+    check("satellite_any");
+    let cases = [
+        ("@copy b_comp ≔ b_comp <+ ((1‥ct) × {OK})", "@copy b_comp ≔ b_comp", "DpuTriplicated/a_to_b/b_open/INV"),
+        ("ct = n ∨ NOK ∈ ran(comp)", "ct = n", "DpuSingle/recurs/LIVE"),
+    ];
+    for (old, new, name) in cases {
+        assert_eq!(check_only(&edited(&example("satellite_any.ebm"), old, new), name, &[]).verdict(name), "disproved");
+    }
+}
+
+#[test]
 fn spares_match_their_closed_forms() {
     let (p, t) = (0.999998_f64, 500_000.0);
     let x = (t * (-2e-6_f64).ln_1p()).exp();
@@ -66,7 +83,7 @@ fn spares_match_their_closed_forms() {
 
 #[test]
 fn retrying_improves_at_each_number_of_attempts() {
-    let model = edited(&example("cyclic.ebm"), "N ∈ 1‥10", "N ∈ ℕ1");
+    let model = super::coupling::uncoupled(&example("cyclic.ebm"));
     for attempts in 1..=10 {
         let report = check_only(&model, "*QREF", &["--set", &format!("N={attempts}")]);
         assert_eq!(report.verdict("RPCS/safer/QREF"), "proved", "{attempts}");

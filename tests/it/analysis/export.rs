@@ -61,7 +61,7 @@ fn exported(model: &str, machine: &str) -> String {
 
 #[test]
 fn all_three_kinds() {
-    snapshot("prism_chain", &exported(&example("channel.ebm").replace("N ∈ 1‥5", "N = 3"), "Resending"));
+    snapshot("prism_chain", &exported(&example("channel.ebm").replace("N ∈ ℕ1", "N = 3"), "Resending"));
     snapshot("prism_decision_process", &exported(&(example("cyclic.ebm") + &example("demonic.ebm")), "NPCS"));
     snapshot("prism_continuous", &exported(&example("satellite.ebm"), "Triplicated"));
 }

@@ -2,8 +2,10 @@
 
 mod claims;
 mod command;
+mod coupling;
 mod examples;
 mod export;
+mod faults;
 mod improves;
 mod long_run;
 mod measures;

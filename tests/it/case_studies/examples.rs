@@ -86,6 +86,18 @@ fn each_study_fails_without_the_line_that_it_rests_on() {
             "skip",
             "Resetting/RecreateGold/consistent/INV",
         ),
+        (
+            &["disaster/corrected.ebm"],
+            "r ↦ m ∈ request ∧ precedes∼[{m}] ⊆ delivered[{d}]",
+            "r ↦ m ∈ request",
+            "Causal/ReceiveRequest/causal/INV",
+        ),
+        (
+            &["forest/pattern.ebm", "forest/components.ebm", "forest/colouring.ebm"],
+            "{x ↦ 1, y ↦ 1}",
+            "{x ↦ 1}",
+            "Colouring2/Regenerate/low/INV",
+        ),
         (&["forest/pattern.ebm"], "label(x) = R ∧ label(y) = R", "label(x) = R", "P1/Merge/acyclic/INV"),
         (
             &["grid/computation.ebm", "grid/service.ebm", "grid/client.ebm"],

@@ -95,3 +95,29 @@ fn inferred_invariants_go_into_the_machine_that_needs_them() {
     assert_eq!(folder.run(&["infer", "model.ebm", "--machine", "Line", "--write"]).status, 0);
     assert!(folder.read("model.ebm").starts_with(&model[..model.find("@sum").unwrap()]));
 }
+
+#[test]
+fn a_copy_is_started_and_changed_only_by_its_own_events() {
+    assert_eq!(check(&edited(LINE, " second.INITIALISATION", "")).codes("error"), ["bad-inclusion"]);
+    let refinement = "machine Again refines Line sees Sizes includes Buffer as first second variables total events
+        event INITIALISATION extends INITIALISATION end event feed extends feed end event pass extends pass end end";
+    assert_eq!(check(&format!("{LINE}\n{refinement}")).codes("error"), [""; 0]);
+    let foreign = "machine A variables p_n invariants @t p_n ∈ ℕ events event INITIALISATION then @a p_n ≔ 0 end
+          event smash then @a p_n ≔ 1 end end
+        machine M refines A sees Sizes includes Buffer as p events event INITIALISATION synchronises p.INITIALISATION end
+          event smash extends smash end end";
+    assert_eq!(check(&format!("{LINE}\n{foreign}")).codes("error"), ["bad-inclusion"]);
+}
+
+#[test]
+fn a_set_that_only_a_type_names_must_be_in_sight_too() {
+    for value in ["∀u⦂S, v⦂S · u = v", "∃u · {u} ∪ (∅ ⦂ ℙ(S)) = ∅"] {
+        let model = format!(
+            "context C sets S end context D sets S end
+             machine B sees C variables n invariants @n n ∈ BOOL events event INITIALISATION then @a n ≔ bool({value}) end end
+             machine H sees C includes B as p events event INITIALISATION synchronises p.INITIALISATION end end"
+        );
+        assert_eq!(check(&model).codes("error"), [""; 0]);
+        assert_eq!(check(&edited(&model, "H sees C", "H sees D")).codes("error"), ["bad-inclusion"]);
+    }
+}

@@ -1,7 +1,7 @@
 //! `probabilistic` events: each obligation with a twin that fails it.
 
 use super::example;
-use crate::support::{Folder, assert_breaks, check, edited};
+use crate::support::{Folder, assert_breaks, check, check_only, edited};
 
 #[test]
 fn a_retry_loop_ends_unless_it_drifts_or_fades() {
@@ -104,4 +104,54 @@ fn the_plug_in_s_attributes_are_written_and_read() {
     assert!(file.contains("<ch.ethz.eventb.qualprob.bound "));
     folder.write("out/A.bum", edited(&file, "qualprob.probabilistic=\"true\"", "qualprob.probabilistic=\"false\""));
     assert_eq!(failures(), ["A/e/VAR disproved"]);
+}
+
+#[test]
+fn a_merged_event_still_stops_only_by_chance() {
+    let start =
+        "event INITIALISATION extends INITIALISATION end event start extends start end event finish extends finish end
+        event back extends back end";
+    let model = format!(
+        "machine A variables x invariants @x x ∈ 0‥3 variant x bound 2 events event INITIALISATION then @a x ≔ 3 end
+           event start where @g x = 3 then @a x ≔ 1 end event finish where @g x = 0 then @a x ≔ 3 end
+           probabilistic event toss where @g x = 1 then @a x :∈ {{0, 2}} end
+           anticipated event idle where @g x = 2 then @a x :∈ {{0, 2}} end
+           convergent event back where @g x = 2 then @a x ≔ 1 end end
+         machine B refines A variables x variant {{0 ↦ 0, 1 ↦ 1, 2 ↦ 0, 3 ↦ 0}}(x) claims @c cycle start → finish
+           events {start} anticipated event toss refines toss idle where @g x = 1 then @a x :∈ {{0, 2}} end end
+         machine M refines B variables x events {start} event toss refines toss where @g x = 1 then @a x :∈ {{0, 2}} end end"
+    );
+    assert_eq!(check_only(&model, "*", &[]).failures(), [""; 0]);
+    assert_breaks(
+        &model,
+        "refines toss where @g x = 1 then @a x :∈ {0, 2}",
+        "refines toss where @g x = 1 then @a x ≔ 2",
+        "M/toss/CNV",
+    );
+}
+
+#[test]
+fn a_set_with_few_values_may_have_many_members() {
+    let model = "machine M variables x s invariants @x x ∈ ℕ @s s ∈ {0‥1, 0‥2} variant min({x, 1}) bound 1
+        events event INITIALISATION then @a x, s ≔ 1, 0‥1 end probabilistic event e where @g x > 0 then @a x :∈ s end end";
+    assert_eq!(check(model).failures(), [""; 0]);
+    assert_ne!(check(&edited(model, "0‥2", "ℕ")).verdict("M/e/a/FINACT"), "proved");
+}
+
+#[test]
+fn the_demons_choice_is_not_written_to_rodin_as_chance() {
+    let mixed = edited(COIN, "@b guess ≔ k", "@b guess ⊕| 0 @ 1 ÷ 2; 1 @ 1 ÷ 2");
+    let output = Folder::of(&mixed).run(&["convert", "model.ebm", "--to", "rodin", "-o", "out"]);
+    assert!(output.status == 2 && output.stderr.contains("demon's choices in `e`"), "{output:#?}");
+}
+
+#[test]
+fn a_pattern_brings_its_bound() {
+    let model = "machine A variables x invariants @x x ∈ 0‥1 events event INITIALISATION then @a x ≔ 1 end end
+        machine B refines A variables x n invariants @n n ∈ 0‥1 variant n bound 1
+          events event INITIALISATION extends INITIALISATION then @n n ≔ 1 end probabilistic event e where @g n > 0 then @a n :∈ {0, 1} end end
+        machine P matches @m A variables x events event INITIALISATION then @a x ≔ 1 end end
+        machine Q refines P incorporates @m B end";
+    let report = check(model);
+    assert_eq!((report.codes("error").len(), report.failures().len()), (0, 0));
 }

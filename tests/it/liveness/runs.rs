@@ -54,3 +54,18 @@ fn the_new_syntax_survives_formatting_and_conversion() {
         assert_eq!((converted.status, converted.stderr.as_str()), (0, ""), "{name}");
     }
 }
+
+#[test]
+fn many_duties_end_in_a_run_or_at_the_time_limit() {
+    let verdict = |claim: &str, events: &str, seconds: &str| {
+        let model = format!(
+            "machine M variables x invariants @x x ∈ 0‥100000 claims @a {claim} for each k
+             events event INITIALISATION then @a x ≔ 100000 end {events} end"
+        );
+        crate::support::check_only(&model, "*LIVE", &["--timeout", seconds]).verdict("M/a/LIVE").to_owned()
+    };
+    let set = "event set any k where @k k ∈ 0‥300 then @a x ≔ k end";
+    assert_eq!(verdict("eventually x < 0 fair set", set, "60"), "disproved");
+    let walk = "event down any k where @k k = x ∧ x > 0 then @a x ≔ x − 1 end event up where @g x ∈ 1‥99999 then @a x ≔ x + 1 end";
+    assert_ne!(verdict("eventually x = 0 strongly fair down", walk, "1"), "disproved");
+}

@@ -46,6 +46,7 @@ impl<'a> Expander<'a> {
         let copy = |statement: &Statement| labelled(used, names.statement(statement));
         machine.invariants.splice(..0, pattern.invariants.iter().map(copy));
         machine.variants.splice(..0, pattern.variants.iter().map(copy));
+        machine.bounds.splice(..0, pattern.bounds.iter().map(|bound| names.formula(bound)));
 
         let (mut copies, mut instances) = (Vec::new(), Vec::new());
         for event in &events {

@@ -1,6 +1,8 @@
 //! Random machines, against the definitions worked out directly and exactly.
 
+mod coupling;
 mod decisions;
+mod faults;
 mod improves;
 mod long_run;
 mod policies;
