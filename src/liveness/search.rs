@@ -119,7 +119,11 @@ impl Search<'_> {
     }
 
     fn look_at_clock(&self, state: usize) -> Result<(), String> {
-        if state % 64 == 0 && (self.limits.is_late)(self.graph.len()) { Err("the time ran out".into()) } else { Ok(()) }
+        if state.is_multiple_of(64) && (self.limits.is_late)(self.graph.len()) {
+            Err("the time ran out".into())
+        } else {
+            Ok(())
+        }
     }
 
     fn marks(&mut self, member: &[i64]) -> Result<Marks, String> {

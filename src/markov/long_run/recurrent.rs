@@ -44,6 +44,8 @@ pub trait Numbers: Copy {
 type Number<N> = <<N as Numbers>::Of as Arithmetic>::Number;
 /// What a run from each node earns until it comes to the hub, and the time that it takes.
 type Totals<N> = [Vec<N>; 2];
+/// The totals of a policy, and its gain.
+type Measured<N> = (Totals<N>, N);
 
 /// A policy with one recurrent class.
 pub struct Standing<N> {
@@ -91,7 +93,7 @@ impl<N: Numbers> Search<'_, N> {
         (chain, hub): (&Process<Id>, u32),
         policy: &Policy,
         own: impl Fn(usize) -> usize,
-    ) -> Result<Option<(Totals<Number<N>>, Number<N>)>> {
+    ) -> Result<Option<Measured<Number<N>>>> {
         let worth = |node: usize| self.worths[self.class.choice_range(own(node)).start + policy[own(node)] as usize];
         let totals = self.numbers.totals(rounds(chain, hub, worth, self.exact), self.exact, self.budget)?;
         Ok(totals.map(|totals| {

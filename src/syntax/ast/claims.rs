@@ -12,7 +12,6 @@ pub struct Claim {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-#[expect(clippy::large_enum_variant, reason = "a machine has few claims")]
 pub enum ClaimKind {
     DeadlockFree,
     NoNewDeadlocks,

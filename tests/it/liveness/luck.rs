@@ -1,7 +1,7 @@
 //! `probabilistic` events: each obligation with a twin that fails it.
 
 use super::example;
-use crate::support::{Folder, assert_breaks, check, check_only, edited};
+use crate::support::{Folder, assert_breaks, check, edited};
 
 #[test]
 fn a_retry_loop_ends_unless_it_drifts_or_fades() {
@@ -119,13 +119,13 @@ fn a_merged_event_still_stops_only_by_chance() {
            convergent event back where @g x = 2 then @a x ≔ 1 end end
          machine B refines A variables x variant {{0 ↦ 0, 1 ↦ 1, 2 ↦ 0, 3 ↦ 0}}(x) claims @c cycle start → finish
            events {start} anticipated event toss refines toss idle where @g x = 1 then @a x :∈ {{0, 2}} end end
-         machine M refines B variables x events {start} event toss refines toss where @g x = 1 then @a x :∈ {{0, 2}} end end"
+         machine M refines B variables x events {start} anticipated event toss refines toss where @g x = 1 then @a x :∈ {{0, 2}} end end"
     );
-    assert_eq!(check_only(&model, "*", &[]).failures(), [""; 0]);
+    assert_eq!(check(&model).failures(), [""; 0]);
     assert_breaks(
         &model,
-        "refines toss where @g x = 1 then @a x :∈ {0, 2}",
-        "refines toss where @g x = 1 then @a x ≔ 2",
+        "anticipated event toss refines toss where @g x = 1 then @a x :∈ {0, 2}",
+        "convergent event toss refines toss where @g x = 1 then @a x ≔ 2",
         "M/toss/CNV",
     );
 }

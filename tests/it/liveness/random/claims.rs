@@ -51,8 +51,8 @@ impl Machine {
                 machine.events[0].0[state][0] = 1 << to;
             }
         }
-        for index in 0..4 {
-            let form = if has_variant { FORMS[rng.usize(..4)] } else { FORMS[index] };
+        for (index, form) in FORMS.into_iter().enumerate() {
+            let form = if has_variant { FORMS[rng.usize(..4)] } else { form };
             let low =
                 (0..states).filter(|state| has_variant && ranks[*state] < 1).fold(0, |set, state| set | 1 << state);
             let case = |rng: &mut Rng| {
