@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::logic::{Op, Symbol, TypeKind};
+use crate::model::Event;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{
     Action, Alternative, Assignment, Component, Context, Convergence, Formula, FormulaKind, INITIALISATION, Machine,
@@ -135,7 +136,7 @@ impl Reducer<'_> {
     fn refuse_mixed_choices(&mut self, name: Name) {
         let events =
             self.run.model.machines().filter(|checked| checked.name == name).flat_map(|checked| checked.steps());
-        for event in events.filter(|event| event.declared == Convergence::Probabilistic) {
+        for event in events.filter(|event| is_lucky(event)) {
             if event.actions.iter().filter(|action| !action.is_deterministic()).count() > event.random_actions().count()
             {
                 let message = format!(
@@ -205,6 +206,10 @@ impl Reducer<'_> {
             self.diagnostics.push(Diagnostic::error(CODE, formula.span, message));
         }
     }
+}
+
+fn is_lucky(event: &Event) -> bool {
+    event.declared == Convergence::Probabilistic || event.refines.iter().any(|refined| is_lucky(refined))
 }
 
 fn junction(op: Op, mut parts: Vec<Formula>, span: Span) -> Formula {

@@ -73,8 +73,11 @@ pub fn causes(machine: &Machine, hazard: Located, faults: &[Located], budget: &B
         let parts = definitions.iter().flat_map(Definition::sides).chain([hazard]).flat_map(tree::atoms);
         let mut marked = IndexMap::new();
         faults.iter().copied().chain(parts).for_each(|part| _ = marked.entry(part.term).or_insert(part.span));
-        let total =
-            |(term, span): (&Term, &_)| Located { term: Term::and([well_definedness(*term), *term]), span: *span };
+        // A part may count on what stands before it to be defined. A fault may not.
+        let total = |(term, span): (&Term, &_)| Located {
+            term: if named.contains(term) { *term } else { Term::and([well_definedness(*term), *term]) },
+            span: *span,
+        };
         let predicates = Vec::from_iter([hazard].into_iter().chain(marked.iter().map(total)));
         let (exact, before) = (&Exact::default(), definitions.len());
         match Space::explore(machine, &instance, &predicates, &Scope::default(), Formulas::Positive, exact, budget) {

@@ -37,7 +37,9 @@ pub fn write_causes(machine: &str, causes: &Causes, with_tree: bool, out: &mut d
     let (machine, states) = (machine.replace(char::is_control, " "), count(causes.states, "state"));
     match &causes.cut_sets[..] {
         [] => writeln!(out, "{machine}: the hazard is in none of its {states}")?,
-        [only] if only.is_empty() => writeln!(out, "{machine}: the hazard can happen with no fault, among {states}")?,
+        [only] if only.is_empty() => {
+            writeln!(out, "{machine}: the hazard can happen with none of the faults, among {states}")?
+        }
         all => {
             writeln!(out, "{machine}: {}, among {states}", count(all.len(), "minimal cut set"))?;
             all.iter().try_for_each(|set| writeln!(out, "  {}", texts(set).join(", ")))?;

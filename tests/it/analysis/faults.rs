@@ -78,12 +78,13 @@ fn the_picture_has_each_node_and_replaces_no_other_file() {
 fn bad_input_is_an_error() {
     let many = Vec::from_iter((0..65).map(|level| format!("--fault=level = {level}")));
     let many = Vec::from_iter(many.iter().map(String::as_str).chain(["--hazard=level = 3"]));
-    let cases: [(&[&str], &str); 6] = [
+    let cases: [(&[&str], &str); 7] = [
         (&["--hazard=level = 3"], "usage"),
         (&["--hazard=levl = 3", "--fault=pump = FALSE"], "undeclared-name"),
         (&["--hazard=level = 3", "--fault=pump ="], "syntax"),
         (&["--hazard=1 ÷ level = 3", "--fault=pump = FALSE"], "not-evaluable"),
         (&["--hazard=level = 3", "--fault=pump = FALSE", "--max-states=3"], "state-limit"),
+        (&["--hazard=level = 3", "--fault=1 ÷ level = 3"], "not-evaluable"),
         (&many, "usage"),
     ];
     for (args, code) in cases {

@@ -141,8 +141,15 @@ fn a_set_with_few_values_may_have_many_members() {
 #[test]
 fn the_demons_choice_is_not_written_to_rodin_as_chance() {
     let mixed = edited(COIN, "@b guess ≔ k", "@b guess ⊕| 0 @ 1 ÷ 2; 1 @ 1 ÷ 2");
-    let output = Folder::of(&mixed).run(&["convert", "model.ebm", "--to", "rodin", "-o", "out"]);
-    assert!(output.status == 2 && output.stderr.contains("demon's choices in `e`"), "{output:#?}");
+    let below = edited(
+        COIN,
+        "variables x events event INITIALISATION then @a x ≔ 1",
+        "variables x y invariants @y y ∈ 0‥1 events event INITIALISATION then @a x, y ≔ 1, 0",
+    );
+    for model in [mixed, edited(&below, "@b x :∈ {0, 1}", "@b x :∈ {0, 1} @y y ⊕| 0 @ 1 ÷ 2; 1 @ 1 ÷ 2")] {
+        let output = Folder::of(&model).run(&["convert", "model.ebm", "--to", "rodin", "-o", "out"]);
+        assert!(output.status == 2 && output.stderr.contains("demon's choices in `e`"), "{output:#?}");
+    }
 }
 
 #[test]
