@@ -84,7 +84,10 @@ pub fn causes(machine: &Machine, hazard: Located, faults: &[Located], budget: &B
             Ok(space) => break (marked.into_keys().collect(), space),
             // The tree can do without an invariant that cannot be evaluated.
             Err(error) => {
-                definitions.retain(|definition| error.span != Some(definition.span));
+                let mut constants = machine.contexts.iter().flat_map(|context| &context.constants);
+                let open = Vec::from_iter(constants.find(|own| error.span == Some(own.span)).map(|own| own.term));
+                let is_blamed = |side: &Located| error.span == Some(side.span) || side.term.mentions_any(&open);
+                definitions.retain(|definition| !definition.sides().iter().any(is_blamed));
                 if definitions.len() == before {
                     return Err(error);
                 }

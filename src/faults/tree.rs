@@ -16,6 +16,8 @@ const NODES: usize = 2_000;
 pub enum Kind {
     All,
     Any,
+    /// Its input has held by the time that it does, but may not be enough.
+    Needs,
     Fault,
     AbsentFault,
     /// What no invariant traces further.
@@ -55,7 +57,7 @@ impl Node {
 
 pub(super) struct Definition {
     label: Symbol,
-    pub span: Span,
+    span: Span,
     /// K, which has no connective, and L.
     defined: Term,
     meaning: Term,
@@ -112,7 +114,8 @@ pub(super) fn by_cut_sets(hazard: Term, cut_sets: &[Vec<Term>]) -> Node {
         [only] => Node::leaf(Kind::Fault, only),
         _ => Node::gate(Kind::All, set.iter().map(|fault| Node::leaf(Kind::Fault, *fault))),
     };
-    Node::gate(Kind::Any, cut_sets.iter().map(all)).standing_for(hazard, None)
+    let input = if let [only] = cut_sets { all(only) } else { Node::gate(Kind::Any, cut_sets.iter().map(all)) };
+    Node { inputs: vec![input], ..Node::leaf(Kind::Needs, hazard) }
 }
 
 /// There is none if the invariants lead to no fault.

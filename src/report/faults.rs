@@ -25,6 +25,7 @@ fn words(node: &Node) -> (String, Option<String>) {
         Kind::All | Kind::Any if node.inputs.len() == 1 => "IS",
         Kind::All => "AND",
         Kind::Any => "OR",
+        Kind::Needs => "ONLY AFTER",
         Kind::Fault => "fault",
         Kind::AbsentFault => "absent fault",
         Kind::Condition => "condition",
@@ -70,6 +71,7 @@ fn node_json(node: &Node) -> Value {
     let kind = match node.kind {
         Kind::All => "and",
         Kind::Any => "or",
+        Kind::Needs => "only after",
         Kind::Fault => "fault",
         Kind::AbsentFault => "absent fault",
         Kind::Condition => "condition",
@@ -115,7 +117,7 @@ pub fn tree_picture(machine: &str, causes: &Causes) -> String {
 fn place(node: &Node, left: f64, row: &mut f64, picture: &mut Picture) -> f64 {
     let (word, predicate) = words(node);
     let (class, emphasis) = match node.kind {
-        Kind::All | Kind::Any => ("", "changed"),
+        Kind::All | Kind::Any | Kind::Needs => ("", "changed"),
         Kind::Fault => ("failed", "loop"),
         Kind::AbsentFault => ("", "loop"),
         Kind::Condition => ("open", "loop"),

@@ -8,8 +8,10 @@ use crate::support::{Folder, snapshot, transcript};
 const HAZARD: &str = "pos = SRS ∧ phase = CROSSING ∧ brakes = FALSE ∧ (bar1 = OPEN ∨ bar2 = OPEN)";
 
 const TANK: &str = "
-    machine Tank variables level valve pump invariants @a level ∈ 0‥3 ∧ valve ∈ BOOL ∧ pump ∈ BOOL
+    context C constants k axioms @k k ∈ ℕ end
+    machine Tank sees C variables level valve pump invariants @a level ∈ 0‥3 ∧ valve ∈ BOOL ∧ pump ∈ BOOL
       @all level = 3 ⇒ (valve = FALSE ⇔ (∀n · n ∈ ℕ ⇒ n∗n ≠ 2 + level))
+      @open pump = FALSE ⇔ level > k
     events
       event INITIALISATION then @a level, valve, pump ≔ 0, TRUE, TRUE end
       event stick then @a valve :∈ BOOL end

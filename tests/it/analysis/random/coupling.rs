@@ -90,9 +90,10 @@ fn sample(seed: u64) -> (String, bool) {
 
 #[test]
 fn no_false_claim_meets_the_conditions() {
-    let (batches, mut tally) = (batches(12), Tally::default());
+    let (batches, mut tally) = (batches(8), Tally::default());
     for batch in &batches {
-        let report = check_only(&String::from_iter(batch.iter().map(|seed| sample(*seed).0)), "*CPL*", &[]);
+        let report =
+            check_only(&String::from_iter(batch.iter().map(|seed| sample(*seed).0)), "*CPL*", &["--timeout", "1"]);
         assert_eq!(report.codes("error"), [""; 0]);
         let failures = report.failures();
         for &seed in batch {

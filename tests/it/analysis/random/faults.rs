@@ -83,6 +83,7 @@ fn holds(node: &Value, values: u32, gates: &mut usize) -> bool {
     let inputs = Vec::from_iter(node["inputs"].as_array().unwrap().iter().map(|input| holds(input, values, gates)));
     let found = match node["kind"].as_str().unwrap() {
         "and" => !inputs.contains(&false),
+        "only after" => return inputs[0],
         "or" => inputs.contains(&true),
         "absent fault" => return !stated.unwrap(),
         _ => return stated.unwrap_or(true),
@@ -127,8 +128,7 @@ fn a_tree_holds_just_where_its_hazard_does() {
         let (tree, mut gates) = (&found["tree"], 0);
         for faults in (0..1 << FAULTS).filter(|_| !tree.is_null()) {
             let (drawn, is_real) = (holds(tree, last(faults), &mut gates), is_hazard(last(faults)));
-            // The tree of the cut sets says only what the hazard needs.
-            assert!(drawn == is_real || drawn && tree["kind"] == "or", "{model}\n{hazard}\n{tree:#}");
+            assert!(drawn == is_real || drawn && tree["kind"] == "only after", "{model}\n{hazard}\n{tree:#}");
         }
         traced += usize::from(gates > 0);
     }
