@@ -54,6 +54,7 @@ CASES = [
     Case(EXAMPLES / "satellite.ebm", 20000, "packet"),
     Case(EXAMPLES / "service.ebm", 100, "served"),
     Case(EXAMPLES / "spares.ebm", 2000, "output"),
+    Case(EXAMPLES / "watchdog.ebm", 10, "watch", "p=0.1 N=3"),
     Case(Path(".ci/storm.ebm"), 7, "step"),
     Case(FAMILIES / "tandem.ebm", 1, "leave", "c=15", failure="first = c"),
     Case(Path(".ci/steady.ebm"), 9, "rest", claim=("claim_busy", "steady load > 12")),
@@ -131,7 +132,9 @@ def main(mode: str, path: str, *formulas: str) -> int:
         properties, solver = exported(Path(path), formulas[0]), "EIGEN" if mode == "direct" else None
         print(json.dumps(storm_values(Path(path), [properties[name] for name in formulas[1:]], solver)))
         return 0
-    unchecked = set(EXAMPLES.glob("*.ebm")) - {case.path for case in CASES}
+    texts = {path: path.read_text() for path in EXAMPLES.glob("*.ebm")}
+    weighted = {path for path, text in texts.items() if "⊕|" in text or "continuous machine" in text}
+    unchecked = weighted - {case.path for case in CASES}
     if unchecked:
         print(f"no case for {sorted(map(str, unchecked))}")
         return 1

@@ -5,10 +5,10 @@ use fastrand::Rng;
 use super::{Tally, batches};
 use crate::analysis::check_only;
 
-/// With eighths, so many ticks are exact in doubles.
+/// With sixteenths, so many ticks are exact in doubles.
 const HORIZON: usize = 8;
 
-/// The eighths of a probability: a number, and what is added if the state is 1, and if the demon's choice is.
+/// The sixteenths of a probability: a number, and what is added if the state is 1, and if the demon's choice is.
 type Odds = [i32; 3];
 
 /// Those of a failure, and of the next state being 1.
@@ -16,16 +16,18 @@ struct Design([Odds; 2]);
 
 impl Design {
     fn text(&self, state: &str, fails: &str) -> String {
-        let [failure, next] = self.0.map(|[a, b, c]| format!("({a} + ({b})∗{state} + ({c})∗k) ÷ 8").replace('-', "−"));
-        format!("@f {fails} ⊕| TRUE @ {failure}; FALSE @ 1 − {failure} @n {state} ⊕| 1 @ {next}; 0 @ 1 − {next}")
+        let [failure, next] = self.0.map(|[a, b, c]| format!("({a} + ({b})∗{state} + ({c})∗k) ÷ 16").replace('-', "−"));
+        format!(
+            "@f {fails}, {state} ⊕| (TRUE, 0) @ {failure}; (FALSE, 1) @ {next}; (FALSE, 0) @ 1 − {failure} − {next}"
+        )
     }
 
     /// The chance of lasting each number of ticks, from the state 0, when the demon picks with `worse`.
     fn survival(&self, worse: fn(f64, f64) -> f64) -> Vec<f64> {
         let step = |later: &[f64; 2]| {
             let value = |state: i32, k: i32| {
-                let [failure, next] = self.0.map(|[a, b, c]| f64::from(a + b * state + c * k) / 8.0);
-                (1.0 - failure) * (next * later[1] + (1.0 - next) * later[0])
+                let [failure, next] = self.0.map(|[a, b, c]| f64::from(a + b * state + c * k) / 16.0);
+                next * later[1] + (1.0 - failure - next) * later[0]
             };
             Some([0, 1].map(|state| worse(value(state, 0), value(state, 1))))
         };
@@ -90,10 +92,9 @@ fn sample(seed: u64) -> (String, bool) {
 
 #[test]
 fn no_false_claim_meets_the_conditions() {
-    let (batches, mut tally) = (batches(8), Tally::default());
+    let (batches, mut tally) = (batches(10), Tally::default());
     for batch in &batches {
-        let report =
-            check_only(&String::from_iter(batch.iter().map(|seed| sample(*seed).0)), "*CPL*", &["--timeout", "1"]);
+        let report = check_only(&String::from_iter(batch.iter().map(|seed| sample(*seed).0)), "*CPL*", &[]);
         assert_eq!(report.codes("error"), [""; 0]);
         let failures = report.failures();
         for &seed in batch {
