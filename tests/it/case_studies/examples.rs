@@ -94,9 +94,9 @@ fn each_study_fails_without_the_line_that_it_rests_on() {
         ),
         (
             &["forest/pattern.ebm", "forest/components.ebm", "forest/colouring.ebm"],
-            "{x ↦ 1, y ↦ 1}",
-            "{x ↦ 1}",
-            "Colouring2/Regenerate/low/INV",
+            "colour(n) ∈ 1‥tree_degree(s) + 1",
+            "colour(n) ∈ 1‥tree_degree(s)",
+            "Colouring2/palette/THM",
         ),
         (&["forest/pattern.ebm"], "label(x) = R ∧ label(y) = R", "label(x) = R", "P1/Merge/acyclic/INV"),
         (

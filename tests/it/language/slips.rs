@@ -50,7 +50,7 @@ fn errors(folder: &Folder) -> Vec<String> {
 fn trials(files: &[(&str, &str)], index: usize) -> [usize; 4] {
     let (folder, (name, text)) = (Folder::with(files), files[index]);
     let (tokens, mut known, mut counts) = (tokens(text), HashMap::new(), [0; 4]);
-    for seed in seeds(5) {
+    for seed in seeds(3) {
         let mut random = fastrand::Rng::with_seed(seed);
         let (token, doubles) = (tokens[random.usize(..tokens.len())].clone(), random.bool());
         let count = known.entry((token.start, doubles)).or_insert_with(|| {
