@@ -19,7 +19,9 @@ pub fn prepare(text: &str) -> Run {
 /// Predicates, typed in order. `S`, `T` and `U` are carrier sets, and every other free name is a constant.
 pub fn predicates(texts: &[&str]) -> Vec<Term> {
     let mut sources = crate::source::Sources::default();
-    let mut read = |text: &str| crate::syntax::read_formula(text, sources.add("", None, text.into()), &mut Vec::new());
+    let mut read = |text: &str| {
+        crate::syntax::read_formula(text, sources.add("", None, text.into()), &Default::default(), &mut Vec::new())
+    };
     let names = texts.iter().flat_map(|text| read(text).free_names()).map(|name| name.text.as_str());
     let constants: indexmap::IndexSet<&str> = names.filter(|name| !["S", "T", "U", "ℝ"].contains(name)).collect();
     let constants: String = constants.iter().map(|name| format!(" `{name}`")).collect();

@@ -1,8 +1,10 @@
 //! Formulas that are typed at the prompt or stand in a trace file. They may name members of carrier sets, as `NODE2`.
 
+use std::sync::Arc;
+
 use crate::eval::{Evaluator, Value};
-use crate::logic::{Op, Symbol, Term, Type};
-use crate::model::type_formula;
+use crate::logic::{Call, Op, Symbol, Term, Type};
+use crate::model::{Context, Machine, type_formula, vocabulary};
 use crate::source::{Diagnostic, Sources, has_errors};
 use crate::syntax::ast::{Formula, FormulaKind};
 use crate::syntax::read_formula;
@@ -45,31 +47,42 @@ fn is_letter(c: char) -> bool {
 }
 
 /// A formula that has been read, and not yet typed.
-pub struct Text(pub Formula);
+pub struct Text(pub Formula, Vec<Arc<Context>>);
 
 impl Text {
     /// `origin` names it in messages.
-    pub fn read(sources: &mut Sources, origin: &str, text: &str) -> Result<Text, Errors> {
+    pub fn read(sources: &mut Sources, origin: &str, text: &str, machine: &Machine) -> Result<Text, Errors> {
         let mut errors = Vec::new();
-        let formula = read_formula(text, sources.add(origin, None, text.to_owned()), &mut errors);
-        if has_errors(&errors) { Err(errors) } else { Ok(Text(formula)) }
+        let formula =
+            read_formula(text, sources.add(origin, None, text.to_owned()), &vocabulary(&machine.contexts), &mut errors);
+        if has_errors(&errors) { Err(errors) } else { Ok(Text(formula, machine.contexts.clone())) }
     }
 
     /// A value in a trace file, where a constant whose name is a keyword has no quotes.
-    pub fn value(sources: &mut Sources, origin: &str, text: &str, declared: &[Term]) -> Result<Text, Errors> {
-        Text::read(sources, origin, text).or_else(|errors| {
+    pub fn value(sources: &mut Sources, origin: &str, text: &str, machine: &Machine) -> Result<Text, Errors> {
+        Text::read(sources, origin, text, machine).or_else(|errors| {
+            let declared = machine.names();
             let quoted = |piece: &str| {
                 let word = piece.trim_end_matches(|c| !is_letter(c));
                 let is_declared = declared.iter().any(|name| name.name().is_some_and(|name| name == word));
                 if is_declared { format!("`{word}`{}", &piece[word.len()..]) } else { piece.to_owned() }
             };
             let text: String = text.split_inclusive(|c| !is_letter(c)).map(quoted).collect();
-            Text::read(sources, origin, &text).map_err(|_| errors)
+            Text::read(sources, origin, &text, machine).map_err(|_| errors)
         })
     }
 
     pub fn is_predicate(&self) -> bool {
+        let name = if let FormulaKind::Call(name, ..) = self.0.kind {
+            Some(name)
+        } else {
+            self.0.as_call().map(|call| call.0)
+        };
+        let mut heads = self.1.iter().flat_map(|context| &context.theory).flat_map(|theory| &theory.heads);
         matches!(&self.0.kind, FormulaKind::Node(op, _) | FormulaKind::Binder { op, .. } if op.is_predicate())
+            || heads.any(|(own, head)| {
+                name.is_some_and(|name| name.text == own.text) && Call::generic(*head).result.is_predicate()
+            })
     }
 
     /// The names in `{a, b, c}`.
@@ -90,6 +103,6 @@ impl Text {
         members.iter().for_each(|member| evaluator.set(apart(member), member.value()));
         let names = Vec::from_iter(names.iter().copied().chain(members.iter().map(|member| member.name)));
         let renaming = members.iter().map(|member| (member.name, apart(member))).collect();
-        Ok(type_formula(&self.0, &names, expected)?.substitute(&renaming))
+        Ok(type_formula(&self.0, &names, &self.1, expected)?.substitute(&renaming))
     }
 }

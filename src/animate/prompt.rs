@@ -145,7 +145,7 @@ impl Animation {
                     _ => vec![Reply::Text(format!("`{name}` is enabled"))],
                 }
             }
-            Command::Eval(text) => vec![self.evaluate(&Text::read(sources, "eval", text)?)?],
+            Command::Eval(text) => vec![self.evaluate(&Text::read(sources, "eval", text, &self.session.machine)?)?],
             Command::Undo(steps) => {
                 let length = self.session.steps.len();
                 let left = length
@@ -208,7 +208,11 @@ impl Animation {
         let (mut state, names) =
             (if step.is_start { session.state_after(0) } else { session.state() }, [names, open.clone()].concat());
         let typed = |text| {
-            Text::read(sources, step.event.name.text.as_str(), text)?.typed(&names, Some(Type::predicate()), &mut state)
+            Text::read(sources, step.event.name.text.as_str(), text, &self.session.machine)?.typed(
+                &names,
+                Some(Type::predicate()),
+                &mut state,
+            )
         };
         let conditions = conditions(rest, &open).into_iter().map(typed).collect::<Result<Vec<_>, _>>()?;
         Ok((index, state, conditions))

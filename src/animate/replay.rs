@@ -54,10 +54,10 @@ fn read_all(
     among: &[Term],
     place: &str,
     what: &str,
-    (sources, declared): (&mut Sources, &[Term]),
+    (sources, machine): (&mut Sources, &Machine),
 ) -> Result<Vec<(Term, Text)>, Errors> {
     let read = |(name, text): (&String, &String)| {
-        Ok((find(name, among, place, what)?, Text::value(sources, &format!("{place}, {name}"), text, declared)?))
+        Ok((find(name, among, place, what)?, Text::value(sources, &format!("{place}, {name}"), text, machine)?))
     };
     values.iter().map(read).collect()
 }
@@ -169,7 +169,7 @@ impl Session {
                 constants.insert(name.clone(), text.clone());
                 continue;
             }
-            let (size, members) = carrier(term, text, declared, &format!("{place}, {name}"), sources)?;
+            let (size, members) = carrier(term, text, machine, &format!("{place}, {name}"), sources)?;
             let fixed = term.name().and_then(|carrier| known.universe.size(carrier));
             if let Some(fixed) = fixed.filter(|fixed| size != Some(*fixed) && !given.contains_key(name)) {
                 return Err(error(format!("{place}: the axioms give `{name}` {}", count(fixed, "member"))));
@@ -181,7 +181,7 @@ impl Session {
         }
         let mut instances = Instances::new(machine, &sizes, fuel);
         places.into_iter().for_each(|(constant, number)| instances.give(constant, Value::Int(number.into())));
-        let constants = read_all(&constants, declared, place, "a constant", (sources, declared))?;
+        let constants = read_all(&constants, declared, place, "a constant", (sources, machine))?;
         let texts =
             readings.iter().flat_map(|reading| reading.parameters.iter().chain(&reading.changes)).chain(&constants);
         for Member { carrier, number, .. } in texts.flat_map(|(_, text)| text.members(&names)) {
@@ -274,14 +274,14 @@ impl<'a> Reading<'a> {
                 &event.parameter_terms(),
                 place,
                 &format!("a parameter of `{}`", entry.event),
-                (sources, &source.names()),
+                (sources, source),
             )
         });
         Ok(Reading {
             entry,
             event,
             parameters: parameters.transpose()?.unwrap_or_default(),
-            changes: read_all(&entry.changes, &variables, place, &what, (sources, &source.names()))?,
+            changes: read_all(&entry.changes, &variables, place, &what, (sources, source))?,
             unchanged: entry
                 .unchanged
                 .iter()
@@ -294,13 +294,14 @@ impl<'a> Reading<'a> {
 /// The size that a file gives a carrier set, unless it is infinite, and the constants among its members with their places.
 type Carrier = (Option<usize>, Vec<(Term, usize)>);
 
-fn carrier(set: Term, text: &str, declared: &[Term], place: &str, sources: &mut Sources) -> Result<Carrier, Errors> {
+fn carrier(set: Term, text: &str, machine: &Machine, place: &str, sources: &mut Sources) -> Result<Carrier, Errors> {
+    let declared = &machine.names();
     let counted = text.strip_prefix("any set of ").and_then(|rest| rest.strip_suffix(" members")?.parse().ok());
     let counted = counted.filter(|size| (1..=1_000_000).contains(size));
     if counted.is_some() || text == "any infinite set" {
         return Ok((counted, Vec::new()));
     }
-    let listing = Text::value(sources, place, text, declared)?;
+    let listing = Text::value(sources, place, text, machine)?;
     let members = listing.listed().ok_or_else(|| error(format!("{place}: the set must list its members")))?;
     let mut constants = Vec::new();
     for (number, member) in members.iter().enumerate() {

@@ -92,7 +92,7 @@ impl Convert {
     fn translate(&self, run: &Run) -> Conversion {
         match self.to {
             Target::Ebm => emit::to_text(run, if self.ascii { Notation::Ascii } else { Notation::AsWritten }),
-            Target::Rodin => emit::to_rodin(run),
+            Target::Rodin => emit::to_rodin(run, &self.output.as_deref().map(project_name).unwrap_or_default()),
             Target::Prism => match self.chosen_machine(run).and_then(|machine| emit::to_prism(machine, &follows)) {
                 Ok(emit::Prism { model, properties, for_storm, warnings }) => {
                     let named = ["prism", "props", FOR_STORM].map(|ending| format!("model.{ending}"));
@@ -136,9 +136,7 @@ impl Convert {
                 return Err("with `--to rodin`, the output is a folder or ends in `.zip`".into());
             }
             (Target::Rodin, None, _) => {
-                let real = out.canonicalize().unwrap_or_else(|_| out.to_owned());
-                let name =
-                    if is_zip { out.file_stem() } else { real.file_name() }.unwrap_or_default().to_string_lossy();
+                let name = project_name(out);
                 // A project that exists keeps its name and its plug-ins.
                 if !out.join(PROJECT_FILE).exists() {
                     files.push((PROJECT_FILE.into(), emit::project_description(&name)));
@@ -175,6 +173,15 @@ impl Convert {
         }
         Ok(())
     }
+}
+
+/// That of the Rodin project in a folder or a zip.
+fn project_name(out: &Path) -> String {
+    let real = out.canonicalize().unwrap_or_else(|_| out.to_owned());
+    if load::is_zip(out) { out.file_stem() } else { real.file_name() }
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
 }
 
 fn joined(files: &[(String, String)]) -> String {

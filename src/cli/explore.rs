@@ -16,7 +16,6 @@ use crate::model::{Located, Machine, type_formula};
 use crate::modelcheck::{self, Exploration, Limits, Request, Visit};
 use crate::report::{self, Format, Style};
 use crate::source::Diagnostic;
-use crate::syntax::read_formula;
 use crate::verdict::{Values, equations};
 use crate::verify::Run;
 
@@ -107,14 +106,14 @@ impl Explore {
         let machines = self.instance.machines(run, &self.machines)?;
         let Some(text) = &self.goal else { return Ok(machines.into_iter().map(|machine| (machine, None)).collect()) };
         let mut errors = Vec::new();
-        let formula = read_formula(text, run.project.sources.add("--goal", None, text.clone()), &mut errors);
+        let formula = run.project.read_formula("--goal", text, &mut errors);
         if !errors.is_empty() {
             return Err(errors);
         }
         let mut subjects = Vec::new();
         for machine in machines {
             let gone = variables(&machine).split_off(machine.variables.len());
-            match type_formula(&formula, &[machine.names(), gone].concat(), Type::predicate()) {
+            match type_formula(&formula, &[machine.names(), gone].concat(), &machine.contexts, Type::predicate()) {
                 Ok(term) => subjects.push((machine, Some(Located { term, span: formula.span }))),
                 Err(found) => errors = found,
             }

@@ -16,7 +16,6 @@ use crate::model::{Located, Machine, type_formula};
 use crate::report::{self, Format};
 use crate::solver::Solver;
 use crate::source::Diagnostic;
-use crate::syntax::read_formula;
 use crate::verify::{Options, Run, follows};
 
 const EXAMPLES: &str = "\
@@ -103,9 +102,12 @@ impl Faults {
 
 fn predicate(run: &mut Run, machine: &Machine, option: &str, text: &str) -> Result<Located, Vec<Diagnostic>> {
     let mut errors = Vec::new();
-    let formula = read_formula(text, run.project.sources.add(option, None, text.to_owned()), &mut errors);
+    let formula = run.project.read_formula(option, text, &mut errors);
     if !errors.is_empty() {
         return Err(errors);
     }
-    Ok(Located { term: type_formula(&formula, &machine.names(), Type::predicate())?, span: formula.span })
+    Ok(Located {
+        term: type_formula(&formula, &machine.names(), &machine.contexts, Type::predicate())?,
+        span: formula.span,
+    })
 }

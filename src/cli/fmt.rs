@@ -8,9 +8,9 @@ use clap::Args;
 
 use super::{BAD_INPUT, output};
 use crate::emit::{Layout, Notation, format};
-use crate::load::{Format, Overlays, holds_nothing, load, read_limited, skipped};
+use crate::load::{Format, Overlays, Project, holds_nothing, load, load_texts, read_limited, skipped};
 use crate::logic::Op;
-use crate::source::{Sources, decode, encode, write_atomically};
+use crate::source::{SourceFile, Sources, decode, encode, write_atomically};
 use crate::{model, report};
 
 const EXAMPLES: &str = "\
@@ -51,7 +51,9 @@ impl Fmt {
                 Ok(files) => files,
                 Err(error) => return output::fail(format_args!("cannot read `{}`: {error}", path.display())),
             };
-            let statuses = files.iter().map(|file| self.file(file).unwrap_or_else(output::fail));
+            let project =
+                load(&Vec::from_iter(files.iter().filter(|file| Format::of(file).is_some())), &Overlays::new());
+            let statuses = files.iter().map(|file| self.file(file, &project).unwrap_or_else(output::fail));
             statuses
                 .max()
                 .unwrap_or_else(|| output::fail(format_args!("there is no model in text in `{}`", path.display())))
@@ -59,7 +61,8 @@ impl Fmt {
         self.paths.iter().map(of_path).max().unwrap_or(0)
     }
 
-    fn file(&self, path: &Path) -> Result<u8, String> {
+    /// `project` has the file, unless that is a stream. Its theories say how the file reads.
+    fn file(&self, path: &Path, project: &Project) -> Result<u8, String> {
         let (name, is_stream) = (path.display(), path == Path::new(STANDARD_STREAMS));
         let bytes = if is_stream {
             read_limited(path, 0, io::stdin())
@@ -74,7 +77,16 @@ impl Fmt {
         let (text, encoding) = decode(&bytes).map_err(|why| format!("cannot read `{name}`: {why}"))?;
         let mut sources = Sources::default();
         let file = sources.add(name.to_string(), None, text.clone());
-        let formatted = match format(&text, file, dialect, self.layout(path, &text)) {
+        let streamed = is_stream.then(|| load_texts(&[("-.ebm", &text)]));
+        let project = streamed.as_ref().unwrap_or(project);
+        let is_it = |source: &SourceFile| {
+            source.path.as_deref().map_or(source.name == "-.ebm", |own| {
+                own.file_name() == path.file_name() && own.canonicalize().ok() == path.canonicalize().ok()
+            })
+        };
+        let vocabulary =
+            project.sources.files().find(|(_, source)| is_it(source)).map(|(id, _)| project.vocabulary(id));
+        let formatted = match format(&text, file, dialect, &vocabulary.unwrap_or_default(), self.layout(path, &text)) {
             Ok(formatted) => formatted,
             Err(errors) => {
                 let _ = report::write_diagnostics(&sources, &errors, false, &mut io::stderr());

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::dialect;
 use crate::load::{Format, Project};
 use crate::source::{FileId, Span};
-use crate::syntax::ast::{Component, Name, Statement};
+use crate::syntax::ast::{Component, Item, Name, Statement};
 use crate::syntax::lexemes::{Kind, Lexeme, lexemes};
 
 /// By the span of the element's name or label.
@@ -30,7 +30,7 @@ impl Comments {
         for (file, components) in by_file {
             let source = project.sources.get(file);
             let Some(dialect) = Format::of(source.name.as_ref()).and_then(dialect) else { continue };
-            let all = lexemes(&source.text, dialect);
+            let all = lexemes(&source.text, dialect, &project.vocabulary(file));
             let mut previous: Option<&Lexeme> = None;
             for group in all.split_inclusive(|lexeme| lexeme.kind != Kind::Comment) {
                 let next = group.last().filter(|lexeme| lexeme.kind != Kind::Comment);
@@ -83,6 +83,17 @@ fn elements(component: &Component) -> Vec<Element> {
     add(&[component.name()], &[]);
     match component {
         Component::Context(context) => add(&[&context.sets[..], &context.constants].concat(), &[&context.axioms]),
+        Component::Theory(theory) => {
+            add(&theory.parameters, &[&Vec::from_iter(theory.statements().cloned())]);
+            found.extend(theory.items.iter().filter_map(|item| match item {
+                Item::Set(name) => Some(Element { name: name.span, end: name.span.end }),
+                Item::Datatype(datatype) => Some(Element { name: datatype.name.span, end: datatype.span.end }),
+                Item::Operator(operator) => {
+                    Some(Element { name: operator.signature.name.span, end: operator.span.end })
+                }
+                Item::Statement(_) => None,
+            }));
+        }
         Component::Machine(machine) => {
             add(&machine.variables, &[&machine.invariants, &machine.operational, &machine.variants]);
             for event in &machine.events {

@@ -7,7 +7,7 @@ use crate::logic::Op;
 use crate::model::{Component, Model};
 use crate::source::{Diagnostic, FileId, Span, has_errors};
 use crate::syntax::lexemes::{Kind, Lexeme, Spellings, Start, lexemes};
-use crate::syntax::{Dialect, read_text};
+use crate::syntax::{Dialect, Vocabulary, read_text};
 
 pub(super) const INDENT: usize = 2;
 /// Comments at the ends of neighbouring lines are aligned, but not with a line longer than this.
@@ -42,11 +42,21 @@ impl Layout {
 }
 
 /// The text of `file` in the standard layout, or the errors that keep it from being read.
-pub fn format(text: &str, file: FileId, dialect: Dialect, layout: Layout) -> Result<String, Vec<Diagnostic>> {
+pub fn format(
+    text: &str,
+    file: FileId,
+    dialect: Dialect,
+    vocabulary: &Vocabulary,
+    layout: Layout,
+) -> Result<String, Vec<Diagnostic>> {
     let read = |text: &str| {
         let mut diagnostics = Vec::new();
-        read_text(text, file, dialect, &mut diagnostics);
-        if has_errors(&diagnostics) { Err(diagnostics) } else { Ok(Text::new(text, dialect, layout)) }
+        read_text(text, file, dialect, vocabulary, &mut diagnostics);
+        if has_errors(&diagnostics) {
+            Err(diagnostics)
+        } else {
+            Ok(Text::new(text, lexemes(text, dialect, vocabulary), layout))
+        }
     };
     if let Some(error) = not_a_model(text, file, false) {
         return Err(vec![error]);
@@ -66,7 +76,7 @@ pub fn format(text: &str, file: FileId, dialect: Dialect, layout: Layout) -> Res
 struct Text(Vec<(Lexeme, String)>);
 
 impl Text {
-    fn new(text: &str, dialect: Dialect, layout: Layout) -> Text {
+    fn new(text: &str, lexemes: Vec<Lexeme>, layout: Layout) -> Text {
         let (unicode, ascii) = Op::Reals.spellings();
         let spell = |lexeme: Lexeme| {
             let written = &text[lexeme.range.clone()];
@@ -82,7 +92,7 @@ impl Text {
                 };
             (lexeme, spelled)
         };
-        Text(lexemes(text, dialect).into_iter().map(spell).collect())
+        Text(lexemes.into_iter().map(spell).collect())
     }
 
     /// All that the layout must keep.

@@ -3,8 +3,8 @@
 use super::format::width;
 use crate::logic::{Level, Op, Symbol, Term};
 use crate::source::{Sources, Span};
-use crate::syntax::ast::{Action, Assignment, Bound, Formula, FormulaKind, Notation};
-use crate::syntax::identifier;
+use crate::syntax::ast::{Action, Assignment, Bound, Fixity, Formula, FormulaKind, Notation};
+use crate::syntax::{identifier, is_keyword_anywhere};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reader {
@@ -26,6 +26,12 @@ impl<'a> Printer<'a> {
         let mut printer = Printer { sources, reader, whole: formula.span, out: String::new() };
         printer.bare(formula);
         printer.out
+    }
+
+    /// A formula that follows `∈` in text.
+    pub fn set(sources: &'a Sources, formula: &Formula) -> String {
+        let text = Printer::formula(sources, Reader::Text, formula);
+        if level(formula) < Level::Maplet { format!("({text})") } else { text }
     }
 
     pub fn action(sources: &'a Sources, reader: Reader, action: &Action) -> String {
@@ -123,6 +129,10 @@ impl<'a> Printer<'a> {
         match &formula.kind {
             FormulaKind::Name(name) => self.out.push_str(&self.name(*name)),
             FormulaKind::Node(op, args) => self.node(*op, args),
+            FormulaKind::Call(name, Fixity::Prefix, args) => {
+                self.list(&format!("{}(", self.name(name.text)), args, ")")
+            }
+            FormulaKind::Call(name, fixity, args) => self.defined(name.text, *fixity, args),
             FormulaKind::Binder { op, notation, bound, args } => self.binder(*op, *notation, bound, args),
             FormulaKind::Typed(inner, ty) => {
                 self.operand(inner, level(inner) < Level::Atom);
@@ -172,6 +182,18 @@ impl<'a> Printer<'a> {
             let is_chained = index == 0
                 && matches!(arg.kind, FormulaKind::Node(inner, _) if inner.level() != op.level() || chains(inner));
             self.operand(arg, level(arg) < op.level() || (level(arg) == op.level() && !is_chained));
+        }
+    }
+
+    /// An infix operator of a theory.
+    fn defined(&mut self, name: Symbol, fixity: Fixity, args: &[Formula]) {
+        let is_quoted = self.reader == Reader::Text && is_keyword_anywhere(name.as_str());
+        let sign = if is_quoted { format!(" `{name}` ") } else { format!(" {name} ") };
+        for (index, arg) in args.iter().enumerate() {
+            if index > 0 {
+                self.join(args[index - 1].span, &sign, arg.span);
+            }
+            self.operand(arg, level(arg) < if fixity == Fixity::Relation { Level::Maplet } else { Level::Postfix });
         }
     }
 
@@ -230,7 +252,9 @@ fn binds_all_of(bound: &[Bound], head: &Formula) -> bool {
 fn level(formula: &Formula) -> Level {
     use num_traits::Signed;
     match &formula.kind {
-        FormulaKind::Name(_) => Level::Atom,
+        FormulaKind::Name(_) | FormulaKind::Call(_, Fixity::Prefix, _) => Level::Atom,
+        FormulaKind::Call(_, Fixity::Infix, _) => Level::Defined,
+        FormulaKind::Call(_, Fixity::Relation, _) => Level::Comparison,
         FormulaKind::Node(Op::Int(value), _) if value.is_negative() => Level::Sum,
         FormulaKind::Node(Op::Decimal(value), _) if value.is_negative() => Level::Sum,
         FormulaKind::Binder { notation: Notation::Lambda, .. }

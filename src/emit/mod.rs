@@ -14,10 +14,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::load::{Format, Project, load_texts};
+use crate::logic::Term;
 use crate::obligations::Obligation;
 use crate::source::{Diagnostic, Severity, has_errors};
 use crate::syntax::Dialect;
-use crate::syntax::ast::{Component, ComponentKind};
+use crate::syntax::ast::{Component, ComponentKind, Name};
 use crate::verify::{Options, Run};
 use comments::Comments;
 
@@ -59,7 +60,9 @@ pub fn listings(project: &Project) -> Vec<Vec<Line>> {
 /// A model without errors, in plain text.
 pub fn to_text(run: &Run, notation: Notation) -> Conversion {
     let mut conversion = Conversion::default();
-    let components = conversion.distinct(run, false);
+    let mut components = conversion.distinct(run, false);
+    components.retain(|component| component.as_theory().is_none_or(|theory| !theory.is_built_in));
+    let vocabulary = run.project.whole_vocabulary();
     let mut comments = Comments::of(&run.project, &components);
     let (mut taken, layout) = (FxHashSet::default(), Layout::within(notation, &run.project, &run.model));
     for component in &components {
@@ -71,19 +74,18 @@ pub fn to_text(run: &Run, notation: Notation) -> Conversion {
         }
         let text: String = writer.lines.iter().flat_map(|line| [&line.text, "\n"]).collect();
         // What does not read back is reported below.
-        let text = format(&text, name.span.file, Dialect::Ebprove, layout).unwrap_or(text);
+        let text = format(&text, name.span.file, Dialect::Ebprove, &vocabulary, layout).unwrap_or(text);
         let mut stem = file_stem(name.text.as_str());
         while !taken.insert(stem.to_lowercase()) {
             stem.push('_');
         }
-        let extension = if component.kind() == ComponentKind::Context { "ebc" } else { "ebm" };
-        conversion.files.push((format!("{stem}.{extension}"), text));
+        conversion.files.push((format!("{stem}.{}", extensions(component).0), text));
     }
     conversion.confirmed(run)
 }
 
-/// A model without errors, as the files of a Rodin project.
-pub fn to_rodin(run: &Run) -> Conversion {
+/// A model without errors, as the files of a Rodin project of a given name.
+pub fn to_rodin(run: &Run, project: &str) -> Conversion {
     let mut conversion = Conversion::default();
     let mut components = conversion.distinct(run, true);
     let (losses, notes) = reduce::reduce(run, &mut components);
@@ -97,11 +99,42 @@ pub fn to_rodin(run: &Run) -> Conversion {
                 format!("Rodin keeps a component in a file of its name, and `{}` cannot name a file", name.text);
             conversion.diagnostics.push(Diagnostic::error("not-in-rodin", name.span, message));
         }
-        let extension = if component.kind() == ComponentKind::Context { "buc" } else { "bum" };
-        let content = rodin::file(&run.project.sources, &mut comments, component);
-        conversion.files.push((format!("{}.{extension}", name.text), content));
+        let content = rodin::file(&run.project.sources, &mut comments, component, project);
+        conversion.files.push((format!("{}.{}", name.text, extensions(component).1), content));
+    }
+    let models = || components.iter().filter(|component| component.as_theory().is_none());
+    let imports: IndexMap<_, Name> = models().flat_map(Component::imports).map(|name| (name.text, *name)).collect();
+    if !imports.is_empty() {
+        let path =
+            rodin::theory_path(&run.project.sources, &mut comments, &Vec::from_iter(imports.into_values()), project);
+        conversion.files.push(("TheoryPath.tul".into(), path));
+        conversion.diagnostics.extend(widened_sight(run));
     }
     conversion.confirmed(run)
+}
+
+/// In text and for Rodin.
+fn extensions(component: &Component) -> (&'static str, &'static str) {
+    match component.kind() {
+        ComponentKind::Context => ("ebc", "buc"),
+        ComponentKind::Machine => ("ebm", "bum"),
+        ComponentKind::Theory => ("ebt", "tuf"),
+    }
+}
+
+/// A warning for the first context or machine that a theory path gives more axioms than it has.
+fn widened_sight(run: &Run) -> Option<Diagnostic> {
+    let models = || run.model.components.iter().filter(|component| component.as_theory().is_none());
+    let theories =
+        models().flat_map(|model| model.contexts()).filter(|own| own.theory.is_some() && !own.axioms.is_empty());
+    Vec::from_iter(theories).into_iter().find_map(|theory| {
+        let blind = models().find(|model| model.contexts().iter().all(|seen| seen.name != theory.name))?.name();
+        let message = format!(
+            "Rodin gives a theory to a whole project: `{}` gets the axioms of `{}`",
+            blind.text, theory.name.text
+        );
+        Some(Diagnostic::warning("not-in-rodin", blind.span, message))
+    })
 }
 
 /// A name that stays in its folder, is not hidden, and is allowed on every system.
@@ -153,7 +186,8 @@ impl Conversion {
             let name = before.full_name();
             let is_same = |after: &Obligation| {
                 let (old, new) = (&before.sequent, &after.sequent);
-                old.goal == new.goal && old.hypotheses.terms() == new.hypotheses.terms()
+                let [old_terms, new_terms] = [old, new].map(|one| FxHashSet::<Term>::from_iter(one.hypotheses.terms()));
+                old.goal == new.goal && old_terms == new_terms
             };
             match after.get(&name) {
                 Some(after) if is_exact && !is_same(after) => {

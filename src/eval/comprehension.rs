@@ -56,6 +56,8 @@ impl Evaluator {
     pub fn is_meaningful(&mut self, value: &Value) -> Eval<bool> {
         let parts: Vec<&Value> = match (value, value.symbolic()) {
             (Value::Pair(pair), _) => vec![&pair.0, &pair.1],
+            (Value::Data(data), _) => data.1.iter().collect(),
+            (_, Some(Symbolic::Data(set))) => set.1.iter().collect(),
             (_, None | Some(Symbolic::Ranges(_) | Symbolic::Reals)) => Vec::new(),
             (_, Some(Symbolic::Listed(parts) | Symbolic::Closure(_, parts))) => parts.iter().collect(),
             (_, Some(Symbolic::Pow(part) | Symbolic::Inverse(part) | Symbolic::Projected(_, part, _))) => vec![part],

@@ -67,7 +67,10 @@ impl Evaluator {
             }
             Arrow(arrow) => Symbolic::Relations(arrow, self.expression(args[0])?, self.expression(args[1])?).into(),
             Comprehension => self.comprehension(term)?,
-            BigUnion | BigInter => {
+            BigInter | BigUnion => {
+                if let Some(least) = (term.op() == BigInter).then(|| self.least_closed(args[0])).flatten() {
+                    return least;
+                }
                 let sets = self.operand(args[0])?;
                 self.generalised(term, sets)?
             }
@@ -96,6 +99,8 @@ impl Evaluator {
             Compose => self.chain(Compose, args.iter())?,
             ComposeBack => self.chain(Compose, args.iter().rev())?,
             Direct | Parallel => self.chain(term.op(), args.iter())?,
+            Cond => self.holds(args[0]).and_then(|holds| self.expression(args[if holds { 1 } else { 2 }]))?,
+            Call(call) => self.call(term, call)?,
         })
     }
 

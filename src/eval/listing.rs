@@ -19,6 +19,10 @@ impl Evaluator {
             Value::Pair(pair) => {
                 Ok(Value::pair(self.written_out(pair.0.clone(), limit)?, self.written_out(pair.1.clone(), limit)?))
             }
+            Value::Data(data) => {
+                let fields = data.1.iter().map(|field| self.written_out(field.clone(), limit));
+                Ok(Value::data(data.0, fields.collect::<Eval<_>>()?))
+            }
             // A comprehension is kept as one only after a try at listing it.
             _ if limit < MAX_MEMBERS && self.estimate(&value) > limit => Ok(value),
             _ => match self.listed(&value, limit) {
@@ -74,6 +78,7 @@ impl Evaluator {
                 self.list(relation, limit)?.iter().map(|pair| pair.side(*side).clone()).collect()
             }
             Symbolic::Closure(term, values) => self.with(term.free(), values, |this| this.yielded(*term, limit))?,
+            Symbolic::Data(set) => self.list_members(set, limit)?,
         };
         self.collect(members)
     }
@@ -108,7 +113,7 @@ impl Evaluator {
         (0..count).map(selection).collect()
     }
 
-    fn allow(&mut self, count: usize, limit: usize) -> Eval<()> {
+    pub(super) fn allow(&mut self, count: usize, limit: usize) -> Eval<()> {
         if count > limit { Err(Stuck::more_than(limit)) } else { self.spend(count) }
     }
 
@@ -124,6 +129,7 @@ impl Evaluator {
             Symbolic::Ranges(ranges) => ranges.count().map_or(ENDLESS, |count| count.to_usize().unwrap_or(ENDLESS - 1)),
             Symbolic::Reals | Symbolic::Closure(..) => ENDLESS,
             Symbolic::Listed(members) => members.len(),
+            Symbolic::Data(set) => self.estimate_members(set),
             Symbolic::Combined(Combination::Union, a, b) => from(&[a, b], &|n| n[0].saturating_add(n[1])),
             Symbolic::Combined(..) | Symbolic::Restricted(..) => {
                 supersets(set).into_iter().map(|larger| self.estimate(larger)).min().unwrap_or(ENDLESS)
@@ -152,6 +158,7 @@ impl Evaluator {
                 self.is_finite(&product(a.clone(), b.clone()))
             }
             Symbolic::Closure(term, values) => self.with(term.free(), values, |this| this.yields_finitely(*term)),
+            Symbolic::Data(set) => self.has_few_members(set),
             Symbolic::Restricted(side, ..) if self.has_infinite_side(set, *side) => Ok(false),
             Symbolic::Listed(_)
             | Symbolic::Combined(..)

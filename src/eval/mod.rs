@@ -3,7 +3,9 @@
 //! An answer is right **provided that the formula is well-defined**: evaluation stops as soon as the result is known,
 //! and need not meet every ill-defined part. [`Evaluator::decide`] checks well-definedness too.
 
+mod calls;
 mod comprehension;
+mod data;
 mod expression;
 mod int;
 mod listing;
@@ -48,6 +50,8 @@ pub enum Stuck {
     /// The answer depends on infinitely many values.
     Infinite,
     TooLarge(Excess),
+    /// The operators of theories call each other too deeply.
+    TooDeep,
     OutOfFuel,
 }
 
@@ -77,6 +81,7 @@ impl fmt::Display for Stuck {
             Stuck::Infinite => f.write_str("there are infinitely many values to consider"),
             Stuck::TooLarge(Excess::Members(limit)) => write!(f, "a set or a choice has over {limit} members"),
             Stuck::TooLarge(Excess::Bits(limit)) => write!(f, "a number has over {limit} bits"),
+            Stuck::TooDeep => f.write_str("a recursion is too deep"),
             Stuck::OutOfFuel => f.write_str("evaluation takes too many steps"),
         }
     }
@@ -93,11 +98,13 @@ pub struct Evaluator {
     bindings: FxHashMap<Term, Value>,
     /// How many infinite sets are being sampled, one inside the other.
     sampling: usize,
+    /// How deep the definitions that are being evaluated may nest.
+    levels: usize,
 }
 
 impl Evaluator {
     pub fn new(universe: Universe, fuel: u64) -> Evaluator {
-        Evaluator { universe, fuel, bindings: FxHashMap::default(), sampling: 0 }
+        Evaluator { universe, fuel, bindings: FxHashMap::default(), sampling: 0, levels: 0 }
     }
 
     pub fn get(&self, name: Term) -> Option<&Value> {

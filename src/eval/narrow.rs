@@ -4,7 +4,7 @@ use super::ranges::Ranges;
 use super::solve::Literal;
 use super::value::{Combination, Side, Symbolic};
 use super::{Eval, Evaluator, Int, Value};
-use crate::logic::{Op, Term, Type};
+use crate::logic::{Meaning, Op, Term, Type};
 
 impl Evaluator {
     /// A set that holds every value of `var` for which all the predicates can be true, whatever the values of the
@@ -77,6 +77,15 @@ impl Evaluator {
             ((Op::Forall, &[body]), true) => self.by_instance(var, term.bound(), body, open),
             ((op @ (Op::Eq | Op::Lt | Op::Le | Op::Gt | Op::Ge), &[a, b]), _) => {
                 self.compared(var, op, (a, b), truth, open)
+            }
+            ((Op::In, &[function, set]), true) if is_length(var, set) => {
+                let (function, first) = (self.known(function, open)?, self.known(set.arg(0).arg(0), open)?);
+                lengths(&function, &first)
+            }
+            ((Op::Call(_), _), _)
+                if term.operator().is_some_and(|own| matches!(own.definition.meaning, Meaning::Value(_))) =>
+            {
+                self.allowed(var, Literal::new(term.unfolded()?.1, truth), open)
             }
             ((Op::In, &[pattern, set]), _) => {
                 let set = self.known(set, open)?;
@@ -161,6 +170,18 @@ impl Evaluator {
                     self.preimage(var, near, members.ok()?, open)
                 })
             }
+            (Op::Call(_), parts) if pattern.constructed().is_some() => {
+                let (constructor, index) = (pattern.constructed()?, parts.iter().position(|part| part.mentions(var))?);
+                let field = |member: &Value| match member {
+                    Value::Data(data) if data.0 == constructor => Some(data.1[index].clone()),
+                    _ => None,
+                };
+                let fields = match set.symbolic() {
+                    Some(Symbolic::Data(set)) => set.parts(constructor).swap_remove(index),
+                    _ => self.collect(set.members()?.iter().filter_map(field).collect()).ok()?,
+                };
+                self.preimage(var, parts[index], fields, open)
+            }
             (Op::Apply, &[function, argument]) => {
                 let relation = self.known(function, open)?;
                 let arguments = self.image(&relation, Side::Right, set, function.ty()).ok()?;
@@ -223,4 +244,15 @@ impl Evaluator {
             }
         })
     }
+}
+
+/// Whether a set is `a‥var → B`, or has another total arrow.
+fn is_length(var: Term, set: Term) -> bool {
+    matches!(set.op(), Op::Arrow(arrow) if arrow.total) && set.arg(0).op() == Op::Interval && set.arg(0).arg(1) == var
+}
+
+/// The values of n for which the domain of a relation may be `first‥n`.
+fn lengths(relation: &Value, first: &Value) -> Option<Value> {
+    let last = relation.members()?.iter().map(|pair| pair.side(Side::Left)).max();
+    Some(last.cloned().map_or_else(|| Ranges::at_least(first.integer().clone()).complement().into(), Value::singleton))
 }

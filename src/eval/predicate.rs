@@ -32,6 +32,7 @@ impl Evaluator {
                 self.is_finite(&set)
             }
             (Op::Partition, [whole, parts @ ..]) => self.partition(*whole, parts),
+            (Op::Call(call), _) => Ok(self.call(term, call)? == Value::Bool(true)),
             (op, &[a, b]) => {
                 let (first, second) = (self.expression(a)?, self.expression(b)?);
                 if op == Op::Subset && b.is_type() { Ok(true) } else { self.compare(op, &first, &second) }
@@ -59,6 +60,10 @@ impl Evaluator {
     /// The commonest sets are tested without being built.
     fn membership(&mut self, member: Term, set: Term) -> Eval<bool> {
         let member = self.expression(member)?;
+        self.is_within(member, set)
+    }
+
+    fn is_within(&mut self, member: Value, set: Term) -> Eval<bool> {
         let set = match set.view() {
             _ if set.is_type() => return Ok(true),
             (Op::Naturals, _) => return Ok(!member.integer().is_negative()),
@@ -66,6 +71,9 @@ impl Evaluator {
                 return Ok((self.expression(low)?..=self.expression(high)?).contains(&member));
             }
             (Op::Comprehension, _) => self.closure(set)?,
+            _ if set.operator().is_some_and(|operator| operator.graph().is_none()) => {
+                return self.inside(set, |this, set| this.is_within(member, set));
+            }
             _ => self.expression(set)?,
         };
         self.contains(&set, &member)

@@ -93,6 +93,7 @@ impl Evaluator {
                 Ok(Value::real(BigRational::new(if dice.one_in(4) { -above } else { above }.into(), below.into())))
             }
             Symbolic::Listed(members) => dice.choose(members),
+            Symbolic::Data(set) => self.pick_member(set, dice),
             Symbolic::Combined(Combination::Union, a, b) => self.pick(if dice.one_in(2) { b } else { a }, dice),
             Symbolic::Combined(..) | Symbolic::Restricted(..) => self.pick_among_more(set, dice),
             Symbolic::Product(a, b) => Ok(Value::pair(self.pick(a, dice)?, self.pick(b, dice)?)),

@@ -45,6 +45,8 @@ impl Evaluator {
             _ if a == b => Ok(true),
             _ if a.is_plain() && b.is_plain() => Ok(false),
             (Value::Pair(a), Value::Pair(b)) => both(self.equal(&a.0, &b.0), || self.equal(&a.1, &b.1)),
+            (Value::Data(a), Value::Data(b)) if a.0 != b.0 => Ok(false),
+            (Value::Data(a), Value::Data(b)) => self.all(a.1.iter().zip(&b.1), |this, (a, b)| this.equal(a, b)),
             _ => both(self.subset(a, b), || self.subset(b, a)),
         }
     }
@@ -84,6 +86,7 @@ impl Evaluator {
                 not(self.is_empty(&partners))
             }
             Symbolic::Closure(term, values) => self.with(term.free(), values, |this| this.yields(*term, member)),
+            Symbolic::Data(set) => self.has_member(set, member),
         }
     }
 
@@ -140,6 +143,7 @@ impl Evaluator {
             Some(Symbolic::Inverse(relation) | Symbolic::Projected(_, relation, _)) => self.is_empty(relation),
             Some(Symbolic::Relations(arrow, a, b)) => not(self.has_relation(*arrow, a, b)),
             Some(Symbolic::Closure(term, values)) => not(self.with(term.free(), values, |this| this.yields_any(*term))),
+            Some(Symbolic::Data(set)) => self.has_no_member(set),
             Some(Symbolic::Combined(Combination::Inter, ..) | Symbolic::Restricted(..)) => {
                 self.each_member(set, |_, _| Ok(false))
             }
@@ -161,6 +165,11 @@ impl Evaluator {
             (_, Some(Symbolic::Ranges(ranges))) if *ranges == Ranges::ALL => Ok(true),
             (Some(Symbolic::Combined(Union, x, y)), _) => both(self.subset(x, b), || self.subset(y, b)),
             (Some(Symbolic::Pow(x)), Some(Symbolic::Pow(y))) => self.subset(x, y),
+            (Some(Symbolic::Data(x)), Some(Symbolic::Data(y)))
+                if self.all(x.1.iter().zip(&y.1), |this, (x, y)| this.subset(x, y)) == Ok(true) =>
+            {
+                Ok(true)
+            }
             (_, Some(Symbolic::Combined(Inter, x, y))) => both(self.subset(a, x), || self.subset(a, y)),
             (_, Some(Symbolic::Combined(Minus, x, y))) => both(self.subset(a, x), || {
                 let shared = self.combine(Inter, a.clone(), y.clone())?;

@@ -3,10 +3,11 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::data::Members;
 use super::ranges::Ranges;
 use super::value::{Combination, Symbolic};
 use super::{Eval, Evaluator, Int, MAX_MEMBERS, Stuck, Value};
-use crate::logic::{Op, Symbol, Term, Type, TypeKind};
+use crate::logic::{Call, Head, Op, Symbol, Term, Type, TypeKind};
 
 #[derive(Clone, Debug, Default)]
 pub struct Universe {
@@ -56,6 +57,9 @@ impl Universe {
             TypeKind::Carrier(name) => self.numbers(name).ok_or_else(|| Stuck::Unbound(Term::of_type(ty)))?.into(),
             TypeKind::Set(element) => Symbolic::Pow(self.all_of(element)?).into(),
             TypeKind::Pair(left, right) => Symbolic::Product(self.all_of(left)?, self.all_of(right)?).into(),
+            TypeKind::Data(datatype, types) => {
+                Value::members_of(datatype, types.iter().map(|ty| self.all_of(*ty)).collect::<Eval<_>>()?)
+            }
         })
     }
 
@@ -93,6 +97,9 @@ impl Universe {
             (Value::Real(number), _) => Term::real((**number).clone()),
             (Value::Pair(pair), TypeKind::Pair(left, right)) => {
                 self.term(&pair.0, left).maps_to(self.term(&pair.1, right))
+            }
+            (Value::Data(data), _) => {
+                Term::construct(ty, data.0, &Vec::from_iter(value.fields(ty).map(|(field, ty)| self.term(field, ty))))
             }
             (Value::Set(members), TypeKind::Set(element)) => self.enumeration(members, element),
             (Value::Symbolic(set), TypeKind::Set(element)) => self.symbolic_term(set, element),
@@ -152,6 +159,11 @@ impl Universe {
                 first.join(side.pick(Op::DomRestrict, Op::RanRestrict), second)
             }
             Symbolic::Projected(side, relation, ty) => self.term(relation, *ty).under(side.pick(Op::Dom, Op::Ran)),
+            Symbolic::Data(Members(datatype, sets)) => {
+                let types = element.data().map_or(&[][..], |(_, types)| types);
+                let written = sets.iter().zip(types).take(datatype.written).map(|(set, ty)| self.term(set, ty.set()));
+                Call::at(Head::Members(*datatype), types).of(&Vec::from_iter(written))
+            }
             Symbolic::Closure(term, values) => {
                 let captured = term.free().iter().zip(values);
                 term.substitute(&captured.map(|(name, value)| (*name, self.term(value, name.ty()))).collect())

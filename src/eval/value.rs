@@ -8,6 +8,7 @@ use num_rational::BigRational;
 use rustc_hash::FxBuildHasher;
 
 use super::Int;
+use super::data::Members;
 use super::ranges::Ranges;
 use crate::logic::{Arrow, Term, Type};
 
@@ -21,6 +22,8 @@ pub enum Value {
     Int(Int),
     Real(Arc<BigRational>),
     Pair(Arc<(Value, Value)>),
+    /// A constructor of a datatype, by its index, and its fields.
+    Data(Arc<(usize, Vec<Value>)>),
     /// Plain values, in increasing order.
     Set(Arc<[Value]>),
     /// A set that is not written out, being infinite or large.
@@ -46,6 +49,7 @@ pub enum Symbolic {
     Projected(Side, Value, Type),
     /// A comprehension, with the value of each of its free variables.
     Closure(Term, Vec<Value>),
+    Data(Members),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -130,6 +134,16 @@ impl Value {
         Value::Pair(Arc::new((left, right)))
     }
 
+    pub fn data(constructor: usize, fields: Vec<Value>) -> Value {
+        Value::Data(Arc::new((constructor, fields)))
+    }
+
+    /// The fields of a value of a datatype, each with its type.
+    pub fn fields(&self, ty: Type) -> impl Iterator<Item = (&Value, Type)> {
+        let data = if let Value::Data(data) = self { Some(&**data) } else { None };
+        data.into_iter().flat_map(move |(constructor, fields)| fields.iter().zip(ty.fields(*constructor)))
+    }
+
     pub fn empty() -> Value {
         Value::Set(Arc::default())
     }
@@ -151,6 +165,7 @@ impl Value {
         match self {
             Value::Bool(_) | Value::Int(_) | Value::Real(_) | Value::Set(_) => true,
             Value::Pair(pair) => pair.0.is_plain() && pair.1.is_plain(),
+            Value::Data(data) => data.1.iter().all(Value::is_plain),
             Value::Symbolic(_) => false,
         }
     }

@@ -67,7 +67,7 @@ impl Codes {
             TypeKind::Carrier(carrier) => self.sizes.get(&carrier).copied(),
             TypeKind::Pair(left, right) => self.count(left)?.checked_mul(self.count(right)?),
             TypeKind::Set(_) => Some(1 << self.bits(ty)?),
-            TypeKind::Int | TypeKind::Real => None,
+            TypeKind::Int | TypeKind::Real | TypeKind::Data(..) => None,
         }
     }
 
@@ -116,10 +116,12 @@ impl Codes {
             TypeKind::Set(element) if self.is_direct(ty) => {
                 Value::set(ones(code).map(|member| self.decode(member, element)).collect())
             }
-            TypeKind::Real | TypeKind::Set(_) | TypeKind::Pair(..) => match self.small(ty).filter(|_| code < 0) {
-                Some(small) => small.value(!code, ty),
-                None => self.listed(code).clone(),
-            },
+            TypeKind::Real | TypeKind::Set(_) | TypeKind::Pair(..) | TypeKind::Data(..) => {
+                match self.small(ty).filter(|_| code < 0) {
+                    Some(small) => small.value(!code, ty),
+                    None => self.listed(code).clone(),
+                }
+            }
         }
     }
 

@@ -87,6 +87,10 @@ impl Classes {
             (Value::Set(members), TypeKind::Set(element)) => {
                 Value::set(members.iter().map(|member| self.renamed(member, element, renaming)).collect::<Option<_>>()?)
             }
+            (Value::Data(data), _) => {
+                let fields = value.fields(ty).map(|(field, ty)| self.renamed(field, ty, renaming));
+                Value::data(data.0, fields.collect::<Option<_>>()?)
+            }
             (Value::Symbolic(_), _) if self.touches(ty) => return None,
             _ => self
                 .position(value, ty)
@@ -103,6 +107,9 @@ impl Classes {
             }
             (Value::Set(members), TypeKind::Set(element)) => {
                 members.iter().map(|one| mix(1, self.seen_by(member, one, element))).fold(2, u64::wrapping_add)
+            }
+            (Value::Data(data), _) => {
+                value.fields(ty).map(|(field, ty)| self.seen_by(member, field, ty)).fold(mix(5, data.0 as u64), mix)
             }
             _ => match self.position(value, ty) {
                 Some(at) if at == member => 3,

@@ -54,7 +54,7 @@ impl<'a> Sampler<'a> {
     /// The world of an instance. Unless it breaks an axiom, a new one is sampled with so much work: breadth first, and
     /// then by walks.
     pub fn world(&mut self, instance: &Evaluator, window: i64, work: u64, worlds: &mut Worlds) -> usize {
-        let names = self.machine.contexts.iter().flat_map(|context| context.sets.iter().chain(&context.constants));
+        let names = self.machine.relevant_contexts().flat_map(|context| context.sets.iter().chain(&context.constants));
         let (constants, sets): (Vec<Term>, Vec<Term>) = names.map(|name| name.term).partition(|name| name.is_var());
         let sizes = sets.iter().map(|set| instance.universe.size(set.name()?)).collect();
         let key = ((sizes, constants.iter().map(|name| instance.get(*name).cloned()).collect()), window);

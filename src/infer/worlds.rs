@@ -67,7 +67,7 @@ fn parts(value: &Value, ty: Type, wanted: Type, found: &mut Vec<Value>) {
         (Value::Set(members), TypeKind::Set(element)) => {
             members.iter().for_each(|member| parts(member, element, wanted, found))
         }
-        _ => {}
+        _ => value.fields(ty).for_each(|(field, ty)| parts(field, ty, wanted, found)),
     }
 }
 

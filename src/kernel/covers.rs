@@ -1,7 +1,7 @@
 //! What bounds the size of a set. The structural rules and the encoding both draw on it.
 
 use super::simplify::{direct_supersets, simplify};
-use crate::logic::{Arrow, Op, Term, Type, TypeKind};
+use crate::logic::{Arrow, Op, Term, Type};
 
 /// A set that is at least as large as another, and when the two are the same size.
 pub(super) struct Cover {
@@ -24,7 +24,7 @@ pub(super) fn covers(set: Term, structure: &[Term]) -> Vec<Cover> {
     }
     covers.extend(structure.iter().flat_map(|fact| by_fact(set, *fact)));
     let element = set.ty().element().expect("a set");
-    if !set.is_type() && !element.any(&mut |kind| matches!(kind, TypeKind::Int | TypeKind::Real)) {
+    if !set.is_type() && !element.is_endless() {
         let (larger, condition, exactly) = (Term::of_type(element), Term::truth(true), Term::truth(false));
         covers.push(Cover { larger, condition, exactly, fact: None });
     }

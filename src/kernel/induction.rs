@@ -85,3 +85,41 @@ impl Induction {
         }
     }
 }
+
+impl Theorem {
+    /// Structural induction: `(∀x, …·P(x) ∧ … ⇒ P(k(x, …))) ∧ … ⇒ P`, with a conjunct for each constructor, which assumes
+    /// P of each part of the variable's own type. Every value of a datatype is built in finitely many steps.
+    pub fn structural(var: Term, property: Term) -> Option<Theorem> {
+        let cases = Induction::patterns(var, &[property])?.into_iter().map(|pattern| {
+            let at = |value: Term| property.instantiate(&[var], &[value]);
+            let assumed = Term::and(Induction::parts(pattern).into_iter().map(at));
+            Term::forall(pattern.free(), assumed.implies(at(pattern)))
+        });
+        Some(Theorem::new([], Term::and(cases).implies(property)))
+    }
+}
+
+impl Induction {
+    /// For a variable of a datatype: each constructor over distinct variables that are free in none of some terms.
+    pub fn patterns(var: Term, terms: &[Term]) -> Option<Vec<Term>> {
+        var.ty().data().filter(|_| var.is_var())?;
+        let pattern = |(constructor, fields): (usize, Vec<Type>)| {
+            let mut taken = [terms, &[var]].concat();
+            let mut leaf = |ty: Type| {
+                taken.push(Term::fresh(var.name().map_or("x", |name| name.as_str()), ty, &taken));
+                taken[taken.len() - 1]
+            };
+            Term::construct(
+                var.ty(),
+                constructor,
+                &Vec::from_iter(fields.into_iter().map(|ty| Term::tuple_of(ty, &mut leaf))),
+            )
+        };
+        Some(var.ty().cases().enumerate().map(pattern).collect())
+    }
+
+    /// The variables of a pattern that have its own type.
+    pub fn parts(pattern: Term) -> Vec<Term> {
+        pattern.free().iter().copied().filter(|part| part.ty() == pattern.ty()).collect()
+    }
+}

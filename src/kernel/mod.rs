@@ -21,6 +21,7 @@ mod structural;
 #[cfg(test)]
 mod tests;
 mod theorem;
+mod unfolding;
 
 pub use archive::Archive;
 pub use digest::Digest;

@@ -111,7 +111,7 @@ fn checked(search: Search<'_>) -> impl Fn(&[Term], Term, &mut Solver) -> bool + 
 fn is_of_sequent(theorem: &Theorem, sequent: &Sequent) -> bool {
     let stated = sequent.hypotheses.iter().map(|fact| fact.term);
     let granted = sequent.hypotheses.iter().filter_map(|fact| granted(fact));
-    theorem.proves(stated.chain(granted), sequent.goal)
+    theorem.proves(stated.chain(granted).chain(sequent.hypotheses.lent().iter().map(|lent| lent.term)), sequent.goal)
 }
 
 /// What a proof may assume beside a hypothesis itself: that the sets under its `card`s are finite, which the WD

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use zip::read::ZipFile;
 use zip::result::{ZipError, ZipResult};
 
-use super::folder::{Entry, Folder, Format, is_clutter, is_theory, read_limited, refusal};
+use super::folder::{Entry, Folder, Format, is_clutter, read_limited, refusal};
 use super::stray::{self, Stray};
 use crate::source::Diagnostic;
 use crate::source::limits::UNPACKED_BYTES;
@@ -41,17 +41,13 @@ pub(super) fn unpack(path: &Path) -> Result<Unpacked, Box<Diagnostic>> {
         if is_hidden || Format::of(&inner).is_none() {
             strays.extend(stray::unread(&shown, || archive.by_index(index).ok()));
         }
-        if is_hidden || (Format::of(&inner).is_none() && !is_theory(&inner)) {
+        if is_hidden || Format::of(&inner).is_none() {
             continue;
         }
         let on_disk = path.parent().unwrap_or(Path::new("")).to_owned();
         let folder = folders
             .entry(inner.parent().unwrap_or(&inner).to_owned())
             .or_insert(Folder { on_disk, ..Folder::default() });
-        if is_theory(&inner) {
-            folder.theories.push(shown.display().to_string());
-            continue;
-        }
         let member = archive.by_index(index).map_err(damaged)?;
         let bytes = read_limited(&shown, member.size(), member)?;
         unpacked += bytes.len() as u64;

@@ -17,7 +17,7 @@ pub enum Format {
     Hints,
 }
 
-pub(super) const EXTENSIONS: &str = "`.ebm`, `.ebc`, `.eventb`, `.bumx`, `.bucx`, `.bum` or `.buc`";
+pub(super) const EXTENSIONS: &str = "`.ebm`, `.ebc`, `.ebt`, `.eventb`, `.bumx`, `.bucx`, `.bum`, `.buc` or `.tuf`";
 
 pub(super) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
@@ -34,18 +34,19 @@ pub fn is_zip(path: &Path) -> bool {
 impl Format {
     pub fn of(path: &Path) -> Option<Format> {
         match extension(path).as_str() {
-            "ebm" | "ebc" => Some(Format::Text(Dialect::Ebprove)),
+            "ebm" | "ebc" | "ebt" => Some(Format::Text(Dialect::Ebprove)),
             "eventb" => Some(Format::Text(Dialect::Camille)),
             "bumx" | "bucx" => Some(Format::Text(Dialect::CamilleX)),
-            "bum" | "buc" => Some(Format::Xml),
+            "bum" | "buc" | "tuf" | "dtf" | "tul" => Some(Format::Xml),
             "ebp" => Some(Format::Hints),
             _ => None,
         }
     }
 }
 
-pub(super) fn is_theory(path: &Path) -> bool {
-    matches!(extension(path).as_str(), "tuf" | "tul" | "tcl" | "dtf" | "tcf")
+/// Whether a file of Rodin's Theory plug-in is read only when something needs it: a deployed copy, or a theory path.
+pub fn is_auxiliary(path: &Path) -> bool {
+    matches!(extension(path).as_str(), "dtf" | "tul")
 }
 
 /// Hidden files, macOS's resource forks, and what build tools leave behind.
@@ -54,6 +55,7 @@ pub(super) fn is_clutter(name: &str) -> bool {
 }
 
 /// One model file, not yet read.
+#[derive(Clone)]
 pub(super) struct Entry {
     /// As shown in messages.
     pub name: PathBuf,
@@ -75,8 +77,13 @@ impl Entry {
         self.name.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    pub fn read(&mut self) -> Result<Vec<u8>, Box<Diagnostic>> {
-        self.bytes.take().map_or_else(|| read_file(&self.name), Ok)
+    /// Whether it may name the theories of other projects.
+    pub fn is_of_theories(&self) -> bool {
+        is_auxiliary(&self.name) || extension(&self.name) == "tuf"
+    }
+
+    pub fn read(&self) -> Result<Vec<u8>, Box<Diagnostic>> {
+        self.bytes.clone().map_or_else(|| read_file(&self.name), Ok)
     }
 }
 
@@ -105,13 +112,14 @@ pub fn read_limited(name: &Path, claimed: u64, reader: impl Read) -> Result<Vec<
 #[derive(Default)]
 pub(super) struct Folder {
     pub on_disk: PathBuf,
+    /// Its real path, which may lead into a zip.
+    pub place: PathBuf,
     pub entries: Vec<Entry>,
-    pub theories: Vec<String>,
 }
 
 impl Folder {
     pub fn has_model(&self) -> bool {
-        self.entries.iter().any(|entry| entry.format != Format::Hints)
+        self.entries.iter().any(|entry| entry.format != Format::Hints && !is_auxiliary(&entry.name))
     }
 }
 

@@ -38,7 +38,7 @@ fn words(mut rest: &str) -> impl Iterator<Item = &str> {
 }
 
 fn starts_component(word: &str) -> bool {
-    ["context", "machine", "service"].iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
+    ["context", "machine", "service", "theory"].iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
 }
 
 /// The words after each `machine` or the like, wherever it stands, since a slip may have made a comment of it.

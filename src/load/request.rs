@@ -9,11 +9,11 @@ use rustc_hash::FxHashSet;
 use super::Project;
 use super::archive::{Unpacked, unpack};
 use super::folder::{
-    EXTENSIONS, Entry, Folder, Format, all_in, file_name, is_clutter, is_theory, is_zip, listing, real, refusal,
+    EXTENSIONS, Entry, Folder, Format, all_in, file_name, is_auxiliary, is_clutter, is_zip, listing, real, refusal,
 };
 use super::heading::has_component;
 use super::stray::{self, Stray};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, decode};
 
 /// Texts that stand in for files, such as an editor's unsaved buffers. A file need not exist to have one.
 pub type Overlays = HashMap<PathBuf, String>;
@@ -74,6 +74,7 @@ impl<'a> Request<'a> {
 
     /// Tells the project of what is not read, and returns the folders to link.
     pub fn finish(mut self, project: &mut Project) -> Vec<Folder> {
+        self.open_siblings();
         let strays = self.strays.into_iter().filter(|stray| self.taken.insert(identity(&stray.path)));
         project.diagnostics.extend(strays.map(|stray| stray.warning).chain(self.errors));
         project.places = self.places;
@@ -88,14 +89,32 @@ impl<'a> Request<'a> {
         self.folders.into_values().collect()
     }
 
+    /// Opens each project whose theories are named in one that is open, if it lies beside that.
+    fn open_siblings(&mut self) {
+        let mut next = 0;
+        while let Some((_, folder)) = self.folders.get_index(next) {
+            let mut wanted = Vec::new();
+            for entry in folder.entries.iter().filter(|entry| entry.on_disk && entry.is_of_theories()) {
+                let text =
+                    entry.read().ok().and_then(|bytes| decode(&bytes).ok()).map_or(String::new(), |(text, _)| text);
+                let here = entry.name.parent().unwrap_or(Path::new(""));
+                let is_plain = here.file_name().is_some() && !here.is_symlink();
+                let above = here.parent().filter(|_| is_plain).map_or_else(|| here.join(".."), Path::to_owned);
+                wanted.extend(projects_named(&text).map(|project| above.join(project)));
+            }
+            wanted.iter().filter(|sibling| sibling.is_dir()).for_each(|sibling| _ = self.open(sibling));
+            next += 1;
+        }
+    }
+
     fn add_file(&mut self, path: &Path) -> Result<(), Box<Diagnostic>> {
         self.taken.insert(identity(path));
         let Some(format) = Format::of(path) else {
-            return Err(if is_theory(path) {
-                refusal("theory-plug-in", path, "it belongs to Rodin's Theory plug-in, which ebprove does not support")
-            } else {
-                refusal("unknown-format", path, format_args!("a model file ends in {EXTENSIONS}, or is a Rodin `.zip`"))
-            });
+            return Err(refusal(
+                "unknown-format",
+                path,
+                format_args!("a model file ends in {EXTENSIONS}, or is a Rodin `.zip`"),
+            ));
         };
         let bytes = self.overlays.get(path).map(|text| text.as_bytes().to_vec());
         let entries = &mut self.open(path.parent().unwrap_or(Path::new(""))).entries;
@@ -130,7 +149,8 @@ impl<'a> Request<'a> {
         inside.retain(|inner| !stray::is_never_a_model(&file_name(inner)));
         let folder = self.open(path);
         let strays = stray::request_the_rest(folder);
-        let is_rodin_project = folder.entries.iter().any(|entry| entry.format == Format::Xml);
+        let is_rodin_project =
+            folder.entries.iter().any(|entry| entry.format == Format::Xml && !is_auxiliary(&entry.name));
         let (mut found, mut zips) = (folder.has_model(), Vec::new());
         self.strays.extend(strays);
         search.has_model_outside_zips |= found;
@@ -188,7 +208,8 @@ impl<'a> Request<'a> {
                 let (name, format) = (hints.clone(), Format::Hints);
                 folder.entries.push(Entry { name, format, on_disk: true, bytes: None, requested: false });
             }
-            self.folders.insert(real(path).join(inner), folder);
+            folder.place = real(path).join(inner);
+            self.folders.insert(folder.place.clone(), folder);
         }
         // Its hints are not for the folder that it lies in, but a component among them is checked there.
         if let Some(beside) = self.folders.get_mut(&real(path.parent().unwrap_or(path))).filter(|it| !it.has_model()) {
@@ -205,7 +226,7 @@ impl<'a> Request<'a> {
         let key = real(path);
         self.folders.entry(key.clone()).or_insert_with(|| {
             self.places.push(key.clone());
-            let mut folder = Folder { on_disk: key.clone(), ..Folder::default() };
+            let mut folder = Folder { on_disk: key.clone(), place: key.clone(), ..Folder::default() };
             let here = |file: &&PathBuf| file.parent().is_some_and(|parent| real(parent) == key);
             let overlaid: IndexMap<PathBuf, &String> = self
                 .overlays
@@ -222,11 +243,15 @@ impl<'a> Request<'a> {
                 if let Some(format) = Format::of(&name) {
                     let bytes = overlaid.get(&name).map(|text| text.as_bytes().to_vec());
                     folder.entries.push(Entry { name, format, on_disk: true, bytes, requested: false });
-                } else if is_theory(&name) {
-                    folder.theories.push(name.display().to_string());
                 }
             }
             folder
         })
     }
+}
+
+/// The projects in the references of a Rodin file, which read `"/Project/Name.dtf|…"`.
+fn projects_named(text: &str) -> impl Iterator<Item = &str> {
+    let paths = text.split('"').filter_map(|value| Some(value.trim().strip_prefix('/')?.split_once(".dtf")?.0));
+    paths.filter_map(|path| Some(path.split_once('/')?.0)).filter(|project| !["", ".", ".."].contains(project))
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::folder::{Entry, Folder, Format, all_in, extension, file_name};
+use super::folder::{Entry, Folder, Format, all_in, extension, file_name, is_auxiliary};
 use super::heading::{after_comments, has_component, names_component, starts_with_heading};
 use super::recognise::{is_prob_export, not_a_model};
 use crate::source::{Diagnostic, Sources, decode};
@@ -59,7 +59,9 @@ pub(super) fn request_the_rest(folder: &mut Folder) -> Vec<Stray> {
         entry.bytes = entry.read().ok();
     }
     let (originals, mut strays) = (originals(&folder.entries), BTreeMap::new());
-    for (index, entry) in folder.entries.iter().enumerate().filter(|(_, entry)| !entry.requested) {
+    for (index, entry) in
+        folder.entries.iter().enumerate().filter(|(_, entry)| !entry.requested && !is_auxiliary(&entry.name))
+    {
         let Some(bytes) = entry.bytes.as_deref() else { continue };
         let why = holds_nothing(bytes)
             .map(String::from)
@@ -69,7 +71,8 @@ pub(super) fn request_the_rest(folder: &mut Folder) -> Vec<Stray> {
     }
     let kept =
         std::mem::take(&mut folder.entries).into_iter().enumerate().filter(|(index, _)| !strays.contains_key(index));
-    folder.entries = kept.map(|(_, entry)| Entry { requested: true, ..entry }).collect();
+    folder.entries =
+        kept.map(|(_, entry)| Entry { requested: entry.requested || !is_auxiliary(&entry.name), ..entry }).collect();
     strays.into_values().collect()
 }
 
@@ -120,8 +123,8 @@ pub(super) fn unread<R: Read>(path: &Path, open: impl FnOnce() -> Option<R>) -> 
     let archive = ("it is an archive", "unpack it to check the models in it");
     let misnamed = ("it looks like a model", "give it a model's extension to check it");
     let (why, help) = match extension(path).as_str() {
+        _ if is_auxiliary(path) => return None,
         _ if Format::of(path).is_some() => ("it is hidden, or among what a build leaves", "move it to check it"),
-        "tuf" => ("it belongs to Rodin's Theory plug-in", "ebprove does not check theories"),
         _ if has_extension(&["zip", "tar", "tgz", "tbz", "tbz2", "txz", "7z", "rar"]) => archive,
         _ if Format::of(&path.with_extension("")).is_some() => misnamed,
         extension => {
@@ -150,7 +153,9 @@ fn text_of_head(head: &[u8]) -> String {
 fn starts_as_model(head: &[u8]) -> bool {
     let text = text_of_head(head).to_lowercase();
     if text.trim_start().starts_with('<') {
-        return ["<org.eventb.core.machinefile", "<org.eventb.core.contextfile"].iter().any(|root| text.contains(root));
+        return ["<org.eventb.core.machinefile", "<org.eventb.core.contextfile", "<org.eventb.theory.core.theoryroot"]
+            .iter()
+            .any(|root| text.contains(root));
     }
     starts_with_heading(&text)
 }

@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::{Arrow, Op, Symbol, Term, Type, TypeKind};
+use super::{Arrow, Call, Head, Op, Symbol, Term, Type, TypeKind};
 
 impl Term {
     /// Applies an operator that binds nothing.
@@ -96,6 +96,10 @@ impl Term {
             TypeKind::Carrier(name) => Term::new(Op::Carrier(name), []),
             TypeKind::Set(element) => Term::of_type(element).under(Op::Pow),
             TypeKind::Pair(left, right) => Term::of_type(left).join(Op::Product, Term::of_type(right)),
+            TypeKind::Data(datatype, types) => {
+                let sets = Vec::from_iter(types[..datatype.written].iter().map(|ty| Term::of_type(*ty)));
+                Call::at(Head::Members(datatype), types).of(&sets)
+            }
         }
     }
 
@@ -194,6 +198,8 @@ fn is_well_formed(op: Op, bound: &[Term], count: usize) -> bool {
         | QInter | Arrow(_) | Apply | Image | DomRestrict | DomSubtract | RanRestrict | RanSubtract | Direct
         | Parallel => count == 2,
         And | Or | Partition | Add | Mul | Enumeration | Union | Inter | Override | Compose | ComposeBack => count > 0,
+        Cond => count == 3,
+        Call(call) => count == call.operands.len() + call.given.len(),
     };
     let binds = matches!(op, Forall | Exists | Comprehension | QUnion | QInter);
     takes && (binds || bound.is_empty()) && bound.iter().all(|var| var.is_var())
@@ -255,5 +261,10 @@ fn result_type(op: Op, args: &[Term]) -> Option<Type> {
         ComposeBack => Some(Type::relation(ends(args.len().checked_sub(1)?)?.0, ends(0)?.1)),
         Direct => Some(Type::relation(ends(0)?.0, Type::pair(ends(0)?.1, ends(1)?.1))),
         Parallel => Some(Type::relation(Type::pair(ends(0)?.0, ends(1)?.0), Type::pair(ends(0)?.1, ends(1)?.1))),
+        Cond => ty(1).filter(|value| args[0].ty().is_predicate() && !value.is_predicate() && ty(2) == Some(*value)),
+        Call(call) => {
+            let wanted = call.operands.iter().copied().chain(call.given.iter().map(|graph| graph.ty()));
+            args.iter().map(|arg| arg.ty()).eq(wanted).then_some(call.result)
+        }
     }
 }

@@ -6,7 +6,7 @@ use super::{Arrow, Op, Substitution, Symbol, Term, Type};
 
 /// The condition for `formula` to be well-defined; ⊤ if it always is.
 pub fn well_definedness(formula: Term) -> Term {
-    let condition = condition(formula);
+    let condition = demands(formula, &own_condition);
     if is_true(condition) { condition } else { flatten(prune(flatten(condition))) }
 }
 
@@ -45,30 +45,38 @@ fn or(left: Term, right: Term) -> Term {
     if is_true(left) || is_true(right) { Term::truth(true) } else { left.join(Op::Or, right) }
 }
 
-fn condition(term: Term) -> Term {
+/// What each part of a term demands by itself.
+type Demand<'a> = &'a dyn Fn(Term) -> Vec<Term>;
+
+/// That the demands of the parts of a term are met, wherever their values matter to that of the whole.
+pub(super) fn demands(term: Term, own: Demand) -> Term {
+    let inner = |part: Term| demands(part, own);
     match term.view() {
-        (_, []) => Term::truth(true),
-        (op @ (Op::And | Op::Or), parts) => junction(op, parts),
-        (Op::Implies, parts) => junction(Op::And, parts),
-        (Op::Forall | Op::Exists, &[body]) => Term::forall(term.bound(), condition(body)),
-        (op @ (Op::Comprehension | Op::QUnion | Op::QInter), &[range, member]) => {
-            let inside = Term::forall(term.bound(), and([condition(range), implies(range, condition(member))]));
-            and([inside].into_iter().chain((op == Op::QInter).then(|| Term::exists(term.bound(), range))))
+        (op, []) if !matches!(op, Op::Call(_)) => Term::truth(true),
+        (op @ (Op::And | Op::Or), parts) => junction(op, parts, own),
+        (Op::Implies, parts) => junction(Op::And, parts, own),
+        (Op::Forall | Op::Exists, &[body]) => Term::forall(term.bound(), inner(body)),
+        (Op::Comprehension | Op::QUnion | Op::QInter, &[range, member]) => {
+            let inside = Term::forall(term.bound(), and([inner(range), implies(range, inner(member))]));
+            and([inside].into_iter().chain(own(term)))
         }
-        (_, args) => and(args.iter().map(|arg| condition(*arg)).chain(own_condition(term))),
+        (Op::Cond, &[test, yes, no]) => {
+            and([inner(test), implies(test, inner(yes)), implies(test.negated(), inner(no))])
+        }
+        (_, args) => and(args.iter().map(|arg| inner(*arg)).chain(own(term))),
     }
 }
 
 /// Each part of a conjunction or disjunction has to be defined only where the earlier ones leave the result open.
-fn junction(op: Op, parts: &[Term]) -> Term {
+fn junction(op: Op, parts: &[Term], own: Demand) -> Term {
     // Rodin nests one level per part. Past any real formula's length, halving keeps the depth small and the meaning equal.
     const NESTED_PARTS: usize = 256;
     let unless = |earlier: Term, rest: Term| if op == Op::And { implies(earlier, rest) } else { or(earlier, rest) };
     if parts.len() > NESTED_PARTS {
         let (first, second) = parts.split_at(parts.len() / 2);
-        return and([junction(op, first), unless(Term::new(op, first), junction(op, second))]);
+        return and([junction(op, first, own), unless(Term::new(op, first), junction(op, second, own))]);
     }
-    parts.iter().rev().fold(Term::truth(true), |rest, part| and([condition(*part), unless(*part, rest)]))
+    parts.iter().rev().fold(Term::truth(true), |rest, part| and([demands(*part, own), unless(*part, rest)]))
 }
 
 /// What a partial operator demands of its operands.
@@ -90,6 +98,11 @@ fn own_condition(term: Term) -> Vec<Term> {
             vec![set.non_empty(), Term::exists(&[b], Term::forall(&[x], x.is_in(set).implies(bounds)))]
         }
         (Op::BigInter, &[sets]) => vec![sets.non_empty()],
+        (Op::QInter, &[range, _]) => vec![Term::exists(term.bound(), range)],
+        (Op::Call(_), _) if term.operator().is_some() => {
+            vec![demands(term.precondition(), &own_condition), term.precondition()]
+        }
+        (Op::Call(_), _) => vec![term.precondition()],
         _ => Vec::new(),
     }
 }

@@ -32,6 +32,65 @@ impl<T: ?Sized + Hash + Eq> Interner<T> {
     }
 }
 
+/// A value beside its hash.
+#[derive(PartialEq, Eq)]
+pub(super) struct Hashed<T>(u64, T);
+
+impl<T> Hash for Hashed<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0);
+    }
+}
+
+/// An interned value of any size.
+pub struct Interned<T: 'static>(&'static Hashed<T>);
+
+impl<T: Hash + Eq> Interned<T> {
+    pub(super) fn new(table: &Interner<Hashed<T>>, value: T) -> Interned<T> {
+        Interned(table.intern(Hashed(FxBuildHasher.hash_one(&value), value)))
+    }
+
+    pub fn get(self) -> &'static T {
+        &self.0.1
+    }
+}
+
+impl<T> Clone for Interned<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Interned<T> {}
+
+impl<T> PartialEq for Interned<T> {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl<T> Eq for Interned<T> {}
+
+impl<T> Hash for Interned<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
+
+impl<T> std::ops::Deref for Interned<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0.1
+    }
+}
+
+impl<T> fmt::Debug for Interned<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "#{:x}", self.0.0)
+    }
+}
+
 /// An interned name.
 #[derive(Clone, Copy, Eq, PartialOrd, Ord)]
 pub struct Symbol(&'static str);

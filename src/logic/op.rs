@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use num_rational::BigRational;
 
-use super::Symbol;
 use super::intern::Interner;
+use super::{Call, Symbol};
 
 /// One of the eleven sets of relations, by what it demands of a member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -163,6 +163,11 @@ pub enum Op {
     Direct,
     /// `∥`.
     Parallel,
+
+    /// `COND(P, E, F)`.
+    Cond,
+    /// What a theory declares.
+    Call(Call),
 }
 
 /// Rodin's priority groups, loosest first.
@@ -175,6 +180,8 @@ pub enum Level {
     Comparison,
     Maplet,
     Ascription,
+    /// The infix operators of theories. They mix with nothing below but `Postfix` and `Atom`.
+    Defined,
     Arrow,
     Set,
     Interval,
@@ -275,6 +282,8 @@ impl Op {
             Op::ComposeBack => ("∘", "circ"),
             Op::Direct => ("⊗", "><"),
             Op::Parallel => ("∥", "||"),
+            Op::Cond => same("COND"),
+            Op::Call(call) => same(call.head.name().as_str()),
         }
     }
 
@@ -294,6 +303,8 @@ impl Op {
             Eq | Ne | Lt | Le | Gt | Ge | In | NotIn | Subset | NotSubset | StrictSubset | NotStrictSubset => {
                 Level::Comparison
             }
+            Call(call) if call.head.is_infix() && call.result.is_predicate() => Level::Comparison,
+            Call(call) if call.head.is_infix() => Level::Defined,
             Maplet => Level::Maplet,
             Arrow(_) => Level::Arrow,
             Union | Inter | Minus | Product | DomRestrict | DomSubtract | RanRestrict | RanSubtract | Override
@@ -306,7 +317,7 @@ impl Op {
             Var(_) | Carrier(_) | Int(_) | Decimal(_) | True | False | Finite | Partition | BoolTrue | BoolFalse
             | Bool | ToReal | Card | Min | Max | Integers | Naturals | Naturals1 | Booleans | Reals | Empty
             | Enumeration | Pow | Pow1 | BigUnion | BigInter | Comprehension | Id | Prj1 | Prj2 | Succ | Pred | Dom
-            | Ran => Level::Atom,
+            | Ran | Cond | Call(_) => Level::Atom,
         }
     }
 
@@ -333,6 +344,7 @@ impl Op {
     /// Whether a term with this head is a predicate, not an expression.
     pub fn is_predicate(self) -> bool {
         matches!(self, Op::True | Op::False | Op::Forall | Op::Exists | Op::Finite | Op::Partition)
+            || matches!(self, Op::Call(call) if call.result.is_predicate())
             || (Level::Implication..=Level::Comparison).contains(&self.level())
     }
 }
@@ -341,13 +353,14 @@ impl Level {
     /// The level of the right operand of an infix operator at this level.
     pub fn tighter(self) -> Level {
         use Level::*;
-        const ORDER: [Level; 14] = [
+        const ORDER: [Level; 15] = [
             Implication,
             Junction,
             Negation,
             Comparison,
             Maplet,
             Ascription,
+            Defined,
             Arrow,
             Set,
             Interval,

@@ -7,7 +7,7 @@ use num_rational::BigRational;
 use num_traits::{One, Signed, Zero};
 
 use super::substitute::fresh_name;
-use super::{Level, Op, Symbol, Term};
+use super::{Call, Level, Op, Symbol, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -80,6 +80,7 @@ impl Printer {
             (Op::Empty | Op::Id | Op::Prj1 | Op::Prj2, _) if self.style != Style::Readable => {
                 self.push(format_args!("({sign} ⦂ {})", term.ty()));
             }
+            (Op::Call(call), _) => self.call(call, term.written()),
             (_, []) => self.out.push_str(sign),
             (Op::ToReal, &[inner]) => self.term(inner),
             (Op::Enumeration, members) => self.list("{", members, "}"),
@@ -104,6 +105,26 @@ impl Printer {
                 self.list("(", args, ")");
             }
             (op, args) => self.infix(op, args),
+        }
+    }
+
+    fn call(&mut self, call: Call, operands: &[Term]) {
+        let (name, (parameters, generic)) = (call.head.name(), call.head.parameters());
+        let fixed = Vec::from_iter(Call::generic(call.head).operands.iter().flat_map(|ty| ty.carriers()));
+        let needs_type = self.style == Style::Rodin && !parameters[..generic].iter().all(|one| fixed.contains(one));
+        self.out.push_str(if needs_type { "(" } else { "" });
+        match *operands {
+            [left, right] if call.head.is_infix() => {
+                let least = if call.result.is_predicate() { Level::Maplet } else { Level::Postfix };
+                self.operand(left, level(left) < least);
+                self.push(format_args!(" {name} "));
+                self.operand(right, level(right) < least);
+            }
+            [] => self.push(name),
+            _ => self.list(&format!("{name}("), operands, ")"),
+        }
+        if needs_type {
+            self.push(format_args!(" ⦂ {})", call.result));
         }
     }
 
@@ -173,6 +194,7 @@ fn level(term: Term) -> Level {
 /// Renames bound variables that are not valid names, or that would hide another name used inside.
 fn readably_bound(term: Term) -> Term {
     let mut taken: Vec<Symbol> = term.free().iter().filter_map(|var| var.name()).chain(term.carriers()).collect();
+    taken.extend(term.calls().iter().map(|call| call.head.name()));
     let mut bound = Vec::new();
     for var in term.bound() {
         let written = var.name().filter(|name| !name.as_str().contains('#')).unwrap_or_else(|| Symbol::new("x"));

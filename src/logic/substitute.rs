@@ -16,6 +16,9 @@ impl Type {
             TypeKind::Carrier(name) => types.get(&name).copied().unwrap_or(self),
             TypeKind::Set(element) => element.substitute(types).set(),
             TypeKind::Pair(left, right) => Type::pair(left.substitute(types), right.substitute(types)),
+            TypeKind::Data(datatype, arguments) => {
+                datatype.at(&Vec::from_iter(arguments.iter().map(|argument| argument.substitute(types))))
+            }
             TypeKind::Predicate | TypeKind::Int | TypeKind::Bool | TypeKind::Real => self,
         }
     }
@@ -77,6 +80,10 @@ impl Term {
         match self.op() {
             Op::Carrier(name) => Term::of_type(Type::carrier(name).substitute(types)),
             op @ (Op::Var(_) | Op::Empty | Op::Id | Op::Prj1 | Op::Prj2) => Term::leaf(op, self.ty().substitute(types)),
+            Op::Call(call) => {
+                let args = Vec::from_iter(self.args().iter().map(|arg| arg.with_types(types)));
+                Term::new(Op::Call(call.with_types(types)), args)
+            }
             op => {
                 // Namesakes of two types would become one variable, so each bound one gets a name of its own first.
                 let (mut taken, mut bound) = (vec![self], Vec::new());
@@ -88,6 +95,21 @@ impl Term {
                 Term::bind(op, Vec::from_iter(bound.iter().map(|var| var.with_types(types))), Vec::from_iter(args))
             }
         }
+    }
+
+    /// The same term, in which none of some variables is bound.
+    pub(super) fn apart_from(self, vars: &[Term]) -> Term {
+        if !self.has_binder() {
+            return self;
+        }
+        let mut taken = [vars, self.bound(), self.args()].concat();
+        let mut renamed = |var: &Term| {
+            taken.push(if vars.contains(var) { var.fresh_among(&taken) } else { *var });
+            taken[taken.len() - 1]
+        };
+        let bound = Vec::from_iter(self.bound().iter().map(&mut renamed));
+        let args = Vec::from_iter(self.args().iter().map(|arg| arg.instantiate(self.bound(), &bound).apart_from(vars)));
+        Term::bind(self.op(), bound, args)
     }
 
     /// A variable like this one, whose name is free in none of `terms`.

@@ -8,7 +8,7 @@ use num_bigint::BigInt;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::intern::Interner;
-use super::{Op, Symbol, Type, TypeKind};
+use super::{Head, Op, Symbol, Type, TypeKind};
 
 pub(super) struct Node {
     op: Op,
@@ -19,6 +19,7 @@ pub(super) struct Node {
     size: u32,
     has_binder: bool,
     counts: bool,
+    has_calls: bool,
     free: OnceLock<Box<[Term]>>,
     pub(super) canonical: OnceLock<Term>,
 }
@@ -55,6 +56,7 @@ impl Term {
         let size = args.iter().fold(1_u32, |size, arg| size.saturating_add(arg.0.size));
         let has_binder = !bound.is_empty() || args.iter().any(|arg| arg.0.has_binder);
         let counts = op == Op::Card || args.iter().any(|arg| arg.0.counts);
+        let has_calls = matches!(op, Op::Call(_)) || args.iter().any(|arg| arg.0.has_calls);
         Term(TERMS.intern(Node {
             op,
             bound,
@@ -64,6 +66,7 @@ impl Term {
             size,
             has_binder,
             counts,
+            has_calls,
             free: OnceLock::new(),
             canonical: OnceLock::new(),
         }))
@@ -107,6 +110,11 @@ impl Term {
     /// Whether `card` occurs in it.
     pub fn counts(self) -> bool {
         self.0.counts
+    }
+
+    /// Whether something that a theory declares occurs in it.
+    pub fn has_calls(self) -> bool {
+        self.0.has_calls
     }
 
     /// A number that depends on the term alone, to put terms in an order that is the same in every run.
@@ -176,14 +184,16 @@ impl Term {
     pub fn carriers(self) -> Vec<Symbol> {
         let mut found = Vec::new();
         self.visit(&mut |term| {
-            term.ty().any(&mut |kind| {
-                if let TypeKind::Carrier(name) = kind
-                    && !found.contains(&name)
-                {
-                    found.push(name);
-                }
-                false
-            });
+            for ty in term.call().map_or(&[][..], |call| &call.get().types).iter().chain([&term.ty()]) {
+                ty.any(&mut |kind| {
+                    if let TypeKind::Carrier(name) = kind
+                        && !found.contains(&name)
+                    {
+                        found.push(name);
+                    }
+                    false
+                });
+            }
         });
         found
     }
@@ -210,6 +220,7 @@ impl Term {
         match self.op() {
             Op::Integers | Op::Booleans | Op::Reals | Op::Carrier(_) => true,
             Op::Pow | Op::Product | Op::Arrow(super::Arrow::RELATION) => self.args().iter().all(|arg| arg.is_type()),
+            Op::Call(call) => matches!(call.head, Head::Members(_)) && self.args().iter().all(|arg| arg.is_type()),
             _ => false,
         }
     }

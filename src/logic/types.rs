@@ -2,11 +2,13 @@
 
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::OnceLock;
 
 use rustc_hash::FxBuildHasher;
 
-use super::Symbol;
+use super::datatype::reachable;
 use super::intern::Interner;
+use super::{Datatype, Symbol};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TypeKind {
@@ -18,12 +20,35 @@ pub enum TypeKind {
     Carrier(Symbol),
     Set(Type),
     Pair(Type, Type),
+    /// With a type for each of its parameters.
+    Data(Datatype, &'static [Type]),
 }
 
-#[derive(PartialEq, Eq, Hash)]
 struct Node {
     hash: u64,
     kind: TypeKind,
+    /// For a datatype, all that it is built from.
+    parts: OnceLock<Vec<Type>>,
+}
+
+impl Node {
+    const fn new(hash: u64, kind: TypeKind) -> Node {
+        Node { hash, kind, parts: OnceLock::new() }
+    }
+}
+
+impl PartialEq for Node {
+    fn eq(&self, other: &Node) -> bool {
+        self.kind == other.kind
+    }
+}
+
+impl Eq for Node {}
+
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.hash);
+    }
 }
 
 /// An interned type.
@@ -33,15 +58,15 @@ pub struct Type(&'static Node);
 impl Type {
     pub fn new(kind: TypeKind) -> Type {
         static SIMPLE: [Node; 4] = [
-            Node { hash: 1, kind: TypeKind::Predicate },
-            Node { hash: 2, kind: TypeKind::Int },
-            Node { hash: 3, kind: TypeKind::Bool },
-            Node { hash: 4, kind: TypeKind::Real },
+            Node::new(1, TypeKind::Predicate),
+            Node::new(2, TypeKind::Int),
+            Node::new(3, TypeKind::Bool),
+            Node::new(4, TypeKind::Real),
         ];
         static TYPES: Interner<Node> = Interner::new();
         Type(match SIMPLE.iter().find(|node| node.kind == kind) {
             Some(node) => node,
-            None => TYPES.intern(Node { hash: FxBuildHasher.hash_one(kind), kind }),
+            None => TYPES.intern(Node::new(FxBuildHasher.hash_one(kind), kind)),
         })
     }
 
@@ -111,11 +136,30 @@ impl Type {
             || match self.kind() {
                 TypeKind::Set(element) => element.any(test),
                 TypeKind::Pair(left, right) => left.any(test) || right.any(test),
+                TypeKind::Data(..) => self.0.parts.get_or_init(|| self.parts()).iter().any(|part| test(part.kind())),
                 TypeKind::Predicate | TypeKind::Int | TypeKind::Bool | TypeKind::Real | TypeKind::Carrier(_) => false,
             }
     }
 
-    /// Whether it is a set, or a pair that holds one.
+    /// The arguments and the fields of a datatype, at every depth.
+    fn parts(self) -> Vec<Type> {
+        let inner = |ty: Type| [ty.data().map_or(&[][..], |(_, arguments)| arguments), &ty.stored()].concat();
+        reachable([self], inner).into_iter().skip(1).collect()
+    }
+
+    /// The carrier sets that it is built from, some perhaps twice.
+    pub fn carriers(self) -> Vec<Symbol> {
+        let mut found = Vec::new();
+        self.any(&mut |kind| {
+            if let TypeKind::Carrier(name) = kind {
+                found.push(name);
+            }
+            false
+        });
+        found
+    }
+
+    /// Whether it is a set, or a pair or a datatype that holds one.
     pub fn holds_a_set(self) -> bool {
         self.any(&mut |kind| matches!(kind, TypeKind::Set(_)))
     }
@@ -125,9 +169,17 @@ impl Type {
         self.element().is_some_and(Type::holds_a_set)
     }
 
-    /// Whether the type is built from BOOL alone, and so has finitely many values in every model.
+    /// Whether it has infinitely many values, however small the carrier sets.
+    pub fn is_endless(self) -> bool {
+        self.any(&mut |kind| match kind {
+            TypeKind::Data(datatype, _) => datatype.is_recursive(),
+            _ => matches!(kind, TypeKind::Int | TypeKind::Real),
+        })
+    }
+
+    /// Whether the type has finitely many values in every model.
     pub fn is_finite(self) -> bool {
-        !self.any(&mut |kind| matches!(kind, TypeKind::Int | TypeKind::Real | TypeKind::Carrier(_)))
+        !self.is_endless() && self.carriers().is_empty()
     }
 }
 
@@ -154,6 +206,11 @@ impl fmt::Display for Type {
             TypeKind::Set(element) => write!(f, "ℙ({element})"),
             TypeKind::Pair(left, right) if right.sides().is_some() => write!(f, "{left}×({right})"),
             TypeKind::Pair(left, right) => write!(f, "{left}×{right}"),
+            TypeKind::Data(datatype, _) if datatype.written == 0 => write!(f, "{}", datatype.name),
+            TypeKind::Data(datatype, arguments) => {
+                let written = Vec::from_iter(arguments[..datatype.written].iter().map(Type::to_string));
+                write!(f, "{}({})", datatype.name, written.join(", "))
+            }
         }
     }
 }

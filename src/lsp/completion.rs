@@ -4,6 +4,8 @@ use lsp_types::{CompletionItem, CompletionItemKind, TextEdit};
 
 use super::View;
 use super::documents::range;
+use crate::load::library::THEORIES;
+use crate::logic::Call;
 use crate::model::{Component, Declared, Event};
 use crate::source::Span;
 use crate::syntax::ast::ComponentKind;
@@ -20,6 +22,8 @@ const KEYWORDS: &[&str] = &[
     "service", "directed by", "improves reliability", "improves responsiveness", "beside", "keeping", "probability reach", "probability steady", "within", "proofs",
     "eventually", "always eventually", "eventually always", "for each", "from", "fair", "strongly fair", "meanwhile", "using",
     "decreasing", "keeps", "probabilistic", "bound", "includes", "synchronises",
+    "theory", "imports", "parameters", "datatype", "operator", "predicate", "infix", "associative", "commutative", "is",
+    "case", "theorems",
     "matches", "incorporates", "BOOL", "TRUE", "FALSE", "bool", "card", "dom", "ran", "finite", "partition", "min", "max",
     "union", "inter", "id", "prj1", "prj2", "succ", "pred", "mod",
 ];
@@ -114,12 +118,25 @@ fn names(view: &View, cursor: Span, line: &str) -> Vec<Candidate> {
         }
         (Some("refines"), None) => of_kind(ComponentKind::Machine),
         (Some("sees" | "extends"), None) => of_kind(ComponentKind::Context),
+        (Some("imports"), None) => {
+            let library = THEORIES
+                .iter()
+                .map(|(name, _)| ((*name).to_owned(), CompletionItemKind::Module, Some("library".into())));
+            let own: Vec<Candidate> = of_kind(ComponentKind::Theory);
+            library.filter(|theory| own.iter().all(|other| other.0 != theory.0)).chain(own.clone()).collect()
+        }
         _ => in_sight(component, event.map(|event| &**event)),
     }
 }
 
 fn in_sight(component: &Component, event: Option<&Event>) -> Vec<Candidate> {
     let mut found = indexmap::IndexMap::new();
+    for (name, head) in component.contexts().iter().flat_map(|context| &context.theory).flat_map(|theory| &theory.heads)
+    {
+        let call = Call::generic(*head);
+        let types = Vec::from_iter(call.operands.iter().chain([&call.result]).map(ToString::to_string));
+        found.insert(name.text.to_string(), (CompletionItemKind::Function, types.join(" → ")));
+    }
     let mut add = |names: &[Declared], kind: CompletionItemKind| {
         found.extend(names.iter().map(|name| (name.term.to_string(), (kind, name.term.ty().to_string()))));
     };
@@ -127,6 +144,7 @@ fn in_sight(component: &Component, event: Option<&Event>) -> Vec<Candidate> {
         add(&context.sets, CompletionItemKind::Enum);
         add(&context.constants, CompletionItemKind::Constant);
     }
+    component.as_theory().into_iter().for_each(|theory| add(&theory.parameters, CompletionItemKind::Enum));
     // Invariants and witnesses may also speak of the abstraction.
     for machine in component.as_machine().into_iter().flat_map(|machine| machine.lineage().take(2)) {
         add(&machine.variables, CompletionItemKind::Variable);

@@ -13,7 +13,7 @@ use super::client::Client;
 use super::documents::{Documents, path_in};
 use super::order::Order;
 use super::{View, problems};
-use crate::load::{Format, Project, listing, load};
+use crate::load::{Format, Project, is_auxiliary, listing, load};
 use crate::obligations::Obligation;
 use crate::solver::Cancel;
 use crate::source::limits::STACK_BYTES;
@@ -170,8 +170,10 @@ impl Folder {
                 self.files.retain(|file| file.is_file());
                 self.files.extend(overlays.keys().cloned());
                 let on_disk = listing(&self.path).unwrap_or_default().into_iter().filter(|path| path.is_file());
-                let all: Vec<PathBuf> =
-                    on_disk.filter(|path| Format::of(path).is_some()).chain(self.files.clone()).collect();
+                let all: Vec<PathBuf> = on_disk
+                    .filter(|path| Format::of(path).is_some() && !is_auxiliary(path))
+                    .chain(self.files.clone())
+                    .collect();
                 self.survey(&load(&all, &overlays));
             }
             Run::prepare(load(&Vec::from_iter(&self.files), &overlays), &shared.options)

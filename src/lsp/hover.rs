@@ -5,7 +5,7 @@ use lsp_types::{Hover, MarkupContent, MarkupKind};
 use super::View;
 use super::documents::range;
 use super::problems::tally;
-use super::symbols::{Occurrence, Symbols};
+use super::symbols::{Occurrence, Symbols, extent};
 use crate::obligations::Obligation;
 use crate::report::{Message, plain_text};
 use crate::source::Span;
@@ -33,7 +33,12 @@ pub(super) fn hover(view: &View, cursor: Span, in_markdown: bool) -> Option<Hove
 fn signature(view: &View, symbols: &Symbols, name: Occurrence) -> String {
     let mut text = format!("{} {}", symbols.sort(name.declaration).word(), view.sources().text(name.span));
     text.extend(name.ty.map(|ty| format!(" ⦂ {ty}")));
-    let home = symbols.unit(name.declaration).map(|unit| view.run.project.units[unit].component.name());
+    let component = symbols.unit(name.declaration).map(|unit| &view.run.project.units[unit].component);
+    let whole = component.and_then(|component| extent(component, name.declaration));
+    if let Some(whole) = whole.filter(|whole| whole.file == name.declaration.file) {
+        text = view.sources().text(whole).to_owned();
+    }
+    let home = component.map(|component| component.name());
     text.extend(home.filter(|home| !home.span.contains(name.declaration)).map(|home| format!(" // in {}", home.text)));
     text
 }

@@ -4,7 +4,7 @@ use lsp_types::{BaseSymbolInformation, DocumentSymbol, Location, SymbolInformati
 
 use super::View;
 use super::documents::range;
-use super::symbols::{Sort, declarations, events};
+use super::symbols::{Sort, declarations, events, extent};
 use crate::source::{FileId, Sources, Span};
 use crate::syntax::ast::{Component, Hint, Name, Statement};
 
@@ -55,7 +55,8 @@ fn entries(sources: &Sources, component: &Component) -> Vec<Entry> {
     let events = Vec::from_iter(events(component));
     let declared = |(name, sort): (Name, Sort)| {
         let extent = match sort {
-            Sort::Context | Sort::Machine => component.span(),
+            Sort::Context | Sort::Machine | Sort::Theory => component.span(),
+            Sort::Datatype | Sort::Operator => extent(component, name.span).unwrap_or(name.span),
             _ => events.iter().find(|event| event.name == name).map_or(name.span, |event| event.span),
         };
         Entry { name, kind: sort.symbol_kind(), extent: extent.to(name.span), detail: sort.word().into() }
@@ -65,6 +66,7 @@ fn entries(sources: &Sources, component: &Component) -> Vec<Entry> {
         events.iter().flat_map(|event| event.guards.iter().chain(&event.witnesses)).collect();
     match component {
         Component::Context(context) => statements.extend(&context.axioms),
+        Component::Theory(theory) => statements.extend(theory.statements()),
         Component::Machine(machine) => {
             statements.extend(machine.invariants.iter().chain(&machine.operational).chain(&machine.variants));
             statements.extend(machine.grid.iter().flat_map(|grid| &grid.notifications));

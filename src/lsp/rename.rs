@@ -21,6 +21,8 @@ pub(super) fn target(view: &View, symbols: &Symbols, cursor: Span) -> Result<Occ
         Err(format!("`{INITIALISATION}` has a fixed name"))
     } else if symbols.uses(name).iter().any(is_in_rodin_file) {
         Err("this name is also in a Rodin file; rename it in Rodin".into())
+    } else if view.sources().get(name.declaration.file).path.is_none() {
+        Err("this name belongs to the standard library".into())
     } else {
         Ok(name)
     }
@@ -71,19 +73,20 @@ fn in_hints(view: &View, symbols: &Symbols, name: Occurrence, uses: &[Span]) -> 
         let is_affected =
             |component| units.iter().zip(&sees_it).any(|(unit, sees)| *sees && unit.component.name().text == component);
         for proofs in blocks.iter().filter(|proofs| is_affected(proofs.component.text)) {
-            if matches!(sort, Sort::Context | Sort::Machine) {
+            if matches!(sort, Sort::Context | Sort::Machine | Sort::Theory) {
                 found.push(bare(sources, proofs.component.span));
                 continue;
             }
-            for lexeme in lexemes(&source.text, dialect) {
+            for lexeme in lexemes(&source.text, dialect, &view.run.project.vocabulary(file)) {
                 let span = Span::new(file, lexeme.range.clone());
-                let is_fit = lexeme.kind == Kind::Label || (lexeme.kind == Kind::Word && sort != Sort::Event);
+                let is_fit = lexeme.kind == Kind::Label
+                    || (matches!(lexeme.kind, Kind::Word | Kind::Infix) && sort != Sort::Event);
                 if is_fit && proofs.span.contains(span) && span != proofs.component.span {
                     // An event's name starts the name of an obligation.
                     let first = sources.text(span).split('/').next().unwrap_or_default();
                     let is_event = first.len() < lexeme.range.len();
                     let part = bare(sources, Span { end: span.start + first.len() as u32, ..span });
-                    found.extend((is_event == (sort == Sort::Event)).then_some(part));
+                    found.extend((sort == Sort::Operator || is_event == (sort == Sort::Event)).then_some(part));
                 }
             }
         }

@@ -139,7 +139,7 @@ fn uses(view: &View, cursor: Span, with_declarations: bool) -> Vec<Span> {
 /// One edit, from the first line that changes to the last. `None` for a file that does not parse.
 fn formatting(view: &View, file: FileId) -> Option<Vec<TextEdit>> {
     let old = &view.sources().get(file).text;
-    let new = format(old, file, view.dialect(file)?, Layout::default()).ok()?;
+    let new = format(old, file, view.dialect(file)?, &view.run.project.vocabulary(file), Layout::default()).ok()?;
     let lines = |text| str::split_inclusive(text, '\n');
     let same = |(a, b): (&str, &str)| (a == b).then_some(a.len());
     let head: usize = lines(old).zip(lines(&new)).map_while(same).sum();

@@ -5,13 +5,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::logic::Type;
 use crate::source::{Sources, Span};
-use crate::syntax::ast::{Component, Event, Name};
+use crate::syntax::ast::{Component, Event, Item, Name};
 use crate::verify::Run;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Sort {
     Context,
     Machine,
+    Theory,
+    Datatype,
+    Constructor,
+    Destructor,
+    Operator,
     Event,
     Set,
     Constant,
@@ -25,6 +30,11 @@ impl Sort {
         match self {
             Sort::Context => "context",
             Sort::Machine => "machine",
+            Sort::Theory => "theory",
+            Sort::Datatype => "datatype",
+            Sort::Constructor => "constructor",
+            Sort::Destructor => "destructor",
+            Sort::Operator => "operator",
             Sort::Event => "event",
             Sort::Set => "carrier set",
             Sort::Constant => "constant",
@@ -36,7 +46,11 @@ impl Sort {
 
     pub fn symbol_kind(self) -> SymbolKind {
         match self {
-            Sort::Context => SymbolKind::Module,
+            Sort::Context | Sort::Theory => SymbolKind::Module,
+            Sort::Datatype => SymbolKind::Interface,
+            Sort::Constructor => SymbolKind::Constructor,
+            Sort::Destructor => SymbolKind::Field,
+            Sort::Operator => SymbolKind::Function,
             Sort::Machine => SymbolKind::Class,
             Sort::Event => SymbolKind::Event,
             Sort::Set => SymbolKind::Enum,
@@ -62,6 +76,24 @@ pub(super) fn declarations(component: &Component) -> Vec<(Name, Sort)> {
         Component::Context(context) => {
             [of(&[context.name], Sort::Context), of(&context.sets, Sort::Set), of(&context.constants, Sort::Constant)]
                 .concat()
+        }
+        Component::Theory(theory) => {
+            let mut all = [of(&[theory.name], Sort::Theory), of(&theory.parameters, Sort::Set)].concat();
+            for item in &theory.items {
+                match item {
+                    Item::Set(name) => all.push((*name, Sort::Set)),
+                    Item::Datatype(datatype) => {
+                        all.push((datatype.name, Sort::Datatype));
+                        for constructor in &datatype.constructors {
+                            all.push((constructor.name, Sort::Constructor));
+                            all.extend(constructor.arguments.iter().map(|(name, _)| (*name, Sort::Destructor)));
+                        }
+                    }
+                    Item::Operator(operator) => all.push((operator.signature.name, Sort::Operator)),
+                    Item::Statement(_) => {}
+                }
+            }
+            all
         }
         Component::Machine(machine) => {
             let events = events(component)
@@ -154,4 +186,13 @@ pub(super) fn bare(sources: &Sources, span: Span) -> Span {
     let rest = text.trim_start_matches(['@', '`']);
     let start = span.start as usize + text.len() - rest.len();
     Span::new(span.file, start..start + rest.trim_end_matches([':', '`', '\'', '’', '′']).len())
+}
+
+/// All the text that declares a datatype or an operator.
+pub(super) fn extent(component: &Component, declaration: Span) -> Option<Span> {
+    component.as_theory()?.items.iter().find_map(|item| match item {
+        Item::Datatype(datatype) if datatype.name.span.contains(declaration) => Some(datatype.span),
+        Item::Operator(operator) if operator.signature.name.span.contains(declaration) => Some(operator.span),
+        _ => None,
+    })
 }

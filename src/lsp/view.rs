@@ -51,7 +51,8 @@ impl View<'_> {
 
     /// A text file's tree, before patterns and grid machines are spelled out.
     pub fn written(&self, file: FileId) -> Document {
-        let read = |dialect| read_text(&self.sources().get(file).text, file, dialect, &mut Vec::new());
+        let vocabulary = self.run.project.vocabulary(file);
+        let read = |dialect| read_text(&self.sources().get(file).text, file, dialect, &vocabulary, &mut Vec::new());
         self.dialect(file).map(read).unwrap_or_default()
     }
 

@@ -6,13 +6,13 @@ use indexmap::IndexMap;
 
 use super::scope::{Place, Sort};
 use super::{Checker, Component, Context, Fact, Health, Labels, Name, Role, Setting};
-use crate::logic::Symbol;
+use crate::logic::{Symbol, Term};
 use crate::source::Diagnostic;
 use crate::syntax::ast::{self, ComponentKind};
 
 impl Checker {
     pub(super) fn context(&mut self, context: &ast::Context, settings: &[Setting]) -> Context {
-        let extends = self.named_contexts(&context.extends);
+        let extends = [self.imported(&context.imports), self.named_contexts(&context.extends)].concat();
         let ancestors = self.bring_into_sight(&extends, context.name);
         let sets = self.declare_all(&context.sets, Sort::Set);
         let constants = self.declare_all(&context.constants, Sort::Constant);
@@ -25,8 +25,14 @@ impl Checker {
         let (sets, false_sets) = self.scope.close(&sets, "an axiom", &mut self.diagnostics);
         let (constants, spoiled) = self.scope.close(&constants, "an axiom", &mut self.diagnostics);
         let spoiled = [false_sets, spoiled].concat();
-        let axioms = own_settings.into_iter().filter_map(|setting| self.setting(setting)).chain(written).collect();
-        Context { name: context.name, ancestors, sets, constants, axioms, health: self.health(), spoiled }
+        let axioms = own_settings
+            .into_iter()
+            .filter_map(|setting| {
+                self.setting(self.scope.entries.get(&setting.name.text)?.term(setting.name.text)?, setting)
+            })
+            .chain(written)
+            .collect();
+        Context { name: context.name, ancestors, sets, constants, axioms, theory: None, health: self.health(), spoiled }
     }
 
     pub(super) fn health(&self) -> Health {
@@ -38,8 +44,7 @@ impl Checker {
     }
 
     /// The axiom `name = value`.
-    fn setting(&mut self, Setting { name, value }: &Setting) -> Option<Arc<Fact>> {
-        let constant = self.scope.entries.get(&name.text)?.term(name.text)?;
+    pub(super) fn setting(&mut self, constant: Term, Setting { name, value }: &Setting) -> Option<Arc<Fact>> {
         let term = constant.equals(self.infer(Place::stateless("a value")).run(value, Some(constant.ty()))?);
         let label = Name { text: Symbol::new(&format!("--set {}", name.text)), span: name.span };
         Some(Arc::new(Fact::new(label, term, Role::Axiom, self.name, name.span.to(value.span))))
@@ -50,6 +55,11 @@ impl Checker {
         let mut declare =
             |name: &Name| self.scope.declare(*name, sort).map_err(|error| self.diagnostics.push(*error)).is_ok();
         names.iter().copied().filter(|name| declare(name)).collect()
+    }
+
+    pub(super) fn imported(&mut self, names: &[Name]) -> Vec<Arc<Context>> {
+        let theories = names.iter().filter_map(|name| self.linked(ComponentKind::Theory, *name));
+        theories.filter_map(|theory| theory.contexts().pop()).collect()
     }
 
     /// The contexts in an `extends` or `sees` clause. Warns of one that another already brings.
@@ -82,14 +92,11 @@ impl Checker {
         let distinct: IndexMap<*const Context, &Arc<Context>> =
             all.map(|context| (Arc::as_ptr(context), context)).collect();
         for context in distinct.values() {
-            let sets = context.sets.iter().map(|set| (set, Sort::Set));
-            for (declared, sort) in sets.chain(context.constants.iter().map(|constant| (constant, Sort::Constant))) {
-                if let Err(clash) = self.scope.import(declared, sort) {
-                    let message = format!("`{}` has two declarations of `{}` in sight", viewer.text, declared.term);
-                    let error =
-                        Diagnostic { related: clash.related, ..Diagnostic::error(clash.code, viewer.span, message) };
-                    self.diagnostics.push(error.related(declared.span, "and here"));
-                }
+            for (name, clash) in self.scope.import_context(context) {
+                let message = format!("`{}` has two declarations of `{}` in sight", viewer.text, name.text);
+                let error =
+                    Diagnostic { related: clash.related, ..Diagnostic::error(clash.code, viewer.span, message) };
+                self.diagnostics.push(error.related(name.span, "and here"));
             }
             context.spoiled.iter().for_each(|name| self.scope.import_spoiled(*name, Sort::Constant));
         }

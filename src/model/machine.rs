@@ -10,7 +10,7 @@ use super::{
     Checker, Component, Context, Convergence, Declared, Event, Fact, INITIALISATION, Labels, Located, Machine, Name,
     Progress, Role, convergence,
 };
-use crate::logic::{Op, Symbol, Term, Type, TypeKind};
+use crate::logic::{Head, Op, Symbol, Term, Type, TypeKind};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, ComponentKind};
 
@@ -98,7 +98,8 @@ impl Checker {
             let warning = Diagnostic::warning("unseen-context", machine.name.span, message);
             self.diagnostics.push(warning.help("it is in sight all the same; add it to `sees`"));
         }
-        self.bring_into_sight(&[sees, inherited].concat(), machine.name)
+        let imports = self.imported(&machine.imports);
+        self.bring_into_sight(&[&imports, sees, inherited].concat(), machine.name)
     }
 
     /// Returns the machine's variables. Those that it keeps from its abstraction keep their type.
@@ -107,7 +108,8 @@ impl Checker {
             let sort = if level == 0 { Sort::Disappearing } else { Sort::Gone };
             for variable in &ancestor.variables {
                 let known = variable.term.name().and_then(|name| self.scope.entries.get(&name));
-                if known.is_none_or(|known| matches!(known.sort, Sort::Set | Sort::Constant))
+                if known
+                    .is_none_or(|known| matches!(known.sort, Sort::Set | Sort::Constant) || known.sort.head().is_some())
                     && let Err(clash) = self.scope.import(variable, sort)
                 {
                     self.diagnostics.push(*clash);
@@ -140,7 +142,14 @@ impl Checker {
         let parameters = abstraction.events.iter().flat_map(|event| &event.parameters);
         let parameters: FxHashMap<Option<Symbol>, Span> = parameters.map(|p| (p.term.name(), p.span)).collect();
         let given = contexts.iter().flat_map(|context| context.sets.iter().chain(&context.constants));
-        for declared in variables.iter().chain(given) {
+        let heads = contexts.iter().flat_map(|context| &context.theory).flat_map(|theory| &theory.heads);
+        let graphs = heads.filter_map(|(name, head)| match head {
+            Head::Operator(operator) if operator.generic > 0 => {
+                Some(Declared { term: operator.graph()?, span: name.span })
+            }
+            _ => None,
+        });
+        for declared in variables.iter().chain(given).copied().chain(graphs) {
             if let Some(parameter) = parameters.get(&declared.term.name()) {
                 let message = format!("`{}` is also a parameter in `{}`", declared.term, abstraction.name.text);
                 self.diagnostics.push(

@@ -16,6 +16,7 @@ mod parts;
 mod readings;
 mod refinement;
 mod scope;
+mod theory;
 mod typed;
 mod unify;
 
@@ -33,6 +34,7 @@ use crate::syntax::ast::{self, ComponentKind};
 pub use expand::{Explanation, Instance, Reuse};
 pub use parts::*;
 pub use scope::Reference;
+pub use theory::{Defined, Item, Theory, unrelated, vocabulary};
 pub use typed::Typed;
 
 /// `NAME=VALUE` from the command line: an extra axiom.
@@ -93,6 +95,7 @@ pub fn build(project: &mut Project, settings: &[Setting], typed: Option<&mut Typ
             dependencies.iter().filter_map(|(kind, name)| Some(((*kind, name.text), linked(*kind, name.text)?)));
         let mut checker = Checker::new(unit, links.collect());
         checker.scope.blame = Blame::inherited(unit, &blames);
+        checker.scope.is_translated = !matches!(origin, Origin::Written);
         checker.scope.is_incomplete |= matches!(origin, Origin::Abandoned)
             || has_bad_source
             || unit.component.damage().is_incomplete
@@ -126,8 +129,9 @@ pub fn build(project: &mut Project, settings: &[Setting], typed: Option<&mut Typ
         model.references.append(&mut checker.scope.references);
         model.diagnostics.append(&mut checker.diagnostics);
     }
+    model.notes.extend(theory::unchecked_rules(project).into_iter().chain(theory::assumed_axioms(&model.components)));
     model.diagnostics.extend(convergence::never_convergent(&model));
-    model.diagnostics.extend(unused_settings(project, settings));
+    model.diagnostics.extend(Vec::from_iter(unused_settings(&model, settings)));
     model.diagnostics.extend(needs_theories(project, &model.diagnostics));
     model.diagnostics.extend(unexplained_fault(project, &model));
     model
@@ -140,13 +144,16 @@ fn unexplained_fault(project: &Project, model: &Model) -> Option<Diagnostic> {
     (!has_errors(&project.diagnostics) && !has_errors(&model.diagnostics)).then_some(error)
 }
 
-/// Types a formula that stands outside the model, such as a hint or a measure, over the given variables and carriers.
+/// Types a formula that stands outside the model, such as a hint or a measure, over the given variables and carriers, and
+/// the theories among some contexts.
 pub fn type_formula(
     formula: &ast::Formula,
     names: &[Term],
+    contexts: &[Arc<Context>],
     expected: impl Into<Option<Type>>,
 ) -> Result<Term, Vec<Diagnostic>> {
     let mut scope = scope::Scope::default();
+    contexts.iter().filter(|context| context.theory.is_some()).for_each(|theory| drop(scope.import_context(theory)));
     for term in names {
         scope.assume(*term, formula.span);
     }
@@ -156,13 +163,16 @@ pub fn type_formula(
     term.ok_or(diagnostics)
 }
 
-fn unused_settings<'a>(project: &'a Project, settings: &'a [Setting]) -> impl Iterator<Item = Diagnostic> + 'a {
+fn unused_settings<'a>(model: &'a Model, settings: &'a [Setting]) -> impl Iterator<Item = Diagnostic> + 'a {
     let declared = || {
-        let contexts = project.units.iter().filter_map(|unit| match &unit.component {
-            ast::Component::Context(context) => Some(context),
-            ast::Component::Machine(_) => None,
+        let contexts = model.components.iter().filter_map(|component| match component {
+            Component::Context(context) => Some(context),
+            Component::Machine(_) => None,
         });
-        contexts.flat_map(|context| context.sets.iter().chain(&context.constants)).map(|name| name.text.as_str())
+        contexts.flat_map(|context| {
+            let typed = context.sets.iter().chain(&context.constants).filter_map(|declared| declared.term.name());
+            typed.chain(context.spoiled.iter().map(|name| name.text)).map(Symbol::as_str)
+        })
     };
     settings.iter().filter(move |setting| !declared().any(|name| setting.name.text == name)).map(move |setting| {
         let message = format!("`{}` is not a constant or a set of this model", setting.name.text);
@@ -175,12 +185,13 @@ fn needs_theories(project: &Project, found: &[Diagnostic]) -> Option<Diagnostic>
     let is_symptom =
         |error: &&Diagnostic| error.severity == Severity::Error && matches!(error.code, "undeclared-name" | "syntax");
     let symptom = project.diagnostics.iter().chain(found).find(is_symptom)?;
-    let message = "this model seems to need Rodin's Theory plug-in, which ebprove does not support";
-    let help = format!(
-        "`{}` belongs to that plug-in; define its operators as constants with axioms",
-        project.theories.first()?
+    let theory = project.missing_theories.first()?;
+    let error = Diagnostic::error(
+        "theory-plug-in",
+        symptom.span,
+        format!("this model seems to need the theory `{}`, which is missing", theory.text),
     );
-    Some(Diagnostic::error("theory-plug-in", symptom.span, message).help(help))
+    Some(error.related(theory.span, "the theory path names it"))
 }
 
 /// Checks one component.
@@ -206,6 +217,7 @@ impl Checker {
     fn component(&mut self, written: &ast::Component, settings: &[Setting]) -> Component {
         match written {
             ast::Component::Context(context) => Component::Context(Arc::new(self.context(context, settings))),
+            ast::Component::Theory(theory) => Component::Context(Arc::new(self.theory(theory, settings))),
             ast::Component::Machine(machine) => Component::Machine(Arc::new(self.machine(machine))),
         }
     }

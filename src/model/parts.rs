@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::Theory;
 use crate::logic::{Op, Symbol, Term};
 use crate::source::{Span, nearest};
 use crate::syntax::ast::{self, FormulaKind};
@@ -39,7 +40,11 @@ impl Component {
         if let Component::Machine(machine) = self { Some(machine) } else { None }
     }
 
-    /// Every context in sight, ancestors first. A context is the last of its own.
+    pub fn as_theory(&self) -> Option<&Theory> {
+        if let Component::Context(context) = self { context.theory.as_ref() } else { None }
+    }
+
+    /// Every context and theory in sight, ancestors first. A context is the last of its own.
     pub fn contexts(&self) -> Vec<Arc<Context>> {
         match self {
             Component::Context(context) => context.ancestors.iter().chain([context]).cloned().collect(),
@@ -143,6 +148,7 @@ pub struct Context {
     pub constants: Vec<Declared>,
     /// Its own axioms and theorems, after any that the command line adds.
     pub axioms: Vec<Arc<Fact>>,
+    pub theory: Option<Theory>,
     pub health: Health,
     /// Names declared in error, on which nothing more is reported.
     pub(super) spoiled: Vec<Name>,
@@ -211,7 +217,7 @@ impl Machine {
 
     /// The axioms in sight, without the theorems: what an instance must satisfy.
     pub fn axioms(&self) -> impl Iterator<Item = &Arc<Fact>> {
-        self.contexts.iter().flat_map(|context| &context.axioms).filter(|axiom| !axiom.theorem)
+        self.relevant_contexts().flat_map(|context| &context.axioms).filter(|axiom| !axiom.theorem)
     }
 
     /// How many of its assumptions are axioms or the contexts' theorems.

@@ -5,10 +5,10 @@ use rustc_hash::FxBuildHasher;
 
 use super::follow_on::Blame;
 use super::readings::Reading;
-use super::{Declared, Name};
-use crate::logic::{Op, Symbol, Term, Type};
+use super::{Context, Declared, Name};
+use crate::logic::{Head, Op, Symbol, Term, Type};
 use crate::source::{Diagnostic, Span, nearest};
-use crate::syntax::{foreign, is_reserved};
+use crate::syntax::{foreign, is_reserved, is_sign, unfit_sign};
 
 /// A use of a name. A variable that a refinement keeps also refers to its abstract declaration.
 #[derive(Clone, Copy, Debug)]
@@ -28,6 +28,12 @@ pub(super) enum Sort {
     /// A variable that an earlier refinement dropped.
     Gone,
     Parameter,
+    /// Of an operator, or in one of its patterns.
+    Argument,
+    /// What a theory declares.
+    Operator(Head),
+    /// What the standard library declares. A model's own names hide it, so that the library can grow.
+    Library(Head),
 }
 
 impl Sort {
@@ -38,7 +44,14 @@ impl Sort {
             Sort::Variable => "variable",
             Sort::Disappearing | Sort::Gone => "abstract variable",
             Sort::Parameter => "parameter",
+            Sort::Argument => "name in an operator",
+            Sort::Operator(_) => "name of a theory",
+            Sort::Library(_) => "name of the library",
         }
+    }
+
+    pub fn head(self) -> Option<Head> {
+        if let Sort::Operator(head) | Sort::Library(head) = self { Some(head) } else { None }
     }
 }
 
@@ -93,6 +106,10 @@ pub(super) struct Scope {
     /// A component is missing, which may have declared any name.
     pub is_incomplete: bool,
     pub blame: Blame,
+    /// Whether a theory is in sight, and with it `COND`.
+    pub has_theories: bool,
+    /// Whether it is a translation, in which a name must not come to hide one of the library that copied text uses.
+    pub is_translated: bool,
 }
 
 impl Scope {
@@ -104,6 +121,31 @@ impl Scope {
     pub fn import(&mut self, declared: &Declared, sort: Sort) -> Result<(), Box<Diagnostic>> {
         let entry = Entry { sort, span: declared.span, ty: Some(declared.term.ty()), excused: false, closed: true };
         declared.term.name().map_or(Ok(()), |text| self.enter(Name { text, span: declared.span }, entry))
+    }
+
+    /// Brings in the names of a context or a theory. Returns those that are taken.
+    pub fn import_context(&mut self, context: &Context) -> Vec<(Name, Diagnostic)> {
+        let mut clashes = Vec::new();
+        // The constants of a theory go by the names of its operators.
+        let constants = context.constants.iter().filter(|_| context.theory.is_none());
+        for (declared, sort) in
+            context.sets.iter().map(|set| (set, Sort::Set)).chain(constants.map(|one| (one, Sort::Constant)))
+        {
+            let name = declared.term.name().map(|text| Name { text, span: declared.span });
+            clashes.extend(name.zip(self.import(declared, sort).err().map(|clash| *clash)));
+        }
+        if let Some(theory) = &context.theory {
+            self.has_theories = true;
+            for (name, head) in &theory.heads {
+                let sort = if theory.is_built_in { Sort::Library(*head) } else { Sort::Operator(*head) };
+                clashes.extend(self.import_head(*name, sort).err().map(|clash| (*name, *clash)));
+            }
+        }
+        clashes
+    }
+
+    fn import_head(&mut self, name: Name, sort: Sort) -> Result<(), Box<Diagnostic>> {
+        self.enter(name, Entry { sort, span: name.span, ty: None, excused: true, closed: true })
     }
 
     pub fn assume(&mut self, term: Term, span: Span) {
@@ -122,6 +164,11 @@ impl Scope {
         let is_part = |c: char| (c.is_alphanumeric() || c == '_' || !c.is_ascii()) && c != 'λ' && !c.is_whitespace();
         let why = if is_reserved(text) {
             "it is a reserved word"
+        } else if sort.head().is_some() && is_sign(name.text) {
+            match unfit_sign(name.text) {
+                Some(why) => why,
+                None => return self.import_head(name, sort),
+            }
         } else if text.ends_with('\'') {
             "a declared name has no prime"
         } else if !text.chars().all(is_part) || text.chars().next().is_none_or(|c| !c.is_alphabetic() && c != '_') {
@@ -145,6 +192,11 @@ impl Scope {
             return Ok(());
         };
         let message = match first.sort {
+            Sort::Library(_) if !self.is_translated => {
+                self.entries.insert(name.text, entry);
+                return Ok(());
+            }
+            _ if matches!(entry.sort, Sort::Library(_)) && !self.is_translated => return Ok(()),
             Sort::Gone => {
                 format!("`{}` cannot be declared again: it is a variable that an earlier refinement dropped", name.text)
             }
@@ -201,6 +253,7 @@ impl Scope {
             }
             Sort::Gone => error("disappeared-variable", format!("`{text}` was dropped by an earlier refinement")),
             Sort::Set | Sort::Constant | Sort::Variable | Sort::Disappearing | Sort::Parameter => None,
+            Sort::Argument | Sort::Operator(_) | Sort::Library(_) => None,
         }
     }
 
@@ -219,7 +272,7 @@ impl Scope {
         }
         let error = Diagnostic::error("undeclared-name", name.span, format!("`{text}` is not declared"));
         if text == "COND" {
-            return error.help("`COND` comes from Rodin's Theory plug-in; write `{TRUE ↦ a, FALSE ↦ b}(bool(P))`");
+            return error.help("`COND(P, a, b)` comes with every theory: add `imports Conditionals`");
         }
         let declared = self.entries.iter().filter(|(_, entry)| entry.sort != Sort::Gone).map(|(name, _)| *name);
         let known = declared.chain(bound).chain(place.extra.iter().filter_map(|term| term.name())).map(Symbol::as_str);

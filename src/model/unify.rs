@@ -1,6 +1,6 @@
 //! Types with unknowns in them, and their unification.
 
-use crate::logic::{Type, TypeKind};
+use crate::logic::{Datatype, Symbol, Type, TypeKind};
 use crate::source::limits::TYPE_SIZE;
 
 /// A type being inferred.
@@ -11,12 +11,13 @@ pub(super) enum Ty {
     Open(usize),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum Slot {
     Unknown,
     Same(Ty),
     Set(Ty),
     Pair(Ty, Ty),
+    Data(Datatype, Vec<Ty>),
 }
 
 /// The outermost constructor of a type.
@@ -25,6 +26,7 @@ enum Shape {
     Basic(Type),
     Set(Ty),
     Pair(Ty, Ty),
+    Data(Datatype, Vec<Ty>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,18 +67,37 @@ impl Unifier {
         self.set(pair)
     }
 
+    /// A type with others in the place of some carrier sets.
+    pub fn instance(&mut self, ty: Type, names: &[Symbol], types: &[Ty]) -> Ty {
+        let mut inner = |ty: Type| self.instance(ty, names, types);
+        let slot = match ty.kind() {
+            TypeKind::Carrier(name) => {
+                return names.iter().position(|own| *own == name).map_or(Ty::Known(ty), |at| types[at]);
+            }
+            TypeKind::Set(element) => Slot::Set(inner(element)),
+            TypeKind::Pair(left, right) => Slot::Pair(inner(left), inner(right)),
+            TypeKind::Data(datatype, arguments) => Slot::Data(datatype, arguments.iter().copied().map(inner).collect()),
+            TypeKind::Predicate | TypeKind::Int | TypeKind::Bool | TypeKind::Real => return Ty::Known(ty),
+        };
+        self.add(slot)
+    }
+
     fn shape(&self, mut ty: Ty) -> Shape {
         loop {
             return match ty {
                 Ty::Known(known) => match known.kind() {
                     TypeKind::Set(element) => Shape::Set(Ty::Known(element)),
                     TypeKind::Pair(left, right) => Shape::Pair(Ty::Known(left), Ty::Known(right)),
+                    TypeKind::Data(datatype, arguments) => {
+                        Shape::Data(datatype, arguments.iter().copied().map(Ty::Known).collect())
+                    }
                     _ => Shape::Basic(known),
                 },
                 Ty::Open(index) => match self.slots[index] {
                     Slot::Unknown => Shape::Unknown(index),
                     Slot::Set(element) => Shape::Set(element),
                     Slot::Pair(left, right) => Shape::Pair(left, right),
+                    Slot::Data(datatype, ref arguments) => Shape::Data(datatype, arguments.clone()),
                     Slot::Same(other) => {
                         ty = other;
                         continue;
@@ -125,6 +146,9 @@ impl Unifier {
             (Shape::Basic(x), Shape::Basic(y)) if x == y => Ok(()),
             (Shape::Set(x), Shape::Set(y)) => self.join(x, y),
             (Shape::Pair(x, y), Shape::Pair(z, w)) => self.join(x, z).and_then(|()| self.join(y, w)),
+            (Shape::Data(one, own), Shape::Data(other, its)) if one == other => {
+                own.into_iter().zip(its).try_for_each(|(x, y)| self.join(x, y))
+            }
             _ => Err(Failure::Mismatch),
         }
     }
@@ -143,6 +167,7 @@ impl Unifier {
             Shape::Unknown(_) | Shape::Basic(_) => Ok(()),
             Shape::Set(element) => self.avoids(index, element),
             Shape::Pair(left, right) => self.avoids(index, left).and_then(|()| self.avoids(index, right)),
+            Shape::Data(_, arguments) => arguments.into_iter().try_for_each(|argument| self.avoids(index, argument)),
         }
     }
 
@@ -159,6 +184,8 @@ impl Unifier {
             Shape::Basic(basic) => Ok(basic),
             Shape::Set(element) => Ok(self.build(element)?.set()),
             Shape::Pair(left, right) => Ok(Type::pair(self.build(left)?, self.build(right)?)),
+            Shape::Data(datatype, arguments) => Ok(datatype
+                .at(&arguments.into_iter().map(|argument| self.build(argument)).collect::<Result<Vec<_>, _>>()?)),
         }
     }
 
@@ -172,7 +199,15 @@ impl Unifier {
         match self.shape(ty) {
             Shape::Unknown(_) => "?".into(),
             Shape::Basic(basic) => basic.to_string(),
+            Shape::Data(datatype, _) if datatype.written == 0 => datatype.name.to_string(),
             _ if depth == 0 => "…".into(),
+            Shape::Data(datatype, arguments) => {
+                format!(
+                    "{}({})",
+                    datatype.name,
+                    Vec::from_iter(arguments[..datatype.written].iter().copied().map(inner)).join(", ")
+                )
+            }
             Shape::Set(element) => format!("ℙ({})", inner(element)),
             Shape::Pair(left, right) if matches!(self.shape(right), Shape::Pair(..)) => {
                 format!("{}×({})", inner(left), inner(right))

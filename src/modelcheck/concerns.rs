@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::explore::{Probe, variables};
-use crate::logic::{Op, Term, TypeKind, well_definedness};
+use crate::logic::{Op, Term, well_definedness};
 use crate::model::{Component, Event, Located, Machine, Role};
 use crate::obligations::{Kind, Obligation, of_component};
 use crate::prove::{Effort, prove};
@@ -82,9 +82,7 @@ fn in_state(predicate: Term) -> Probe {
 /// Most conditions of well-definedness follow from the invariants at once, and then cost nothing in each state.
 /// One over finite types alone can always be evaluated, and is not worth the memory of a solver.
 fn follows(known: &[Term], goal: Term, solver: &mut Solver) -> bool {
-    let is_finite = !goal.any(&mut |part| {
-        !part.ty().is_predicate() && part.ty().any(&mut |kind| matches!(kind, TypeKind::Int | TypeKind::Real))
-    });
+    let is_finite = !goal.any(&mut |part| part.ty().is_endless());
     let is_flat = is_finite && !goal.quantifies_sets();
     let absent = &mut Solver::absent();
     goal.op() == Op::True || prove(known, goal, Effort::Quick, if is_flat { absent } else { solver }).is_some()

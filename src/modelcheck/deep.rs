@@ -63,8 +63,7 @@ pub fn sound<'a>(
         visit.sounded = clear.checked_sub(2).filter(|_| unrolling.is_whole && best.is_none());
         if let Some(trace) = best {
             // The encoding keeps sets of numbers short, and so may overlook a run.
-            let is_listed =
-                |kind| matches!(kind, TypeKind::Set(element) if element.any(&mut |kind| kind == TypeKind::Int));
+            let is_listed = |kind| matches!(kind, TypeKind::Set(element) if element.is_endless());
             let has_lists = system.variables.iter().any(|x| x.ty().any(&mut |kind| is_listed(kind)));
             let may_be_long = clear < length(&trace) || !unrolling.is_whole || has_lists;
             return Some((visit.instance.clone(), trace, may_be_long));

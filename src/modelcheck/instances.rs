@@ -43,8 +43,8 @@ pub struct Valuations {
 
 /// The carrier sets and constants, but for the members that go by their own names.
 pub fn valuation(machine: &Machine, instance: &Evaluator) -> Values {
-    let sets = machine.contexts.iter().flat_map(|context| &context.sets);
-    let names = sets.chain(machine.contexts.iter().flat_map(|context| &context.constants));
+    let sets = machine.relevant_contexts().flat_map(|context| &context.sets);
+    let names = sets.chain(machine.relevant_contexts().flat_map(|context| &context.constants));
     let mut values = shown(&mut instance.clone(), names.map(|name| name.term));
     values.retain(|name, value| name != value);
     values
@@ -53,7 +53,7 @@ pub fn valuation(machine: &Machine, instance: &Evaluator) -> Values {
 /// The carrier sets and constants of a counterexample. A set that no formula of its sequent mentions gets two members.
 pub fn instance_of(machine: &Machine, valuation: &Evaluator) -> Evaluator {
     let mut instance = Evaluator::new(valuation.universe.clone(), valuation.fuel);
-    for name in machine.contexts.iter().flat_map(|context| context.sets.iter().chain(&context.constants)) {
+    for name in machine.relevant_contexts().flat_map(|context| context.sets.iter().chain(&context.constants)) {
         match (name.term.op(), valuation.get(name.term)) {
             (Op::Carrier(carrier), _) if valuation.universe.all_of(Type::carrier(carrier)).is_err() => {
                 instance.universe.set_size(carrier, Some(2));
@@ -71,8 +71,10 @@ impl Instances {
         let axioms = machine.axioms();
         let parts = axioms.flat_map(|axiom| axiom.term.conjuncts().into_iter().map(|part| (part, axiom.label.text)));
         let (axioms, labels): (Vec<Term>, Vec<Symbol>) = parts.unzip();
-        let sets: Vec<Term> = machine.contexts.iter().flat_map(|context| &context.sets).map(|set| set.term).collect();
-        let constants = machine.contexts.iter().flat_map(|context| &context.constants).map(|name| name.term).collect();
+        let sets: Vec<Term> =
+            machine.relevant_contexts().flat_map(|context| &context.sets).map(|set| set.term).collect();
+        let constants =
+            machine.relevant_contexts().flat_map(|context| &context.constants).map(|name| name.term).collect();
         let mut base = Evaluator::new(Universe::default(), fuel);
         base.enumerate(&axioms);
         let parameters = machine.events.iter().flat_map(|event| event.parameter_terms());

@@ -158,8 +158,7 @@ impl Closed<'_> {
             (Op::In | Op::Subset, &[own, set]) if own == name && !self.varies(set) => Some(is_finite(set)),
             _ => None,
         });
-        let by_type = (!name.ty().any(&mut |kind| kind == crate::logic::TypeKind::Int))
-            .then(|| is_finite(Term::of_type(name.ty())));
+        let by_type = (!name.ty().is_endless()).then(|| is_finite(Term::of_type(name.ty())));
         any(by_typing.chain(by_type))
     }
 

@@ -9,6 +9,7 @@ mod detours;
 mod flow;
 mod guards;
 mod invariants;
+mod lending;
 mod liveness;
 mod luck;
 mod premises;
@@ -17,6 +18,7 @@ mod service;
 mod start;
 mod statements;
 mod step;
+mod theories;
 mod trace;
 mod variants;
 mod witnesses;
@@ -29,7 +31,7 @@ use crate::model::{Claim, Component, Event, Fact, Machine};
 use crate::source::{Label, Span};
 
 pub use premises::premises;
-pub use sequent::{Hypotheses, Sequent};
+pub use sequent::{Hypotheses, Lent, Sequent};
 
 /// The last part of an obligation's name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -74,14 +76,36 @@ pub enum Kind {
     Cpl(u8),
     Qref,
     Prob,
+    /// Of a theory: an operator is well-defined, ends, is associative or is commutative.
+    OpWd,
+    OpVar,
+    OpAssoc,
+    OpCommut,
+    /// Likewise: an axiom or a theorem is well-defined, and a theorem follows.
+    WdAxm,
+    WdThm,
+    SThm,
 }
 
 impl Kind {
+    pub fn is_theorem(self) -> bool {
+        matches!(self, Kind::Thm | Kind::SThm)
+    }
+
+    /// Whether other proofs may take for granted what it asks.
+    pub fn is_relied_on(self) -> bool {
+        self.is_theorem() || matches!(self, Kind::Wd | Kind::OpWd | Kind::OpVar | Kind::WdAxm | Kind::WdThm)
+    }
+
     /// What an obligation of this kind asks of the text at its span.
     pub fn demand(self) -> &'static str {
         match self {
-            Kind::Wd | Kind::Wwd | Kind::Vwd | Kind::Bwd => "this must be well-defined",
-            Kind::Thm => "this must follow",
+            Kind::Wd | Kind::Wwd | Kind::Vwd | Kind::Bwd | Kind::OpWd | Kind::WdAxm | Kind::WdThm => {
+                "this must be well-defined"
+            }
+            Kind::Thm | Kind::SThm => "this must follow",
+            Kind::OpVar => "each call of itself must lower this, and not below 0",
+            Kind::OpAssoc | Kind::OpCommut => "the definition",
             Kind::Inv => "this must hold afterwards",
             Kind::Fis | Kind::Wfis => "some value must satisfy this",
             Kind::Grd => "this must follow from the concrete guards",
@@ -117,6 +141,12 @@ impl fmt::Display for Kind {
             Kind::Req(number) => write!(f, "REQ{number}"),
             Kind::Liv(number) => write!(f, "LIV{number}"),
             Kind::Cpl(number) => write!(f, "CPL{number}"),
+            Kind::OpWd | Kind::OpVar | Kind::OpAssoc | Kind::OpCommut => {
+                write!(f, "Op-{}", format!("{self:?}")[2..].to_uppercase())
+            }
+            Kind::WdAxm => f.write_str("WD-AXM"),
+            Kind::WdThm => f.write_str("WD-THM"),
+            Kind::SThm => f.write_str("S-THM"),
             other => f.write_str(&format!("{other:?}").to_uppercase()),
         }
     }
@@ -180,12 +210,22 @@ pub fn of_component(component: &Component, deadlocks: bool) -> Vec<Obligation> {
     let mut out = Generator { component, event: None, found: Vec::new() };
     match component {
         _ if component.is_faulty() => {}
+        Component::Context(context) if context.theory.is_some() => {
+            context
+                .theory
+                .iter()
+                .filter(|theory| !theory.is_built_in)
+                .for_each(|theory| theories::all(&mut out, context, theory));
+            return out.found;
+        }
         Component::Context(context) => {
             let axioms = component.contexts().iter().flat_map(|context| context.axioms.clone()).collect();
             statements::in_order(&mut out, &Hypotheses::new(axioms), context.axioms.len());
         }
         Component::Machine(machine) => of_machine(&mut out, machine, deadlocks),
     }
+    let mut lender = lending::Lender::new(&component.contexts());
+    out.found.iter_mut().for_each(|obligation| lender.lend(&mut obligation.sequent));
     out.found
 }
 

@@ -35,6 +35,8 @@ pub fn premises(concluded: &Obligation) -> Option<Vec<Obligation>> {
                 is_coupled || stops_new_events()
             }
             Kind::Bwd | Kind::Bfn | Kind::Bnd | Kind::Prv | Kind::Pmin | Kind::Finact | Kind::Rate => false,
+            Kind::OpWd | Kind::OpVar | Kind::WdAxm | Kind::WdThm | Kind::SThm => true,
+            Kind::OpAssoc | Kind::OpCommut => false,
             Kind::Dlf | Kind::Req(_) | Kind::Liv(_) | Kind::Cpl(_) | Kind::Prob => false,
         }
     };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::logic::{Op, Term, TypeKind};
+use crate::logic::{Op, Term};
 use crate::model::Fact;
 
 /// A list of hypotheses. Its start is shared with the other obligations of the component, so it is cheap to copy.
@@ -14,11 +14,19 @@ pub struct Hypotheses {
     shared: Arc<[Arc<Fact>]>,
     count: usize,
     local: Vec<Arc<Fact>>,
+    lent: Arc<[Lent]>,
+}
+
+/// An instance of a theory's theorem or axiom. A proof may assume it, and a counterexample is not checked against it.
+#[derive(Debug)]
+pub struct Lent {
+    pub term: Term,
+    pub fact: Arc<Fact>,
 }
 
 impl Hypotheses {
     pub fn new(facts: Vec<Arc<Fact>>) -> Hypotheses {
-        Hypotheses { count: facts.len(), shared: facts.into(), local: Vec::new() }
+        Hypotheses { count: facts.len(), shared: facts.into(), local: Vec::new(), lent: Arc::default() }
     }
 
     /// The axioms and invariants.
@@ -31,6 +39,15 @@ impl Hypotheses {
         &self.local
     }
 
+    /// These are not among the hypotheses that are listed.
+    pub fn lent(&self) -> &[Lent] {
+        &self.lent
+    }
+
+    pub(super) fn borrow(&mut self, lent: Arc<[Lent]>) {
+        self.lent = lent;
+    }
+
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &Arc<Fact>> {
         self.global().iter().chain(&self.local)
     }
@@ -41,7 +58,12 @@ impl Hypotheses {
 
     /// Only the first `count` global hypotheses.
     pub fn first(&self, count: usize) -> Hypotheses {
-        Hypotheses { shared: self.shared.clone(), count: count.min(self.count), local: Vec::new() }
+        Hypotheses {
+            shared: self.shared.clone(),
+            count: count.min(self.count),
+            local: Vec::new(),
+            lent: Arc::default(),
+        }
     }
 
     pub fn with(&self, more: impl IntoIterator<Item = Arc<Fact>>) -> Hypotheses {
@@ -70,12 +92,7 @@ impl Sequent {
         for term in self.hypotheses.iter().map(|fact| fact.term).chain([self.goal]) {
             term.visit_new(&mut seen, &mut |inner| {
                 if inner.args().is_empty() && types.insert(inner.ty()) {
-                    inner.ty().any(&mut |kind| {
-                        if let TypeKind::Carrier(name) = kind {
-                            found.insert(Term::new(Op::Carrier(name), []));
-                        }
-                        false
-                    });
+                    found.extend(inner.ty().carriers().into_iter().map(|name| Term::new(Op::Carrier(name), [])));
                 }
             });
             found.extend(term.free());

@@ -1,6 +1,6 @@
 //! Rules that the kernel's own combine into. Each gives `None` where the kernel refuses a step.
 
-use crate::kernel::Theorem;
+use crate::kernel::{Induction, Theorem};
 use crate::logic::{Op, Term};
 
 /// `⊢ P`, if P simplifies to ⊤.
@@ -54,6 +54,13 @@ pub(super) fn before_rewriting(theorem: &Theorem, formula: Term, equations: &[Th
     equivalence.modus_ponens(&theorem.restated(equivalence.conclusion().arg(1))?)
 }
 
+/// From `P1, …, Pn ⊢ Q`: `P1 ∧ … ∧ Pn ⇒ Q`.
+fn under(theorem: &Theorem, premises: &[Term]) -> Theorem {
+    let whole = Term::and(premises.iter().copied());
+    let parts = if premises.len() > 1 { Theorem::assumption(whole).conjuncts() } else { Vec::new() };
+    parts.iter().fold(theorem.clone(), |theorem, part| theorem.cut(part)).discharge(whole)
+}
+
 /// A goal as a property of some variables, for all values of `others`: the hypotheses about any of them imply it.
 #[derive(Clone)]
 pub(super) struct Property {
@@ -84,10 +91,22 @@ impl Property {
 
     /// From the goal under the premises: the property.
     pub fn close(&self, theorem: &Theorem) -> Option<Theorem> {
-        let whole = Term::and(self.premises.iter().copied());
-        let parts = if self.premises.len() > 1 { Theorem::assumption(whole).conjuncts() } else { Vec::new() };
-        let from_whole = parts.iter().fold(theorem.clone(), |theorem, part| theorem.cut(part));
-        for_all(from_whole.discharge(whole), &self.others)
+        for_all(under(theorem, &self.premises), &self.others)
+    }
+
+    /// From the goal at each pattern of a variable, under the premises and the property of the pattern's parts: the goal.
+    pub fn by_constructors(&self, var: Term, patterns: &[Term], cases: &[Theorem]) -> Option<Theorem> {
+        let case = |(pattern, theorem): (&Term, &Theorem)| {
+            let assumed =
+                Vec::from_iter(Induction::parts(*pattern).into_iter().map(|part| self.at(var, part).formula()));
+            for_all(under(&self.at(var, *pattern).close(theorem)?, &assumed), pattern.free())
+        };
+        let cases: Vec<Theorem> = patterns.iter().zip(cases).map(case).collect::<Option<_>>()?;
+        let law = Theorem::structural(var, self.formula())?;
+        let wanted = if patterns.len() > 1 { law.conclusion().arg(0).args() } else { &law.conclusion().args()[..1] };
+        let cases: Vec<Theorem> =
+            cases.iter().zip(wanted).map(|(case, wanted)| case.restated(*wanted)).collect::<Option<_>>()?;
+        self.open(&law.modus_ponens(&Theorem::conjunction(&cases))?)
     }
 
     /// From the property: the goal under the premises.

@@ -16,6 +16,7 @@ mod subgoal;
 mod tactics;
 #[cfg(test)]
 mod tests;
+mod unfolding;
 
 use std::ops::Range;
 
@@ -60,7 +61,19 @@ pub fn prove(hypotheses: &[Term], goal: Term, effort: Effort, solver: &mut Solve
 /// All that a proof of the sequent may assume, the local hypotheses last.
 pub fn assumable(sequent: &Sequent) -> Vec<Term> {
     let granted = sequent.hypotheses.iter().filter_map(|fact| granted(fact));
-    granted.chain(sequent.hypotheses.iter().map(|fact| fact.term)).collect()
+    sequent
+        .hypotheses
+        .lent()
+        .iter()
+        .map(|lent| lent.term)
+        .chain(granted)
+        .chain(sequent.hypotheses.iter().map(|fact| fact.term))
+        .collect()
+}
+
+/// Those of them that are theorems of theories.
+pub fn laws(sequent: &Sequent) -> Vec<Term> {
+    sequent.hypotheses.lent().iter().filter(|lent| lent.fact.theorem).map(|lent| lent.term).collect()
 }
 
 /// The attempts on one sequent. A later one does not repeat the work of an earlier one.
@@ -101,6 +114,14 @@ impl Prover {
     /// Ends the full effort with a round at so many times the budgets, and one on the other solvers.
     pub fn with_more(self, patience: u32, solvers: &[External]) -> Prover {
         Prover { patience, solvers: solvers.to_vec(), ..self }
+    }
+
+    /// Says which hypotheses are the theorems of theories.
+    pub fn with_laws(mut self, laws: &[Term]) -> Prover {
+        for origin in self.root.hypotheses.values_mut().filter(|origin| !origin.is_local && !laws.is_empty()) {
+            origin.is_law = origin.source.is_some_and(|index| laws.contains(&self.hypotheses[index]));
+        }
+        self
     }
 
     /// Lowers the budget of the full effort, which is in the solver's units.
@@ -148,10 +169,10 @@ impl Prover {
 
     /// Whether it is a sequent of which most quantifiers range over sets, as in a mathematical theory.
     fn is_about_sets(&self) -> bool {
-        let formulas = || self.root.hypotheses.keys().chain([&self.root.goal]);
+        let stated = || self.root.hypotheses.iter().filter(|(_, origin)| !origin.is_law).map(|(formula, _)| formula);
+        let formulas = || stated().chain([&self.root.goal]);
         let over_sets = formulas().filter(|formula| formula.quantifies_sets()).count();
-        THEORY.contains(&self.root.hypotheses.len())
-            && 2 * over_sets > formulas().filter(|formula| formula.has_binder()).count()
+        THEORY.contains(&stated().count()) && 2 * over_sets > formulas().filter(|formula| formula.has_binder()).count()
     }
 
     fn remainder(&self, stuck: &Subgoal) -> Remainder {

@@ -23,7 +23,7 @@ pub(super) fn alone(mut hypotheses: Vec<Term>, goal: Term) -> Option<(Vec<Term>,
     hypotheses.retain(|formula| !formula.has_binder());
     for formula in hypotheses.iter().chain([&goal]) {
         formula.visit_new(&mut seen, &mut |term| {
-            if is_number(term) && matches!(term.op(), Op::Apply | Op::Card | Op::Min | Op::Max) {
+            if is_number(term) && matches!(term.op(), Op::Apply | Op::Card | Op::Min | Op::Max | Op::Call(_)) {
                 let name = Term::var(Symbol::new("number"), term.ty()).fresh_among(&taken);
                 taken.push(name);
                 names.insert(term, name);

@@ -104,6 +104,13 @@ const INSTANCES: &[Attempt] = &[
     Attempt::new(Choice::Instances(Taste::Varied, 1_500), guarded(SHALLOW), Engine::Matching, 40),
 ];
 
+/// For a goal with the operators of a theory, before any that has laws is unfolded.
+pub(super) const CALLS: &[Attempt] = &[
+    INSTANCES[0],
+    Attempt::new(Choice::Instances(Taste::Beside, 1_400), guarded(SHALLOW), Engine::Matching, 60),
+    Attempt::new(near(16), guarded(Style { unfolds: true, ..Style::PLAIN }), Engine::Matching, 60),
+];
+
 /// For a goal with products, in it or near it.
 const PRODUCTS: &[Attempt] = &[
     Attempt {

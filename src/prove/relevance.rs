@@ -7,7 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::subgoal::Subgoal;
-use crate::logic::{Op, Term};
+use crate::logic::{Call, Head, Op, Term, Type};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Ranking {
@@ -21,7 +21,7 @@ pub(super) enum Ranking {
 
 /// What a formula's relevance is judged by.
 struct Profile {
-    /// Its free variables and carrier sets, and a mark if it counts.
+    /// Its free variables, carrier sets and operators, and a mark if it counts.
     symbols: Vec<Term>,
     /// The names that it types, bounds or defines.
     subjects: Vec<Term>,
@@ -34,6 +34,13 @@ fn counting() -> Term {
     Term::int(0)
 }
 
+/// Stands for a defined operator at some types. An axiomatic one has a variable already.
+fn marking(call: Call) -> Option<Term> {
+    let Head::Operator(operator) = call.head else { return None };
+    let ty = call.types.iter().copied().fold(Type::int(), Type::pair);
+    operator.graph().is_none().then(|| Term::var(operator.name, ty))
+}
+
 fn profile(formula: Term) -> Rc<Profile> {
     thread_local! {
         static DONE: RefCell<FxHashMap<Term, Rc<Profile>>> = RefCell::default();
@@ -41,7 +48,8 @@ fn profile(formula: Term) -> Rc<Profile> {
     let make = || {
         let carriers = formula.carriers().into_iter().map(|name| Term::new(Op::Carrier(name), []));
         let counts = formula.any(&mut |term| matches!(term.op(), Op::Card | Op::Finite | Op::Min | Op::Max));
-        let symbols = formula.free().iter().copied().chain(carriers).chain(counts.then(counting)).collect();
+        let symbols = formula.free().iter().copied().chain(carriers).chain(counts.then(counting));
+        let symbols = symbols.chain(formula.calls().into_iter().filter_map(marking)).collect();
         let cost = if !formula.has_binder() && !formula.any(&mut is_relation_between_sets) { 1 } else { 4 }
             + formula.size() / 12;
         Rc::new(Profile { symbols, subjects: subjects(formula), cost })

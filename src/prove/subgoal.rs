@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::derived::truth;
 use crate::kernel::Theorem;
 use crate::kernel::simplify::simplify;
-use crate::logic::{Op, Symbol, Term};
+use crate::logic::{Op, Operator, Symbol, Term};
 
 #[derive(Clone, Copy)]
 pub(super) struct Origin {
@@ -16,10 +16,12 @@ pub(super) struct Origin {
     pub source: Option<usize>,
     /// A guard, or something assumed on the way to this goal.
     pub is_local: bool,
+    /// A theorem of a theory, which may serve in place of the definitions of its operators.
+    pub is_law: bool,
 }
 
 impl Origin {
-    pub const LOCAL: Origin = Origin { source: None, is_local: true };
+    pub const LOCAL: Origin = Origin { source: None, is_local: true, is_law: false };
 }
 
 /// Turns a theorem of a sequent into one of the sequent before it, unless the kernel refuses.
@@ -63,6 +65,11 @@ pub(super) struct Subgoal {
     pub introduced: Vec<Term>,
     /// How many splits into cases led here.
     pub splits: usize,
+    /// How many passes of unfolding did, and how many proofs of an operator's condition.
+    pub passes: usize,
+    pub conditions: usize,
+    /// The operators that had laws, and gave way to their definitions.
+    pub opened: Vec<Operator>,
     pub way_back: WayBack,
     /// Every name in use, even in a hypothesis that has been dropped.
     names: FxHashSet<Symbol>,
@@ -73,11 +80,24 @@ impl Subgoal {
     pub fn new(hypotheses: &[Term], local: usize, goal: Term) -> Subgoal {
         let names =
             hypotheses.iter().chain([&goal]).flat_map(|term| term.free()).filter_map(|var| var.name()).collect();
-        let (introduced, way_back) = Default::default();
-        let mut subgoal = Subgoal { hypotheses: IndexMap::default(), goal, introduced, splits: 0, way_back, names };
+        let (hypotheses_so_far, introduced, splits, passes, conditions, opened, way_back) = Default::default();
+        let mut subgoal = Subgoal {
+            hypotheses: hypotheses_so_far,
+            goal,
+            introduced,
+            splits,
+            passes,
+            conditions,
+            opened,
+            way_back,
+            names,
+        };
         subgoal.aim_at(goal);
         for (index, term) in hypotheses.iter().enumerate() {
-            subgoal.assume(*term, Origin { source: Some(index), is_local: index + local >= hypotheses.len() });
+            subgoal.assume(
+                *term,
+                Origin { source: Some(index), is_local: index + local >= hypotheses.len(), is_law: false },
+            );
         }
         subgoal
     }
@@ -85,7 +105,7 @@ impl Subgoal {
     /// The same sequent, with a way back that ends here.
     pub fn branch(&self) -> Subgoal {
         let (hypotheses, introduced, names) = (self.hypotheses.clone(), self.introduced.clone(), self.names.clone());
-        Subgoal { hypotheses, introduced, names, way_back: WayBack::default(), ..*self }
+        Subgoal { hypotheses, introduced, names, opened: self.opened.clone(), way_back: WayBack::default(), ..*self }
     }
 
     /// A branch that proves another goal from these hypotheses.
@@ -166,7 +186,9 @@ impl Subgoal {
                 if !self.hypotheses.contains_key(&formula) && theorem.hypotheses() != [formula] {
                     self.way_back.push(move |rest| Some(rest.cut(&theorem)));
                 }
-                self.hypotheses.entry(formula).or_insert(origin).is_local |= origin.is_local;
+                let known = self.hypotheses.entry(formula).or_insert(origin);
+                known.is_local |= origin.is_local;
+                known.is_law &= origin.is_law;
                 vec![formula]
             }
         }

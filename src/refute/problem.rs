@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::shape::{self, Extent, Shape};
 use crate::eval::{Int, boundedness, enumerations};
-use crate::logic::{Op, Symbol, Term, TypeKind, well_definedness};
+use crate::logic::{Op, Symbol, Term, well_definedness};
 
 pub struct Problem {
     /// Each is well-defined once those before it hold.
@@ -158,13 +158,8 @@ fn carriers_and_integers(facts: &[Term]) -> (Vec<Symbol>, Vec<Int>) {
     for fact in facts.iter().rev() {
         fact.visit_new(&mut seen, &mut |term| {
             integers.extend(term.as_int().map(Int::from));
-            if types.insert(term.ty()) {
-                term.ty().any(&mut |kind| {
-                    if let TypeKind::Carrier(name) = kind {
-                        carriers.insert(name);
-                    }
-                    false
-                });
+            for ty in term.call().map_or(&[][..], |call| &call.get().types).iter().chain([&term.ty()]) {
+                carriers.extend(types.insert(*ty).then(|| ty.carriers()).into_iter().flatten());
             }
         });
     }

@@ -110,8 +110,9 @@ impl<'a> Shrinker<'a> {
             self.attempt(|trial| trial.forget(index));
         }
         while let Some(value) = self.best.evaluator.get(name).cloned()
-            && simpler(&value).into_iter().any(|value| self.attempt(|trial| trial.assign(index, value)))
-        {}
+            && simpler(&value, name.ty()).into_iter().any(|value| self.attempt(|trial| trial.assign(index, value)))
+        {
+        }
     }
 }
 
@@ -138,12 +139,16 @@ fn without(value: &Value, ty: Type, carrier: Symbol, gone: &Int) -> Option<Value
         (Value::Set(members), TypeKind::Set(element)) => {
             Some(Value::set(members.iter().filter_map(|member| without(member, element, carrier, gone)).collect()))
         }
+        (Value::Data(data), _) => {
+            let fields = value.fields(ty).map(|(field, ty)| without(field, ty, carrier, gone));
+            Some(Value::data(data.0, fields.collect::<Option<_>>()?))
+        }
         _ => Some(value.clone()),
     }
 }
 
 /// Values like this one, the boldest change first.
-fn simpler(value: &Value) -> Vec<Value> {
+fn simpler(value: &Value, ty: Type) -> Vec<Value> {
     const MEMBERS: usize = 16;
     let mut options: Vec<Value> = match value {
         Value::Bool(_) => vec![Value::Bool(false)],
@@ -159,17 +164,27 @@ fn simpler(value: &Value) -> Vec<Value> {
             [1, 2, 10, 100].map(rounded).into()
         }
         Value::Pair(pair) => {
-            let lefts = simpler(&pair.0).into_iter().map(|left| Value::pair(left, pair.1.clone()));
-            lefts.chain(simpler(&pair.1).into_iter().map(|right| Value::pair(pair.0.clone(), right))).collect()
+            let (left, right) = ty.sides().expect("a pair");
+            let lefts = simpler(&pair.0, left).into_iter().map(|left| Value::pair(left, pair.1.clone()));
+            lefts.chain(simpler(&pair.1, right).into_iter().map(|right| Value::pair(pair.0.clone(), right))).collect()
+        }
+        Value::Data(data) => {
+            let parts = value.fields(ty).filter(|(_, own)| *own == ty).map(|(part, _)| part.clone());
+            let replacing =
+                |index: usize, by: Value| Value::data(data.0, [&data.1[..index], &[by], &data.1[index + 1..]].concat());
+            let changed =
+                |(index, (field, ty))| simpler(field, ty).into_iter().take(MEMBERS).map(move |by| replacing(index, by));
+            parts.chain(value.fields(ty).enumerate().flat_map(changed)).collect()
         }
         Value::Set(members) => {
+            let element = ty.element().expect("a set");
             let replacing = |index: usize, by: Option<Value>| {
                 Value::set([&members[..index], by.as_slice(), &members[index + 1..]].concat())
             };
             let some = 0..members.len().min(MEMBERS);
-            let changed = some
-                .clone()
-                .flat_map(|index| simpler(&members[index]).into_iter().map(move |by| replacing(index, Some(by))));
+            let changed = some.clone().flat_map(|index| {
+                simpler(&members[index], element).into_iter().map(move |by| replacing(index, Some(by)))
+            });
             let halves = members.chunks(members.len().div_ceil(2).max(1)).map(|half| Value::Set(half.into()));
             [Value::empty()]
                 .into_iter()
@@ -205,6 +220,7 @@ fn weight(value: &Value) -> u64 {
         }
         Value::Real(number) => number.numer().bits() + number.denom().bits(),
         Value::Pair(pair) => weight(&pair.0) + weight(&pair.1),
+        Value::Data(data) => data.1.iter().map(|field| 10 + weight(field)).sum(),
         Value::Set(members) => members.iter().map(|member| 20 + weight(member)).sum(),
         Value::Symbolic(_) => 1_000,
     }

@@ -234,6 +234,11 @@ impl Generator {
             }
             TypeKind::Pair(left, right) => self.leaf(left).maps_to(self.leaf(right)),
             TypeKind::Set(element) => self.constant_set(element),
+            TypeKind::Data(..) => {
+                let is_first = |(_, fields): &(usize, Vec<Type>)| !fields.contains(&ty) || self.rng.bool();
+                let (constructor, fields) = ty.cases().enumerate().filter(is_first).last().unwrap();
+                Term::construct(ty, constructor, &Vec::from_iter(fields.into_iter().map(|field| self.leaf(field))))
+            }
         }
     }
 
@@ -293,6 +298,11 @@ impl Generator {
             },
             TypeKind::Bool => self.predicate(depth).under(Bool),
             TypeKind::Carrier(_) | TypeKind::Predicate => self.leaf(ty),
+            TypeKind::Data(..) => {
+                let constructor = self.rng.usize(..ty.cases().count());
+                let fields = ty.fields(constructor).into_iter().map(|field| self.term(field, depth));
+                Term::construct(ty, constructor, &Vec::from_iter(fields))
+            }
             TypeKind::Pair(left, right) => self.node(Maplet, &[left, right], depth),
             TypeKind::Set(element) => match (element.sides(), element.element()) {
                 (Some(sides), _) if self.chance(65) => self.relation(sides, depth),

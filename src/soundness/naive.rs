@@ -14,6 +14,7 @@ enum Thing {
     Number(i64),
     Pair(Box<Thing>, Box<Thing>),
     Set(Set),
+    Built(usize, Vec<Thing>),
 }
 
 type Set = BTreeSet<Thing>;
@@ -54,6 +55,7 @@ fn thing(value: &Value) -> Option<Thing> {
         Value::Int(number) => Thing::Number(number.small()?),
         Value::Pair(sides) => pair(&thing(&sides.0)?, &thing(&sides.1)?),
         Value::Set(members) => Thing::Set(members.iter().map(thing).collect::<Option<_>>()?),
+        Value::Data(data) => Thing::Built(data.0, data.1.iter().map(thing).collect::<Option<_>>()?),
         Value::Real(_) | Value::Symbolic(_) => return None,
     })
 }
@@ -131,7 +133,7 @@ impl Naive<'_> {
             TypeKind::Bool => 2,
             TypeKind::Carrier(name) => self.valuation.universe.size(name).filter(|size| *size <= MEMBERS)?,
             TypeKind::Set(_) | TypeKind::Pair(..) => return self.set(Term::of_type(ty)),
-            TypeKind::Int | TypeKind::Real | TypeKind::Predicate => return None,
+            TypeKind::Int | TypeKind::Real | TypeKind::Predicate | TypeKind::Data(..) => return None,
         };
         Some((0..size as i64).map(Thing::Number).collect())
     }

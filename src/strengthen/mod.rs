@@ -111,12 +111,17 @@ impl Draft {
             else {
                 continue;
             };
+            let vocabulary = project.whole_vocabulary();
             let Project { units, sources, diagnostics, .. } = &mut project;
             let Component::Machine(machine) = &mut units[unit].component else { continue };
             let stated = machine.invariants.len();
             for Insertion { label, formula, before } in insertions.iter().rev() {
-                let formula =
-                    read_formula(formula, sources.add(format!("@{label}"), None, formula.clone()), diagnostics);
+                let formula = read_formula(
+                    formula,
+                    sources.add(format!("@{label}"), None, formula.clone()),
+                    &vocabulary,
+                    diagnostics,
+                );
                 let label = Name { text: Symbol::new(label), span: formula.span };
                 machine.invariants.insert(
                     before.map_or(stated, |next| next.min(stated)),
@@ -228,8 +233,9 @@ impl Draft {
     /// The draft with a result's invariants: in the text, if that is wanted and can be done.
     fn with(&self, subject: &(String, String), result: &mut Strengthening, edits: bool) -> Draft {
         let (sources, mut draft) = (&result.before.project.sources, self.clone());
+        let vocabulary = result.before.project.vocabulary(result.machine.name.span.file);
         for new in result.invariants.iter_mut().filter(|_| notation::is_ascii(&result.machine, sources)) {
-            notation::in_ascii(&new.formula).into_iter().for_each(|ascii| new.formula = ascii);
+            notation::in_ascii(&new.formula, &vocabulary).into_iter().for_each(|ascii| new.formula = ascii);
         }
         let file = sources.get(result.machine.name.span.file);
         let edited =

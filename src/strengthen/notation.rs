@@ -3,7 +3,7 @@
 use crate::emit::{Layout, Notation, format};
 use crate::model::Machine;
 use crate::source::Sources;
-use crate::syntax::Dialect;
+use crate::syntax::{Dialect, Vocabulary};
 
 /// Whether a machine's text has no symbol outside ASCII in its formulas.
 pub fn is_ascii(machine: &Machine, sources: &Sources) -> bool {
@@ -15,10 +15,11 @@ pub fn is_ascii(machine: &Machine, sources: &Sources) -> bool {
 }
 
 /// On one line.
-pub fn in_ascii(formula: &str) -> Option<String> {
+pub fn in_ascii(formula: &str, vocabulary: &Vocabulary) -> Option<String> {
     let (text, layout) =
         (format!("context C axioms @a {formula}\nend"), Layout { notation: Notation::Ascii, reals: false });
-    let formatted = format(&text, Sources::default().add("", None, text.clone()), Dialect::Ebprove, layout).ok()?;
+    let formatted =
+        format(&text, Sources::default().add("", None, text.clone()), Dialect::Ebprove, vocabulary, layout).ok()?;
     let lines = formatted.split_once("@a ")?.1.trim_end().strip_suffix("end")?.trim().lines();
     Some(Vec::from_iter(lines.map(str::trim)).join(" "))
 }

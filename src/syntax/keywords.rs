@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::comments::without_open_quotes;
 use super::pairs::{has_no_target, has_targets, listed};
-use super::{Dialect, Grammar, Rule, child, children, quoted, words};
+use super::{Dialect, Grammar, Rule, Vocabulary, child, children, quoted, words};
 
 const CONTEXT: &str = "context extends sets constants axioms theorem end";
 const MACHINE: &str = "machine refines sees variables invariants theorem events end event ordinary convergent \
@@ -95,7 +95,7 @@ pub(super) fn is_common(word: &str) -> bool {
 pub fn starts_clause(word: &str) -> bool {
     const CLAUSES: &str = "extends sets constants axioms theorems theorem refines sees includes matches incorporates \
                            references variables invariants operational notifications variant claims events event \
-                           convergent anticipated probabilistic end";
+                           convergent anticipated probabilistic end imports parameters datatype operator predicate infix";
     lower_case(&[CLAUSES]).has(word) || lower_case(ONLY_OF_CAMILLEX).has(word)
 }
 
@@ -107,7 +107,7 @@ pub(super) struct Reading<'i> {
 }
 
 /// The reading of a whole file that leaves least in doubt. Nothing if the parser's stack runs low.
-pub(super) fn parse(text: &str, dialect: Dialect) -> Option<Reading<'_>> {
+pub(super) fn parse<'i>(text: &'i str, dialect: Dialect, vocabulary: &Vocabulary) -> Option<Reading<'i>> {
     if dialect == Dialect::CamilleX
         && let Some((pairs, unused)) = quoted::parse(text, starts_clause)
     {
@@ -115,7 +115,9 @@ pub(super) fn parse(text: &str, dialect: Dialect) -> Option<Reading<'_>> {
     }
     let rule = if dialect == Dialect::CamilleX { Rule::camillex_document } else { Rule::text_document };
     let restored = |pairs: Pairs<Rule>| copy(pairs, PairsBuilder::new(text)).build();
-    let plain = if dialect == Dialect::CamilleX { without_open_quotes(text) } else { None };
+    let marked = vocabulary.marked(text, dialect);
+    let plain = if dialect == Dialect::CamilleX { without_open_quotes(&marked) } else { None };
+    let plain = plain.or_else(|| (marked != text).then(|| marked.into_owned()));
     let first = match &plain {
         Some(plain) => restored(Grammar::parse(rule, plain).ok()?),
         None => Grammar::parse(rule, text).ok()?,
@@ -199,14 +201,14 @@ fn is_refused(pairs: &Pairs<Rule>, dialect: Dialect) -> bool {
     pairs.clone().flatten().any(|pair| match pair.as_rule() {
         stray | junk | separator | headless_event => true,
         context | machine if dialect == Dialect::CamilleX => false,
-        context | machine | event => child(&pair, k_end).is_none(),
+        context | machine | theory | event => child(&pair, k_end).is_none(),
         rate => !is_continuous,
         _ => has_no_target(&pair),
     })
 }
 
 /// The same pairs over the builder's text.
-fn copy<'i>(pairs: Pairs<Rule>, builder: PairsBuilder<'i, Rule>) -> PairsBuilder<'i, Rule> {
+pub(super) fn copy<'i>(pairs: Pairs<Rule>, builder: PairsBuilder<'i, Rule>) -> PairsBuilder<'i, Rule> {
     pairs.fold(builder, |builder, pair| {
         let span = pair.as_span();
         builder.rule_with(pair.as_rule(), span.start(), span.end(), |inner| copy(pair.into_inner(), inner))

@@ -14,6 +14,7 @@ fn expected_in(holder: Rule) -> Vec<&'static str> {
     const CONTEXT: &str = "extends sets constants axioms end";
     const MACHINE: &str = "refines sees variables invariants variant claims events event end";
     const EVENT: &str = "refines extends any where with then end";
+    const THEORY: &str = "imports parameters sets datatype operator predicate axioms theorems end";
     const ITEM: &str = "@label theorem";
     let lists: &[&str] = match holder {
         Rule::context => &[CONTEXT],
@@ -29,9 +30,11 @@ fn expected_in(holder: Rule) -> Vec<&'static str> {
         Rule::operation => {
             &["refines notification is-alive any requires where with returns then call exception timeout end"]
         }
+        Rule::theory => &[THEORY],
+        Rule::theory_axioms | Rule::theory_theorems => &[ITEM, THEORY],
         Rule::proofs => &["@obligation end"],
         Rule::hint => &["use lemma cases instantiate witness induct assume end"],
-        _ => &["context machine proofs"],
+        _ => &["context machine theory proofs"],
     };
     lists.iter().flat_map(|list| list.split(' ')).collect()
 }
@@ -89,7 +92,7 @@ impl<'r, 'a> Review<'r, 'a> {
         for part in parts {
             match part.as_rule() {
                 Rule::stray => self.stray(&part, holder, previous.as_ref()),
-                Rule::junk | Rule::step_junk => self.junk(&part, holder),
+                Rule::junk | Rule::step_junk | Rule::theory_junk => self.junk(&part, holder),
                 Rule::k_end if self.behind == Behind::Stray => {}
                 Rule::formula | Rule::assignment => self.behind = Behind::Sound,
                 rule => {
@@ -117,8 +120,8 @@ impl<'r, 'a> Review<'r, 'a> {
     /// What is missing from a part, or too much in it.
     fn whole(&mut self, part: &Pair<Rule>, holder: Rule) {
         use Rule::{action, context, event, grid, headless_event, incorporates, machine, matches, name};
-        use Rule::{operation, proofs, separator, statement};
-        let is_of_component = matches!(holder, context | machine | grid);
+        use Rule::{operation, proofs, separator, statement, theory};
+        let is_of_component = matches!(holder, context | machine | grid | theory);
         if has_no_target(part) {
             self.damage.is_incomplete |= is_of_component;
             self.damage.lost.extend(symbols(part.as_str()));
@@ -135,7 +138,7 @@ impl<'r, 'a> Review<'r, 'a> {
                 self.headless_event(part);
                 self.end(part);
             }
-            context | machine | grid | proofs | event | operation => self.end(part),
+            context | machine | grid | theory | proofs | event | operation => self.end(part),
             _ => {}
         }
     }
@@ -158,7 +161,8 @@ impl<'r, 'a> Review<'r, 'a> {
     }
 
     fn end(&mut self, block: &Pair<Rule>) {
-        let is_component = matches!(block.as_rule(), Rule::context | Rule::machine | Rule::grid | Rule::proofs);
+        let is_component =
+            matches!(block.as_rule(), Rule::context | Rule::machine | Rule::grid | Rule::theory | Rule::proofs);
         let Some(name) = children(block, Rule::name).last() else { return };
         if child(block, Rule::k_end).is_some() || (is_component && self.reader.dialect == Dialect::CamilleX) {
             return;
@@ -194,10 +198,10 @@ impl<'r, 'a> Review<'r, 'a> {
     }
 
     fn stray(&mut self, stray: &Pair<Rule>, holder: Rule, previous: Option<&Pair<Rule>>) {
-        use Rule::{context, grid, incorporates, machine, matches, name};
+        use Rule::{context, grid, incorporates, machine, matches, name, theory};
         self.damage.lost.extend(symbols(stray.as_str()));
         let (expected, word) = (expected_in(holder), first_token(stray.as_str()));
-        let is_in_component = matches!(holder, context | machine | grid);
+        let is_in_component = matches!(holder, context | machine | grid | theory);
         let is_header =
             |part: &Pair<Rule>| has_targets(part) || matches!(part.as_rule(), name | matches | incorporates);
         self.damage.is_incomplete |= is_in_component && previous.is_some_and(is_header);

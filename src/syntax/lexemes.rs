@@ -5,7 +5,7 @@ use std::ops::Range;
 use pest::iterators::Pair;
 
 use super::tokens::{self, Sign};
-use super::{Dialect, Rule, child, comments, is_blank, keywords};
+use super::{Dialect, Rule, Vocabulary, child, comments, is_blank, keywords};
 use crate::logic::Op;
 
 #[derive(Clone, Debug)]
@@ -80,9 +80,9 @@ impl Spellings {
 }
 
 /// The lexemes of a text in which [`super::read_text`] finds no error.
-pub fn lexemes(text: &str, dialect: Dialect) -> Vec<Lexeme> {
+pub fn lexemes(text: &str, dialect: Dialect, vocabulary: &Vocabulary) -> Vec<Lexeme> {
     let mut lexer = Lexer { text, dialect, at: 0, start: None, found: Vec::new() };
-    let pairs = keywords::parse(text, dialect).into_iter().flat_map(|reading| reading.pairs);
+    let pairs = keywords::parse(text, dialect, vocabulary).into_iter().flat_map(|reading| reading.pairs);
     for pair in pairs.filter(|pair| pair.as_rule() != Rule::EOI) {
         lexer.begin(&pair, Start::Paragraph(0));
         lexer.walk(&pair, 0, false);
@@ -115,9 +115,12 @@ fn start_of(pair: &Pair<Rule>, holder: Rule, is_alone: bool, depth: usize, after
     match pair.as_rule() {
         k_end => Some(Start::Line(depth)),
         k_events | matches | incorporates => Some(Start::Line(clause)),
-        extends | refines | sees | includes | refines_event | extends_event | synchronises | bounds | k_status => {
-            Some(Start::Optional(clause))
-        }
+        datatype | operator => Some(Start::Line(0)),
+        case => Some(Start::Line(1)),
+        meaning if holder == case => Some(Start::Optional(2)),
+        meaning | condition | measure => Some(Start::Optional(1)),
+        imports | extends | refines | sees | includes | refines_event | extends_event | synchronises | bounds
+        | k_status => Some(Start::Optional(clause)),
         grid_refines | grid_sees | references | grid_refines_event | grid_extends_event | notification | is_alive => {
             Some(Start::Optional(clause))
         }
@@ -167,6 +170,7 @@ impl Lexer<'_> {
         let spellings = match pair.as_rule() {
             Rule::braces => Spellings::of(Op::Empty.readable()),
             Rule::becomes_by_chance => Some(ASSIGNMENTS[3]),
+            Rule::is_in => Spellings::of(written),
             _ => Spellings::of(written).filter(|_| in_formula),
         };
         let kind = match (pair.as_rule(), spellings.map(|spellings| spellings.unicode)) {
@@ -176,6 +180,7 @@ impl Lexer<'_> {
             (Rule::open_quote, _) => Kind::Open,
             (Rule::close_quote, _) => Kind::Suffix,
             (Rule::prefix, _) => Kind::Prefix,
+            (Rule::is_in, _) => Kind::Infix,
             (Rule::infix, Some("‥")) => Kind::Joint,
             (Rule::infix, Some(",")) => Kind::Suffix,
             (Rule::inverse | Rule::close_round | Rule::close_curly | Rule::close_square, _) => Kind::Suffix,

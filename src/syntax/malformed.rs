@@ -2,13 +2,13 @@
 
 use pest::Parser;
 use pest::error::InputLocation;
-use pest::iterators::Pair;
+use pest::iterators::{Pair, PairsBuilder};
 
 use super::ast::{Assignment, Formula, FormulaKind, Name};
 use super::formula::{Parsed, refuse};
 use super::pairs::{first_token, symbols};
 use super::tokens::{self, Sign};
-use super::{Dialect, Grammar, Reader, Rule, child, foreign, is_word_character, words};
+use super::{Dialect, Grammar, Reader, Rule, child, foreign, is_word_character, keywords, words};
 use crate::source::{Diagnostic, Span, nearest};
 
 /// Characters that resemble more than one operator, or none exactly, with what was probably meant.
@@ -92,7 +92,13 @@ impl Reader<'_> {
     /// Applies a rule to the whole of `text`, which starts at the reader's offset.
     pub(super) fn parse_alone<'i>(&self, rule: Rule, text: &'i str) -> Parsed<Pair<'i, Rule>> {
         self.check_nesting(text)?;
-        let failed_at = match Grammar::parse(rule, text) {
+        let marked = self.vocabulary.marked(text, self.dialect);
+        let parsed = if marked == text {
+            Grammar::parse(rule, text)
+        } else {
+            Grammar::parse(rule, &marked).map(|pairs| keywords::copy(pairs, PairsBuilder::new(text)).build())
+        };
+        let failed_at = match parsed {
             Ok(pairs) => match pairs.peek() {
                 Some(pair) => return self.check_last_comment(text, &pairs).map(|()| pair),
                 None => 0,
@@ -106,11 +112,15 @@ impl Reader<'_> {
 
     /// Why the text after a label is not a formula. It stands in for one.
     pub(super) fn junk_formula(&mut self, junk: &Pair<Rule>, label: Span) -> Formula {
-        let error = match self.at(junk).parse_junk(Rule::text_predicate, junk, label) {
+        let error = self.junk_error(junk, label);
+        self.unreadable(error, junk.as_str(), self.span(junk))
+    }
+
+    pub(super) fn junk_error(&mut self, junk: &Pair<Rule>, label: Span) -> Diagnostic {
+        match self.at(junk).parse_junk(Rule::text_predicate, junk, label) {
             Err(error) => *error,
             Ok(_) => self.out_of_place(junk),
-        };
-        self.unreadable(error, junk.as_str(), self.span(junk))
+        }
     }
 
     /// The error for junk that is a formula when read alone.

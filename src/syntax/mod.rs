@@ -21,7 +21,9 @@ mod proofs;
 mod quoted;
 mod text;
 mod theorem;
+mod theory;
 mod tokens;
+mod vocabulary;
 mod xml;
 
 use pest::iterators::Pair;
@@ -31,10 +33,11 @@ use crate::source::{Diagnostic, FileId, Span};
 
 pub use keywords::starts_clause;
 pub use label::may_run_on;
-pub use names::{identifier, is_layout_word};
+pub use names::{identifier, is_keyword_anywhere, is_layout_word};
 pub use text::read_text;
 pub use tokens::is_reserved;
-pub use xml::{BOUND, PROBABILISTIC, read_xml};
+pub use vocabulary::{Vocabulary, is_sign, unfit_sign};
+pub use xml::{BOUND, PROBABILISTIC, THEORY_PREFIX, read_xml};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "../grammar/formula.pest"]
@@ -46,6 +49,7 @@ pub use xml::{BOUND, PROBABILISTIC, read_xml};
 #[grammar = "../grammar/proofs.pest"]
 #[grammar = "../grammar/patterns.pest"]
 #[grammar = "../grammar/grid.pest"]
+#[grammar = "../grammar/theory.pest"]
 struct Grammar;
 
 /// The ways of writing a model, as far as they read differently.
@@ -62,8 +66,13 @@ pub enum Dialect {
 }
 
 /// Reads a predicate or an expression that is the whole of `text`, which is the text of `file`.
-pub fn read_formula(text: &str, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> ast::Formula {
-    Reader { file, offset: 0, dialect: Dialect::Ebprove, own_words: &[], diagnostics }.lone_formula(text)
+pub fn read_formula(
+    text: &str,
+    file: FileId,
+    vocabulary: &Vocabulary,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> ast::Formula {
+    Reader { file, offset: 0, dialect: Dialect::Ebprove, vocabulary, own_words: &[], diagnostics }.lone_formula(text)
 }
 
 /// Turns pest's pairs into the tree, and collects what is wrong with them.
@@ -72,6 +81,7 @@ struct Reader<'a> {
     /// Where in the file the parsed text starts.
     offset: usize,
     dialect: Dialect,
+    vocabulary: &'a Vocabulary,
     /// The names that the file declares and that mean something else here or in another notation.
     own_words: &'a [&'a str],
     diagnostics: &'a mut Vec<Diagnostic>,
@@ -132,7 +142,7 @@ mod tests {
     /// Each message, with its help.
     fn complaints(text: &str) -> Vec<String> {
         let (file, mut found) = (crate::source::Sources::default().add("", None, text.into()), Vec::new());
-        read_text(text, file, Dialect::Ebprove, &mut found);
+        read_text(text, file, Dialect::Ebprove, &Vocabulary::default(), &mut found);
         found.into_iter().map(|error| format!("{}; {}", error.message, error.help.unwrap_or_default())).collect()
     }
 

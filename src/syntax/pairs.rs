@@ -31,6 +31,7 @@ pub(super) fn has_targets(clause: &Pair<Rule>) -> bool {
     matches!(
         clause.as_rule(),
         extends
+            | imports
             | refines
             | sees
             | grid_refines

@@ -9,20 +9,26 @@ use super::ast::{
 use super::keywords::Reading;
 use super::layout::{self, Review};
 use super::pairs::symbols;
-use super::{Dialect, Reader, Rule, child, children, foreign, keywords, tokens};
+use super::{Dialect, Reader, Rule, Vocabulary, child, children, foreign, keywords, tokens};
 use crate::logic::Symbol;
 use crate::source::{Diagnostic, FileId, Span};
 
 /// Reads all that can be read of a text file, and reports the rest.
-pub fn read_text(text: &str, file: FileId, dialect: Dialect, diagnostics: &mut Vec<Diagnostic>) -> Document {
+pub fn read_text(
+    text: &str,
+    file: FileId,
+    dialect: Dialect,
+    vocabulary: &Vocabulary,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Document {
     let first_new = diagnostics.len();
-    let mut reader = Reader { file, offset: 0, dialect, own_words: &[], diagnostics };
+    let mut reader = Reader { file, offset: 0, dialect, vocabulary, own_words: &[], diagnostics };
     if let Err(error) = reader.check_nesting(text) {
         reader.diagnostics.push(*error);
         return Document::default();
     }
     // Every text matches, so the parser fails only when its stack runs low.
-    let Some(Reading { pairs, unused }) = keywords::parse(text, dialect) else {
+    let Some(Reading { pairs, unused }) = keywords::parse(text, dialect, vocabulary) else {
         reader.error("too-deep", Span::new(file, 0..0), "this file is nested too deeply to be read");
         return Document::default();
     };
@@ -68,6 +74,7 @@ impl Reader<'_> {
                 Rule::context => document.components.push(Component::Context(self.context(pair, span, damage))),
                 Rule::machine => document.components.push(Component::Machine(self.machine(pair, span, damage))),
                 Rule::grid => document.components.push(Component::Machine(Machine { damage, ..self.grid(pair, span) })),
+                Rule::theory => document.components.push(Component::Theory(self.theory(pair, span, damage))),
                 Rule::proofs => document.proofs.push(self.proofs(pair, span, self.diagnostics.len() == said_before)),
                 _ => {}
             }
@@ -92,6 +99,7 @@ impl Reader<'_> {
         for clause in pair.clone().into_inner() {
             match clause.as_rule() {
                 Rule::extends => context.extends.extend(self.targets(&clause)),
+                Rule::imports => context.imports.extend(self.targets(&clause)),
                 Rule::sets => context.sets.extend(self.declared(&clause)),
                 Rule::constants => context.constants.extend(self.declared(&clause)),
                 Rule::typed_constant => self.typed_constant(&clause, &mut context),
@@ -114,6 +122,7 @@ impl Reader<'_> {
             Rule::k_continuous => machine.continuous = true,
             Rule::refines | Rule::grid_refines => machine.refines.extend(self.targets(clause)),
             Rule::sees | Rule::grid_sees => machine.sees.extend(self.targets(clause)),
+            Rule::imports => machine.imports.extend(self.targets(clause)),
             Rule::variables | Rule::grid_variables => machine.variables.extend(self.declared(clause)),
             Rule::typed_variable => self.typed_variable(clause, machine),
             Rule::invariants | Rule::grid_invariants | Rule::invariants_alone | Rule::theorems => {
@@ -226,7 +235,8 @@ impl Reader<'_> {
 
     fn statement(&mut self, clause: &Pair<Rule>, pair: &Pair<Rule>) -> Statement {
         let label = self.label(pair);
-        let theorem = clause.as_rule() == Rule::theorems || child(pair, Rule::k_theorem).is_some();
+        let theorem = matches!(clause.as_rule(), Rule::theorems | Rule::theory_theorems)
+            || child(pair, Rule::k_theorem).is_some();
         if theorem && clause.as_rule() == Rule::witnesses {
             self.error("syntax", label.span, "a witness cannot be a theorem");
         }

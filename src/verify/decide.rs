@@ -11,7 +11,7 @@ use crate::kernel::{Proof, Theorem};
 use crate::logic::Term;
 use crate::model::Fact;
 use crate::obligations::{Kind, Obligation};
-use crate::prove::{Attempts, Effort, Neighbours, Plan, Prover, Remainder};
+use crate::prove::{Attempts, Effort, Neighbours, Plan, Prover, Remainder, laws};
 use crate::solver::Solver;
 use crate::verdict::{Outcome, Residue, Status, Verdict};
 
@@ -160,7 +160,10 @@ impl<'a> Decider<'a> {
                 theorems.push(theorem);
                 continue;
             }
-            match self.prover(task.hypotheses.clone(), task.local, task.goal).attempt(self.effort, &mut self.solver) {
+            match self
+                .prover(obligation, task.hypotheses.clone(), task.local, task.goal)
+                .attempt(self.effort, &mut self.solver)
+            {
                 Ok(theorem) => {
                     self.cache.keep_theorem(&theorem);
                     theorems.push(theorem);
@@ -182,7 +185,7 @@ impl<'a> Decider<'a> {
     /// The first decisive outcome at those of the efforts that are allowed, or else the last.
     fn rounds(&mut self, obligation: &Obligation, paused: &mut Paused, efforts: &[Effort]) -> Option<Outcome> {
         let (sequent, most) = (&obligation.sequent, self.effort);
-        let prover = self.prover(assumable(sequent), sequent.hypotheses.local().len(), sequent.goal);
+        let prover = self.prover(obligation, assumable(sequent), sequent.hypotheses.local().len(), sequent.goal);
         let (mut prover, mut last) = (prover.after(paused.attempts.take().unwrap_or_default()), None);
         for effort in efforts.iter().filter(|effort| **effort <= most) {
             if last.as_ref().is_none_or(|outcome: &Outcome| outcome.verdict() == Verdict::Unknown) {
@@ -224,9 +227,11 @@ impl<'a> Decider<'a> {
             .ok()
     }
 
-    fn prover(&self, hypotheses: Vec<Term>, local: usize, goal: Term) -> Prover {
+    fn prover(&self, obligation: &Obligation, hypotheses: Vec<Term>, local: usize, goal: Term) -> Prover {
         let patience = self.options.timeout.div_duration_f64(DEFAULT_TIMEOUT).ceil() as u32;
-        Prover::new(hypotheses, local, goal).with_more(patience, &self.options.solvers)
+        Prover::new(hypotheses, local, goal)
+            .with_laws(&laws(&obligation.sequent))
+            .with_more(patience, &self.options.solvers)
     }
 
     /// What cut the work on this obligation short, and might not another time.
@@ -238,7 +243,8 @@ impl<'a> Decider<'a> {
     fn unknown(&self, obligation: &Obligation, left: Remainder, reason: String) -> Outcome {
         let label = |source: Option<Term>| {
             let fact = obligation.sequent.hypotheses.iter().rev().find(|fact| Some(fact.term) == source);
-            fact.map_or("given".into(), |fact| fact.label.text.to_string())
+            let lent = obligation.sequent.hypotheses.lent().iter().find(|lent| Some(lent.term) == source);
+            fact.or(lent.map(|lent| &lent.fact)).map_or("given".into(), |fact| fact.label.text.to_string())
         };
         let mut hypotheses: Vec<(String, String)> =
             left.nearest.iter().map(|(term, source)| (label(*source), term.to_string())).collect();
@@ -251,6 +257,7 @@ impl<'a> Decider<'a> {
         }
         Outcome {
             residue: Some(Residue { goal: left.goal.to_string(), hypotheses }),
+            notes: Vec::from_iter(explain::Demands::of(obligation).hypotheses.err()),
             help: Some(
                 "if it is true, add a theorem or a proof hint, or try a longer `--timeout` or another `--solver`"
                     .into(),

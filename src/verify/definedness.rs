@@ -15,7 +15,7 @@ const NAMED: usize = 2;
 
 pub(super) fn point_at_causes(run: &mut Run) {
     let is_false = |(obligation, outcome): &(&Obligation, &Outcome)| {
-        obligation.kind == Kind::Wd && outcome.verdict() == Verdict::Disproved
+        matches!(obligation.kind, Kind::Wd | Kind::WdAxm | Kind::WdThm) && outcome.verdict() == Verdict::Disproved
     };
     let false_ones: Vec<&Obligation> = run.results().filter(is_false).map(|(obligation, _)| obligation).collect();
     let help = |obligation: &Obligation| {

@@ -72,7 +72,8 @@ impl Plans {
                     unit.hints.iter().zip(&patterns).filter(|(_, pattern)| pattern.matches(&obligation.name));
                 let steps: Vec<&Step> = matching.flat_map(|(hint, _)| &hint.steps).collect();
                 if !steps.is_empty() {
-                    let mut plan = plan(&obligation.sequent, names(obligation), &steps);
+                    let mut plan =
+                        plan(&obligation.sequent, names(obligation), obligation.component.contexts(), &steps);
                     applied.extend(plan.applied.drain(..));
                     for (step, error) in plan.refused.drain(..) {
                         refused.entry(step).or_insert(error);
@@ -96,7 +97,12 @@ impl Plans {
 
 /// Whether each of the steps applies to some goal of the obligation.
 pub(super) fn fit(obligation: &Obligation, steps: &[Step]) -> bool {
-    let plan = plan(&obligation.sequent, names(obligation), &steps.iter().collect::<Vec<_>>());
+    let plan = plan(
+        &obligation.sequent,
+        names(obligation),
+        obligation.component.contexts(),
+        &steps.iter().collect::<Vec<_>>(),
+    );
     plan.refused.iter().all(|(step, _)| plan.applied.contains(step))
 }
 
@@ -106,5 +112,10 @@ fn names(obligation: &Obligation) -> Vec<Term> {
     let given = contexts.iter().flat_map(|context| context.sets.iter().chain(&context.constants));
     let variables = obligation.component.as_machine().into_iter().flat_map(|machine| &machine.variables);
     let parameters = obligation.event.iter().flat_map(|event| &event.parameters);
-    given.chain(variables).chain(parameters).map(|declared| declared.term).collect()
+    given
+        .chain(obligation.component.as_theory().into_iter().flat_map(|theory| &theory.parameters))
+        .chain(variables)
+        .chain(parameters)
+        .map(|declared| declared.term)
+        .collect()
 }

@@ -1,5 +1,6 @@
 //! A run: from a loaded project to its obligations, and from those to their verdicts.
 
+mod axiomatic;
 mod cache;
 mod confirm;
 mod copies;
@@ -275,6 +276,7 @@ impl Run {
         if !is_restored && !options.cancel.is_cancelled() {
             vacuity::examine(self, options, &cache);
             reliance::examine(self, options, &cache);
+            axiomatic::note(self);
             definedness::point_at_causes(self);
             let findings =
                 self.results().filter_map(|(obligation, outcome)| quantitative::warning(obligation, outcome));
@@ -321,8 +323,10 @@ impl Run {
 }
 
 fn read_setting(text: &str, project: &mut Project) -> Option<Setting> {
-    let file = project.sources.add(SETTING, None, text.to_owned());
-    let formula = crate::syntax::read_formula(text, file, &mut project.diagnostics);
+    let mut errors = Vec::new();
+    let formula = project.read_formula(SETTING, text, &mut errors);
+    let file = formula.span.file;
+    project.diagnostics.append(&mut errors);
     match formula.kind {
         FormulaKind::Unreadable(_) => None,
         FormulaKind::Node(crate::logic::Op::Eq, mut sides) if sides[0].as_name().is_some() => {

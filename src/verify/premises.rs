@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::cache::Cache;
 use super::decide::{Decider, REFUSED};
+use super::namesakes::{Identity, identity};
 use super::{Observer, Options, Run};
 use crate::kernel::Proof;
 use crate::obligations::{Obligation, premises};
 use crate::prove::Effort;
-use crate::source::Span;
 use crate::verdict::{Confirmed, Outcome, Status, Verdict, count};
 
 /// Decides each of them in a run, once all else is. A premise that the run leaves out is decided too.
@@ -19,7 +19,7 @@ pub(super) fn decide(run: &mut Run, options: &Options, cache: &Cache, observe: O
     }
     let saved = run.saved.iter().filter_map(|saved| Some((&saved.obligation, saved.outcome.as_ref()?)));
     let known = run.results().filter(|(one, _)| !one.comes_last()).chain(saved);
-    let known = known.map(|(one, outcome)| (key(one), outcome.clone())).collect();
+    let known = known.map(|(one, outcome)| (identity(one), outcome.clone())).collect();
     let mut judge = Judge { run, decider: Decider::new(run, options, cache, Effort::Full), cache, known };
     let outcomes = Vec::from_iter(due.iter().map(|index| {
         let outcome = judge.outcome(&run.obligations[*index]);
@@ -29,29 +29,23 @@ pub(super) fn decide(run: &mut Run, options: &Options, cache: &Cache, observe: O
     due.into_iter().zip(outcomes).for_each(|(index, outcome)| run.outcomes[index] = outcome);
 }
 
-type Key = (Span, String, crate::logic::Term);
-
-fn key(obligation: &Obligation) -> Key {
-    (obligation.component.name().span, obligation.name.clone(), obligation.sequent.goal)
-}
-
 struct Judge<'a> {
     run: &'a Run,
     decider: Decider<'a>,
     cache: &'a Cache,
-    known: FxHashMap<Key, Outcome>,
+    known: FxHashMap<Identity, Outcome>,
 }
 
 impl Judge<'_> {
     fn outcome(&mut self, obligation: &Obligation) -> Outcome {
-        if let Some(known) = self.known.get(&key(obligation)) {
+        if let Some(known) = self.known.get(&identity(obligation)) {
             return known.clone();
         }
         let outcome = match premises(obligation).filter(|_| !self.run.plans.waives(obligation)) {
             Some(all) => self.follow(obligation, &all),
             None => self.decider.decide(obligation),
         };
-        self.known.insert(key(obligation), outcome.clone());
+        self.known.insert(identity(obligation), outcome.clone());
         outcome
     }
 

@@ -1,4 +1,5 @@
-//! What each proof rests on that is not itself proved: a theorem, or the well-definedness of a hypothesis.
+//! What each proof rests on that is not itself proved: a theorem, the well-definedness of a hypothesis, or that of
+//! an operator.
 
 use std::sync::Arc;
 
@@ -9,9 +10,9 @@ use super::cache::Cache;
 use super::decide::Decider;
 use super::{Options, Run, confirm};
 use crate::kernel::{Proof, granted};
-use crate::logic::{Symbol, Term, well_definedness};
-use crate::model::{Event, Fact, Role};
-use crate::obligations::{Kind, Obligation};
+use crate::logic::{Head, Symbol, Term, calls_under, well_definedness};
+use crate::model::{Event, Fact, Name, Role};
+use crate::obligations::{Kind, Lent, Obligation};
 use crate::prove::{Effort, prove};
 use crate::solver::Solver;
 use crate::source::{Diagnostic, Span};
@@ -57,8 +58,10 @@ struct Graph<'a> {
     obligations: Vec<&'a Obligation>,
     /// One that was left out is decided when a proof is found to need it, with little effort.
     outcomes: Vec<Option<Outcome>>,
-    /// The THM and WD obligations.
+    /// The obligations that others may rely on.
     places: FxHashMap<Place, Vec<usize>>,
+    /// Those that an operator's definition has.
+    operators: FxHashMap<Head, Vec<usize>>,
     roots: FxHashMap<usize, Vec<usize>>,
     first_left_out: usize,
     decider: Decider<'a>,
@@ -74,8 +77,19 @@ impl<'a> Graph<'a> {
         let (obligations, outcomes): (Vec<&Obligation>, Vec<Option<Outcome>>) =
             all.map(|(obligation, outcome)| (obligation, outcome.cloned())).unzip();
         let mut places: FxHashMap<Place, Vec<usize>> = FxHashMap::default();
+        let mut operators: FxHashMap<Head, Vec<usize>> = FxHashMap::default();
         for (index, obligation) in obligations.iter().enumerate() {
-            if matches!(obligation.kind, Kind::Thm | Kind::Wd) {
+            if let (Kind::OpWd | Kind::OpVar, Some(theory)) = (obligation.kind, obligation.component.as_theory()) {
+                let is_its = |(name, _): &&(Name, Head)| {
+                    obligation.name.rsplit_once('/').is_some_and(|(own, _)| name.text == own)
+                };
+                theory
+                    .heads
+                    .iter()
+                    .filter(is_its)
+                    .for_each(|(_, head)| operators.entry(*head).or_default().push(index));
+            }
+            if obligation.kind.is_relied_on() {
                 let stater =
                     obligation.subject.as_ref().map_or(obligation.component.name().text, |fact| fact.component);
                 places.entry((stater, obligation.span, obligation.sequent.goal)).or_default().push(index);
@@ -83,7 +97,7 @@ impl<'a> Graph<'a> {
         }
         let (first_left_out, roots) = (obligations.len() - run.left_out.len(), FxHashMap::default());
         let decider = Decider::new(run, options, cache, Effort::Quick);
-        Graph { obligations, outcomes, places, roots, first_left_out, decider, options, cache }
+        Graph { obligations, outcomes, places, operators, roots, first_left_out, decider, options, cache }
     }
 
     fn verdict(&self, index: usize) -> Option<Verdict> {
@@ -122,13 +136,17 @@ impl<'a> Graph<'a> {
                 supports.into_iter().for_each(|support| roots.extend(self.roots(support)));
             }
         }
+        for call in calls_under(used.iter().copied().chain([obligation.sequent.goal])) {
+            let supports = self.operators.get(&call.head).cloned().unwrap_or_default();
+            supports.into_iter().for_each(|support| roots.extend(self.roots(support)));
+        }
         roots.sort_unstable();
         roots.into_iter().collect()
     }
 
     /// A proof may name more hypotheses than it needs, so another is sought without those that are known to be weak.
     fn stands_without_them(&mut self, index: usize) -> bool {
-        let (obligation, mut tried) = (self.obligations[index], None);
+        let (obligation, mut tried, mut has_weak_operator) = (self.obligations[index], None, false);
         loop {
             let is_firm = |support: &usize| self.roots.get(support).is_none_or(Vec::is_empty);
             let all = self.assumptions(obligation).into_iter();
@@ -136,7 +154,7 @@ impl<'a> Graph<'a> {
                 all.filter(|(_, supports)| supports.iter().all(is_firm)).map(|(assumed, _)| assumed).collect();
             // The last proof needed only what a firm hypothesis states too.
             if tried.as_ref() == Some(&firm) {
-                return true;
+                return !has_weak_operator;
             }
             let Some(used) = self.needed(index, &firm) else { return false };
             let used: Vec<Term> = used.into_iter().filter_map(|position| firm.get(position).copied()).collect();
@@ -144,6 +162,9 @@ impl<'a> Graph<'a> {
             if self.roots_of(&used, obligation).is_empty() {
                 return true;
             }
+            let calls = calls_under(used.iter().copied().chain([obligation.sequent.goal]));
+            let mut supports = calls.iter().filter_map(|call| self.operators.get(&call.head)).flatten();
+            has_weak_operator = supports.any(|support| self.roots.get(support).is_some_and(|own| !own.is_empty()));
             tried = Some(firm);
         }
     }
@@ -169,6 +190,12 @@ impl<'a> Graph<'a> {
     /// All that a proof may assume, each with the obligations that vouch for it.
     fn assumptions(&self, obligation: &Obligation) -> Vec<(Term, Vec<usize>)> {
         let (mut all, event) = (Vec::new(), obligation.event.as_deref());
+        for Lent { term, fact } in obligation.sequent.hypotheses.lent() {
+            all.push((
+                *term,
+                [self.supports(fact, None, |term| term), self.supports(fact, None, well_definedness)].concat(),
+            ));
+        }
         for fact in obligation.sequent.hypotheses.iter() {
             let as_theorem = if fact.theorem { self.supports(fact, event, |term| term) } else { Vec::new() };
             all.extend(granted(fact).map(|condition| (condition, self.supports(fact, event, well_definedness))));
@@ -203,9 +230,13 @@ impl<'a> Graph<'a> {
         let (obligation, standing) = (self.obligations[index], self.standing(index));
         let proofs = if dependants == 1 { "1 proof rests".into() } else { format!("{dependants} proofs rest") };
         match &obligation.subject {
-            Some(theorem) if obligation.kind == Kind::Thm => {
+            Some(theorem) if obligation.kind.is_theorem() => {
                 let message = format!("{proofs} on theorem `{}`, which is {standing}", theorem.label.text);
                 Diagnostic::warning("unproved-theorem", theorem.span, message)
+            }
+            _ if obligation.kind != Kind::Wd => {
+                let message = format!("{proofs} on `{}`, which is {standing}", obligation.name);
+                Diagnostic::warning("unproved-definedness", obligation.span, message)
             }
             _ => {
                 let message = format!("{proofs} on `{}`, which is {standing}", obligation.name);

@@ -5,7 +5,7 @@ use wildmatch::WildMatch;
 
 use super::namesakes::{Identity, identity};
 use super::{Options, Run, reuse};
-use crate::obligations::{Kind, Obligation};
+use crate::obligations::Obligation;
 use crate::source::Diagnostic;
 
 pub(super) fn select(run: &mut Run, options: &Options) {
@@ -17,7 +17,7 @@ pub(super) fn select(run: &mut Run, options: &Options) {
     if let Some((share, shares)) = options.shard {
         keep_share(run, share - 1, shares);
     }
-    run.left_out.retain(|obligation| matches!(obligation.kind, Kind::Thm | Kind::Wd));
+    run.left_out.retain(|obligation| obligation.kind.is_relied_on());
 }
 
 fn keep_matching(run: &mut Run, only: &[String]) {

@@ -32,8 +32,8 @@ pub struct Sweep {
 /// An Event-B expression without names, such as `1e6` or `2*365*24`.
 fn number(text: &str) -> Result<BigRational, String> {
     let (mut sources, mut errors) = (Sources::default(), Vec::new());
-    let formula = read_formula(text, sources.add("", None, text.into()), &mut errors);
-    let term = type_formula(&formula, &[], Type::real()).ok().filter(|_| errors.is_empty());
+    let formula = read_formula(text, sources.add("", None, text.into()), &Default::default(), &mut errors);
+    let term = type_formula(&formula, &[], &[], Type::real()).ok().filter(|_| errors.is_empty());
     let value = term.and_then(|term| Evaluator::new(Universe::default(), 100_000).rational(term).ok());
     value.ok_or_else(|| format!("`{text}` is not a number"))
 }

@@ -116,7 +116,9 @@ impl Study {
             let names = rest.split(',').map(|name| Symbol::new(name.trim().trim_matches('`')));
             Written::OfEvents(quantity, names.collect(), Span::new(file, 0..rest.len()))
         };
-        let mut states = |quantity| Written::OfStates(quantity, read_formula(rest, file, &mut errors));
+        let mut states = |quantity| {
+            Written::OfStates(quantity, read_formula(rest, file, &self.run.project.whole_vocabulary(), &mut errors))
+        };
         let written = match (word, rest.is_empty()) {
             ("reliability", true) => Written::Fixed(Quantity::Reliability),
             ("responsiveness", true) => Written::Fixed(Quantity::Responsiveness),
@@ -221,7 +223,7 @@ fn apply(written: &Written, machine: &Machine) -> Result<Quantity, Vec<Diagnosti
     match written {
         Written::Fixed(quantity) => Ok(quantity.clone()),
         Written::OfStates(quantity, formula) => {
-            let term = type_formula(formula, &machine.names(), Type::predicate())?;
+            let term = type_formula(formula, &machine.names(), &machine.contexts, Type::predicate())?;
             Ok(quantity(Located { term, span: formula.span }))
         }
         Written::OfEvents(quantity, names, span) => {

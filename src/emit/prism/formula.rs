@@ -95,6 +95,7 @@ impl Translator {
                 Some(small) => Expr::atom(small),
                 None => real(&BigRational::from(number.big())),
             }),
+            Value::Data(_) => Err(self.refuse("a value of a datatype")),
             Value::Pair(_) | Value::Set(_) | Value::Symbolic(_) => Err(self.refuse("a set or a pair as one value")),
         }
     }

@@ -66,7 +66,7 @@ impl Sorts {
         let mut members: IndexMap<Type, Vec<Term>> =
             enumerations(&facts).into_iter().map(|(carrier, members)| (Type::carrier(carrier), members)).collect();
         members.insert(Type::bool(), vec![Term::new(Op::BoolTrue, []), Term::new(Op::BoolFalse, [])]);
-        let constants = machine.contexts.iter().flat_map(|context| &context.constants).map(|name| name.term);
+        let constants = machine.relevant_contexts().flat_map(|context| &context.constants).map(|name| name.term);
         let constants: Vec<Term> =
             constants.filter(|name| members.get(&name.ty()).is_none_or(|all| !all.contains(name))).collect();
         let mut typings = FxHashMap::<Term, Term>::default();

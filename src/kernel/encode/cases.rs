@@ -23,6 +23,8 @@ fn conditional(term: Term, found: &mut Vec<(Term, [Term; 3])>) {
         term.args().iter().for_each(|arg| conditional(*arg, found));
         if term.op() == Op::Apply && found.iter().all(|known| known.0 != term) {
             found.extend(branches(term.arg(0), term.arg(1)).map(|branches| (term, branches)));
+        } else if term.op() == Op::Cond && found.iter().all(|known| known.0 != term) {
+            found.push((term, [term.arg(0), term.arg(1), term.arg(2)]));
         }
     }
 }

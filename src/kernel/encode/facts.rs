@@ -93,6 +93,7 @@ impl Facts {
     fn note_values(&mut self, term: Term) {
         match term.view() {
             (Op::Card | Op::Finite | Op::Min | Op::Max, [set]) => self.note_value(set.ty()),
+            (Op::Call(call), _) => call.operands.iter().for_each(|ty| self.note_value(*ty)),
             (Op::Var(_), _) => match term.ty().kind() {
                 TypeKind::Set(element) => self.note_value(element),
                 _ => self.note_value(term.ty()),

@@ -16,7 +16,7 @@ pub(super) fn split(pair: Term) -> (Term, Term) {
 
 /// Whether nothing is known of a set from its form.
 pub(super) fn is_opaque(set: Term) -> bool {
-    matches!(set.op(), Op::Var(_) | Op::Apply)
+    matches!(set.op(), Op::Var(_) | Op::Apply | Op::Call(_)) && !set.is_type()
 }
 
 pub(super) fn ends(relation: Term) -> (Type, Type) {

@@ -64,6 +64,9 @@ impl<'a> Definitions<'a> {
             (Var(_), _) if self.facts.functions.contains_key(&set) => {
                 both(sides().0.is_in(set.under(Dom)), sides().1.equals(set.join(Apply, sides().0)))
             }
+            (Call(_), _) if set.is_type() => Term::truth(true),
+            (Call(_), _) => x.is_in(set).unfolded()?.1,
+            (Cond, &[test, yes, no]) => Term::or([both(test, x.is_in(yes)), both(test.negated(), x.is_in(no))]),
             (Var(_) | Apply | Arrow(_), _) => return None,
             (Carrier(_) | Integers | Booleans | Reals, _) => Term::truth(true),
             (Empty, _) => Term::truth(false),

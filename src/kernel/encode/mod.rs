@@ -4,6 +4,7 @@
 //! `sat` is no counterexample.
 
 mod bounds;
+mod calls;
 mod cases;
 mod comparisons;
 mod counting;
@@ -48,6 +49,7 @@ pub(super) fn encode(hypotheses: &[Term], goal: Term, style: Style) -> Option<St
     let needs_finiteness = goal.any(&mut |term| matches!(term.op(), Op::Finite | Op::Exists))
         || counts(&goal)
         || style.depth > 1
+        || goal.has_calls()
         || (style.depth > 0 && hypotheses.iter().any(counts));
     let hypotheses: &Vec<Term> =
         &hypotheses.iter().copied().filter(|fact| needs_finiteness || fact.op() != Op::Finite).collect();
@@ -110,6 +112,7 @@ impl Encoder<'_> {
             let is_in_reach = match (need, term.op()) {
                 (Need::Laws, Op::Card | Op::Finite) if self.style.depth == 0 => is_central && generation == 0,
                 (Need::Laws, Op::Finite) if self.facts.finite.contains(&term) => generation == 0,
+                (Need::Laws, Op::Call(_) | Op::Cond) => generation <= 4 + self.style.depth,
                 (Need::Laws, _) => generation <= 1 + self.style.depth,
                 _ => true,
             };
@@ -125,6 +128,9 @@ impl Encoder<'_> {
                 Need::Members => self.members(&wanted),
                 Need::Choice => self.choice(&wanted),
                 Need::Identity => {}
+                Need::Cases => calls::cases(wanted.term).into_iter().for_each(|case| self.define(case, case.free())),
+                Need::Laws if wanted.term.call().is_some() => self.define(wanted.term, &wanted.holes),
+                Need::Laws if wanted.term.op() == Op::Cond => self.conditional(&wanted),
                 Need::Laws if wanted.term.op() == Op::Bool => {
                     let (is_true, predicate) = (wanted.term.equals(Term::new(Op::BoolTrue, [])), wanted.term.arg(0));
                     let both_ways = [
@@ -141,6 +147,26 @@ impl Encoder<'_> {
             self.take_needs(wanted.generation + 1, wanted.is_central);
             self.closed.extend(wanted.holes.is_empty().then_some(wanted));
         }
+    }
+
+    /// A call, or a membership in the set of a datatype, is what it unfolds to, for all values of some variables.
+    fn define(&mut self, term: Term, vars: &[Term]) {
+        let law = match term.unfolded() {
+            // To unfold the whole would rewrite both sides alike.
+            Some((_, parts)) if term.op() == Op::In => {
+                Term::and([term.implies(self.unfolded(parts)), Term::or([term, self.unfolded(parts.negated())])])
+            }
+            _ => calls::definition(term).map_or(Term::truth(true), |law| self.unfolded(law)),
+        };
+        self.script.assert_for(vars, term, law);
+    }
+
+    /// A `COND` that was not split into cases is one operand or the other.
+    fn conditional(&mut self, Wanted { term, holes, .. }: &Wanted) {
+        let name = hole("v", 0, term.ty());
+        let case = |test: Term, value: Term| self.unfolded(test.implies(name.equals(value)));
+        let law = Term::and([case(term.arg(0), term.arg(1)), case(term.arg(0).negated(), term.arg(2))]);
+        self.script.assert_for(holes, *term, law.instantiate(&[name], &[*term]));
     }
 
     /// A set as a value has the members that its form gives it.

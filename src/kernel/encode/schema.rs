@@ -12,6 +12,8 @@ pub(super) enum Need {
     Choice,
     /// The laws of its operator.
     Laws,
+    /// The equations of its head, one for each constructor.
+    Cases,
     /// That it is the same value as any set with the same members.
     Identity,
 }

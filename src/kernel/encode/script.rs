@@ -9,12 +9,13 @@ use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 use rustc_hash::FxHashMap;
 
+use super::calls;
 use super::facts::Facts;
 use super::forms::{ends, is_opaque};
 use super::schema::{Need, abstracted};
 use super::style::Style;
 use super::triggers;
-use crate::logic::{Op, Term, Type, TypeKind};
+use crate::logic::{Call, Head, Op, Term, Type, TypeKind};
 
 /// What a function symbol stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -96,6 +97,7 @@ impl<'a> Script<'a> {
             TypeKind::Int => "Int".into(),
             TypeKind::Real => "Real".into(),
             TypeKind::Bool | TypeKind::Predicate => "Bool".into(),
+            TypeKind::Data(..) => self.sorts.get(&ty).cloned().unwrap_or_else(|| self.datatypes(ty)),
             TypeKind::Carrier(_) | TypeKind::Set(_) | TypeKind::Pair(..) => {
                 let count = self.sorts.len();
                 let declare = || {
@@ -103,6 +105,63 @@ impl<'a> Script<'a> {
                     format!("S{count}")
                 };
                 self.sorts.entry(ty).or_insert_with(declare).clone()
+            }
+        }
+    }
+
+    /// Declares a datatype, together with those in it that are new, since they may hold it in turn. Returns its sort.
+    fn datatypes(&mut self, ty: Type) -> String {
+        let (mut new, mut next) = (vec![ty], 0);
+        self.sorts.insert(ty, format!("D{}", self.sorts.len()));
+        while let Some(&one) = new.get(next) {
+            for part in one.cases().flatten().flat_map(parts).filter(|part| part.data().is_some()) {
+                if !self.sorts.contains_key(&part) {
+                    self.sorts.insert(part, format!("D{}", self.sorts.len()));
+                    new.push(part);
+                }
+            }
+            next += 1;
+        }
+        let (mut names, mut bodies) = (String::new(), String::new());
+        for one in new {
+            let sort = self.sort(one);
+            let _ = write!(names, "({sort} 0)");
+            bodies.push('(');
+            for (constructor, fields) in one.cases().enumerate() {
+                let _ = write!(bodies, "({sort}_{constructor}");
+                for (field, ty) in fields.into_iter().enumerate() {
+                    for (index, part) in parts(ty).into_iter().enumerate() {
+                        let _ = write!(bodies, " ({sort}_{constructor}_{field}_{index} {})", self.sort(part));
+                    }
+                }
+                bodies.push(')');
+            }
+            bodies.push(')');
+        }
+        let _ = writeln!(self.declarations, "(declare-datatypes ({names}) ({bodies}))");
+        self.sort(ty)
+    }
+
+    /// The parts of a call's value. Constructors and destructors are the solver's own.
+    fn call(&mut self, term: Term, own: Call) -> Vec<String> {
+        let (written, given) = term.args().split_at(own.operands.len());
+        let mut args: Vec<String> = written.iter().flat_map(|operand| self.argument(*operand)).collect();
+        args.extend(given.iter().flat_map(|graph| self.name_of(*graph)));
+        match own.head {
+            Head::Constructor(_, constructor) => vec![call(&format!("{}_{constructor}", self.sort(own.result)), &args)],
+            Head::Destructor(_, constructor, field) => {
+                let sort = self.sort(own.operands[0]);
+                (0..parts(own.result).len())
+                    .map(|index| call(&format!("{sort}_{constructor}_{field}_{index}"), &args))
+                    .collect()
+            }
+            Head::Members(_) | Head::Operator(_) => {
+                if calls::has_cases(own) && !term.is_type() {
+                    self.needs.push((Need::Cases, calls::general(own), Vec::new()));
+                } else if self.style.unfolds {
+                    self.need(Need::Laws, term);
+                }
+                self.operator(term, &args)
             }
         }
     }
@@ -159,7 +218,7 @@ impl<'a> Script<'a> {
                 let args = [self.argument(x), self.name_of(set)].concat();
                 self.operator(formula, &args).remove(0)
             }
-            (Op::Finite, _) => self.value(formula).remove(0),
+            (Op::Finite | Op::Call(_), _) => self.value(formula).remove(0),
             (op, _) => unreachable!("{op:?} is unfolded before it is written"),
         }
     }
@@ -268,8 +327,9 @@ impl<'a> Script<'a> {
                     args.iter().flat_map(|arg| if is_named { self.value(*arg) } else { self.name_of(*arg) }).collect();
                 return self.operator(term, &args);
             }
-            (Bool | Comprehension | QUnion | QInter, _) => {
-                if term.op() == Bool {
+            (Call(own), _) => return self.call(term, own),
+            (Bool | Cond | Comprehension | QUnion | QInter, _) => {
+                if matches!(term.op(), Bool | Cond) {
                     self.need(Need::Laws, term);
                 }
                 let (shape, operands) = abstracted(term);

@@ -10,12 +10,20 @@ pub struct Style {
     pub existential_domains: bool,
     /// `f ∈ A → B` under a quantifier is left as an atom.
     pub shallow: bool,
+    /// The operators of theories get their definitions, and not only their equations for constructors.
+    pub unfolds: bool,
     pub triggers: Triggers,
     /// How far to follow the laws of `card`, `finite` and the like, and how many sets to compare with each other.
     pub depth: usize,
 }
 
 impl Style {
-    pub const PLAIN: Style =
-        Style { functions: true, existential_domains: false, shallow: false, triggers: Triggers::Liberal, depth: 1 };
+    pub const PLAIN: Style = Style {
+        functions: true,
+        existential_domains: false,
+        shallow: false,
+        unfolds: false,
+        triggers: Triggers::Liberal,
+        depth: 1,
+    };
 }

@@ -26,10 +26,14 @@ pub(super) fn choose(quantifier: Term, policy: Triggers) -> Vec<Vec<Term>> {
 }
 
 fn applications(term: Term, vars: &[Term], inner: &mut Vec<Term>, found: &mut Vec<Term>) {
-    if !term.mentions_any(vars) || (!term.ty().is_predicate() && !term.bound().is_empty()) || term.op() == Op::Bool {
+    if !term.mentions_any(vars)
+        || (!term.ty().is_predicate() && !term.bound().is_empty())
+        || matches!(term.op(), Op::Bool | Op::Cond)
+    {
         return;
     }
-    if term.op() == Op::Apply && is_pattern(term) && !term.mentions_any(inner) && !found.contains(&term) {
+    let is_call = term.op() == Op::Apply || term.operator().is_some();
+    if is_call && is_pattern(term) && !term.mentions_any(inner) && !found.contains(&term) {
         found.push(term);
     }
     inner.extend(term.bound());
@@ -42,6 +46,13 @@ fn is_pattern(term: Term) -> bool {
     match term.op() {
         Op::Var(_) | Op::Int(_) | Op::BoolTrue | Op::BoolFalse => true,
         Op::Apply | Op::Maplet | Op::Inverse => term.args().iter().all(|arg| is_pattern(*arg)),
+        Op::Call(_) => term.args().iter().all(|arg| is_operand(*arg)),
         _ => false,
     }
+}
+
+/// The operand of a theory's operator may be a set of any form.
+fn is_operand(term: Term) -> bool {
+    let is_named = term.ty().is_set() && term.bound().is_empty() && term.op() != Op::Cond;
+    is_pattern(term) || ((is_named || term.op() == Op::Maplet) && term.args().iter().all(|arg| is_operand(*arg)))
 }

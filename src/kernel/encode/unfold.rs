@@ -8,7 +8,7 @@ use super::facts::Facts;
 use super::forms::{is_distinctness, is_opaque, partition, split};
 use super::membership::Definitions;
 use super::style::Style;
-use crate::kernel::simplify::{and, are_equal, clause, implies, not, one_point, or, simplify};
+use crate::kernel::simplify::{and, are_equal, by_destructors, clause, implies, not, one_point, or, simplify};
 use crate::logic::{Op, Term, Type, TypeKind};
 
 /// The steps that one formula may take.
@@ -85,6 +85,7 @@ impl<'a> Unfolder<'a> {
                 None if a.ty().sides().is_some() => {
                     Some(Term::and([split(a).0.equals(split(b).0), split(a).1.equals(split(b).1)]))
                 }
+                None if a.constructed().is_some() && b.constructed().is_some() => Some(simplify(atom)),
                 None if a.op() == Op::Bool || b.op() == Op::Bool => {
                     let holds = |side: Term| {
                         if side.op() == Op::Bool { side.arg(0) } else { side.equals(Term::new(Op::BoolTrue, [])) }
@@ -121,6 +122,10 @@ impl<'a> Unfolder<'a> {
                 };
                 premises = and(premises.into_iter().map(&mut put).collect::<Option<Vec<_>>>()?).conjuncts();
                 conclusion = put(conclusion)?;
+            } else if let Some((index, parts)) =
+                premises.iter().enumerate().find_map(|(index, premise)| Some((index, by_destructors(&vars, *premise)?)))
+            {
+                premises.splice(index..=index, self.expand(simplify(parts))?.conjuncts());
             } else if let Some((var, rest, left)) = without_bounded(&vars, &premises, conclusion) {
                 vars.retain(|other| *other != var);
                 (premises, conclusion) = (and(rest).conjuncts(), left);

@@ -4,6 +4,7 @@
 
 mod arithmetic;
 mod connectives;
+mod data;
 mod sets;
 
 use std::cell::RefCell;
@@ -14,6 +15,7 @@ use crate::logic::{Op, Term, Type};
 
 pub(super) use connectives::{and, implies, one_point, or};
 pub use connectives::{clause, not};
+pub(super) use data::by_destructors;
 pub(super) use sets::direct_supersets;
 
 pub fn simplify(term: Term) -> Term {
@@ -55,6 +57,7 @@ fn rewrite(term: Term) -> Option<Term> {
         Enumeration | Interval | Union | Inter | Minus | Product | Dom | Ran | Inverse | Image | DomRestrict
         | DomSubtract | RanRestrict | RanSubtract | Override | Compose | Direct | Parallel | BigUnion
         | Comprehension => sets::expression(term),
+        Cond | Call(_) => data::rewrite(term),
         Var(_) | Carrier(_) | Int(_) | Decimal(_) | True | False | StrictSubset | Partition | BoolTrue | BoolFalse
         | Maplet | Integers | Naturals | Naturals1 | Booleans | Reals | Empty | Pow | Pow1 | BigInter | QUnion
         | QInter | Arrow(_) | Id | Prj1 | Prj2 | Succ | Pred => None,
@@ -66,6 +69,7 @@ pub(super) fn are_equal(a: Term, b: Term) -> Option<bool> {
     match (a.view(), b.view()) {
         _ if a.identical(b) => Some(true),
         _ if is_literal(a) && is_literal(b) => Some(false),
+        _ if a.constructed().zip(b.constructed()).is_some_and(|(one, other)| one != other) => Some(false),
         ((Op::Maplet, &[x, y]), (Op::Maplet, &[z, w])) => match (are_equal(x, z), are_equal(y, w)) {
             (Some(false), _) | (_, Some(false)) => Some(false),
             _ => None,
@@ -88,6 +92,7 @@ fn equality(a: Term, b: Term) -> Option<Term> {
     Some(match (a.view(), b.view()) {
         _ if is_literal(a) || a.op() == Op::Empty => b.equals(a),
         (_, (Op::Empty, _)) => sets::emptiness(a)?,
+        _ if a.ty().data().is_some() => data::equality(a, b)?,
         _ if a.ty() == Type::int() => arithmetic::cancel(a.equals(b))?,
         ((Op::Maplet, &[x, y]), (Op::Maplet, &[z, w])) => Term::and([x.equals(z), y.equals(w)]),
         ((Op::Enumeration, &[x]), (Op::Enumeration, &[y])) => x.equals(y),

@@ -27,6 +27,7 @@ pub(super) fn membership(x: Term, set: Term) -> Option<Term> {
         (Op::Inter, sets) => Term::and(each(sets)),
         (Op::Union, sets) => Term::or(each(sets)),
         (Op::Minus, &[a, b]) => Term::and([x.is_in(a), x.is_in(b).negated()]),
+        (Op::Call(_), _) => x.is_in(set).unfolded()?.1,
         (Op::Pow, &[whole]) => x.join(Op::Subset, whole),
         (Op::Pow1, &[whole]) => Term::and([x.join(Op::Subset, whole), x.non_empty()]),
         (Op::Product, &[a, b]) if x.op() == Op::Maplet => Term::and([x.arg(0).is_in(a), x.arg(1).is_in(b)]),
@@ -121,6 +122,7 @@ pub(super) fn size(op: Op, set: Term) -> Option<Term> {
         (Op::Finite, (Op::Pow | Op::Pow1, &[base])) => base.under(op),
         (Op::Card, (Op::Empty, _)) => Term::int(0),
         (Op::Card, (Op::Booleans, _)) => Term::int(2),
+        (Op::Card, (Op::Call(_), _)) => super::data::size(set)?,
         (Op::Card, (Op::Enumeration, members))
             if members.len() == 1 || members.iter().all(|member| is_literal(*member)) =>
         {

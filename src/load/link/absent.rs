@@ -1,7 +1,9 @@
 //! What to say of a name that stands for no component.
 
 use super::{File, Format, Linker};
+use crate::load::folder::is_auxiliary;
 use crate::load::heading::names_component;
+use crate::load::library::THEORIES;
 use crate::logic::Symbol;
 use crate::source::{Diagnostic, Sources, has_errors};
 use crate::syntax::ast::{Component, ComponentKind, Name};
@@ -13,7 +15,8 @@ impl Linker<'_> {
         if absent.is_empty() {
             return;
         }
-        (0..self.files.len()).for_each(|file| self.read(file));
+        let unread = (0..self.files.len()).filter(|file| !is_auxiliary(&self.files[*file].entry.name));
+        Vec::from_iter(unread).into_iter().for_each(|file| self.read(file));
         absent.retain(|(_, name)| !component.damage().lost.contains(&name.text) && !self.is_in_broken_file(*name));
         for names in absent.chunk_by(|a, b| a.0 == b.0) {
             let first = self.missing(names[0].0, names[0].1);
@@ -30,8 +33,16 @@ impl Linker<'_> {
     }
 
     fn missing(&self, kind: ComponentKind, name: Name) -> Diagnostic {
+        if kind == ComponentKind::Theory {
+            return self.missing_theory(name);
+        }
         let message = format!("there is no {} `{}` in this file or its folder", kind.word(), name.text);
         let error = Diagnostic::error("missing-component", name.span, message);
+        if self.files.iter().any(|file| file.index.contains_key(&(ComponentKind::Theory, name.text)))
+            || THEORIES.iter().any(|(own, _)| name.text == *own)
+        {
+            return error.help(format!("`{0}` is a theory: write `imports {0}`", name.text));
+        }
         let other = if kind == ComponentKind::Context { ComponentKind::Machine } else { ComponentKind::Context };
         if self.files.iter().any(|file| file.index.contains_key(&(other, name.text))) {
             return error.help(format!("`{}` is a {}", name.text, other.word()));
@@ -71,9 +82,7 @@ impl File {
             names_component(text, name.as_str())
         };
         has_errors(&self.diagnostics)
-            && [ComponentKind::Context, ComponentKind::Machine]
-                .iter()
-                .all(|kind| !self.index.contains_key(&(*kind, name)))
+            && ComponentKind::ALL.iter().all(|kind| !self.index.contains_key(&(*kind, name)))
             && (self.document.lost.contains(&name)
                 || self.entry.stem() == name.as_str()
                 || is_in_text(&self.diagnostics[0]))

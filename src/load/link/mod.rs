@@ -1,23 +1,27 @@
-//! Resolving the names of components within one folder, and putting them in dependency order.
+//! Resolving the names of components within a folder, or those of theories within a workspace, and putting them in dependency order.
 
 mod absent;
+mod theories;
 
 use rustc_hash::FxHashMap;
 
-use super::folder::{Entry, Folder, Format};
+use super::folder::{Entry, Folder, Format, extension, is_auxiliary};
 use super::recognise::not_a_model;
 use super::{Project, Unit, refusal};
 use crate::logic::Symbol;
 use crate::source::limits::CHAIN;
-use crate::source::{Diagnostic, Severity, Span, decode};
+use crate::source::{Diagnostic, FileId, Severity, Span, decode};
 use crate::syntax::ast::{Component, ComponentKind, Document, Name, Proofs};
-use crate::syntax::{Dialect, read_text, read_xml};
+use crate::syntax::{Dialect, Vocabulary, read_text, read_xml};
 
 /// A component, by its file's index and its index in that file.
 type Place = (usize, usize);
 
 struct File {
     entry: Entry,
+    /// The index of its folder. A theory of the library has none.
+    folder: Option<usize>,
+    id: Option<FileId>,
     is_read: bool,
     document: Document,
     /// What can be made out of a file that is not text, such as one that a crash has cut.
@@ -32,31 +36,62 @@ struct File {
 
 struct Linker<'a> {
     project: &'a mut Project,
-    on_disk: std::path::PathBuf,
+    folders: &'a [Folder],
+    /// By the index of the file.
+    vocabularies: &'a FxHashMap<usize, Vocabulary>,
     files: Vec<File>,
     units: FxHashMap<Place, usize>,
     /// The components being visited, outermost first.
     path: Vec<Place>,
     /// The length of the longest chain of dependencies under each unit.
     heights: FxHashMap<usize, usize>,
+    /// Each file with hints, and a unit that they are for.
+    hinted: Vec<(usize, usize)>,
 }
 
-/// Adds the requested components of a folder, and all that they need, to the project.
-pub(super) fn link(folder: Folder, project: &mut Project) {
-    let file = |entry: Entry| File {
-        reported: entry.requested || entry.format == Format::Hints,
-        entry,
-        is_read: false,
-        document: Document::default(),
-        remains: String::new(),
-        index: FxHashMap::default(),
-        diagnostics: Vec::new(),
-        used: Vec::new(),
-    };
-    project.theories.extend(folder.theories);
-    let files: Vec<File> = folder.entries.into_iter().map(file).collect();
-    let (units, heights) = Default::default();
-    let mut linker = Linker { project, on_disk: folder.on_disk, files, units, path: Vec::new(), heights };
+impl File {
+    fn new(entry: Entry, folder: Option<usize>) -> File {
+        let (document, remains, index, diagnostics, used) = Default::default();
+        let reported = entry.requested || entry.format == Format::Hints;
+        File { entry, folder, id: None, is_read: false, document, remains, index, diagnostics, reported, used }
+    }
+}
+
+/// Adds the requested components of some folders, and all that they need, to the project.
+///
+/// How a formula reads depends on the theories in sight, which only reading shows. So where there are some, all is read again.
+pub(super) fn link(folders: &[Folder], project: &mut Project) {
+    const READINGS: usize = 4;
+    let Project { sources, units, diagnostics, comments, missing_theories, .. } = &*project;
+    let before = (sources.count(), units.len(), diagnostics.len(), comments.len(), missing_theories.len());
+    let mut vocabularies = FxHashMap::default();
+    for reading in 1..=READINGS {
+        let (needed, files) = link_once(folders, &vocabularies, project);
+        if needed == vocabularies || reading == READINGS {
+            return project
+                .vocabularies
+                .extend(vocabularies.into_iter().filter_map(|(file, own)| Some((files[file]?, own))));
+        }
+        vocabularies = needed;
+        project.sources.truncate(before.0);
+        project.units.truncate(before.1);
+        project.diagnostics.truncate(before.2);
+        project.comments.truncate(before.3);
+        project.missing_theories.truncate(before.4);
+    }
+}
+
+/// Returns the vocabularies that the files turn out to need, and the source of each file.
+fn link_once(
+    folders: &[Folder],
+    vocabularies: &FxHashMap<usize, Vocabulary>,
+    project: &mut Project,
+) -> (FxHashMap<usize, Vocabulary>, Vec<Option<FileId>>) {
+    let entries =
+        folders.iter().enumerate().flat_map(|(index, folder)| folder.entries.iter().map(move |entry| (index, entry)));
+    let files = entries.map(|(folder, entry)| File::new(entry.clone(), Some(folder))).collect();
+    let (units, heights, path, hinted) = Default::default();
+    let mut linker = Linker { project, folders, vocabularies, files, units, path, heights, hinted };
     for file in 0..linker.files.len() {
         if linker.files[file].entry.requested {
             linker.read(file);
@@ -66,6 +101,7 @@ pub(super) fn link(folder: Folder, project: &mut Project) {
         }
     }
     linker.attach_hints();
+    let found = (linker.needed_vocabularies(), linker.files.iter().map(|file| file.id).collect());
     for file in linker.files {
         let is_xml = file.entry.format == Format::Xml;
         let inside = |span: Span| file.used.iter().any(|used| is_xml || used.contains(span));
@@ -73,6 +109,7 @@ pub(super) fn link(folder: Folder, project: &mut Project) {
         project.diagnostics.extend(file.diagnostics.iter().filter(|diagnostic| counts(diagnostic)).cloned());
         project.comments.extend(file.document.comments);
     }
+    found
 }
 
 impl Linker<'_> {
@@ -81,7 +118,8 @@ impl Linker<'_> {
     }
 
     fn read(&mut self, file: usize) {
-        let File { entry, is_read, document, remains, diagnostics, index, .. } = &mut self.files[file];
+        let vocabulary = &self.vocabularies.get(&file).cloned().unwrap_or_default();
+        let File { entry, id: own, is_read, document, remains, diagnostics, index, .. } = &mut self.files[file];
         if std::mem::replace(is_read, true) {
             return;
         }
@@ -97,21 +135,25 @@ impl Linker<'_> {
         };
         let sources = &mut self.project.sources;
         let id = sources.add(entry.name.display().to_string(), entry.on_disk.then(|| entry.name.clone()), text);
-        let text = &sources.get(id).text;
+        let text = &sources.get(*own.insert(id)).text;
         if let Some(error) = not_a_model(text, id, entry.format == Format::Xml) {
             return diagnostics.push(error);
         }
         *document = match entry.format {
-            Format::Xml => read_xml(sources, id, &entry.stem(), diagnostics),
-            Format::Text(dialect) => read_text(text, id, dialect, diagnostics),
-            Format::Hints => read_text(text, id, Dialect::Ebprove, diagnostics),
+            Format::Xml => read_xml(sources, id, &entry.stem(), vocabulary, diagnostics),
+            Format::Text(dialect) => read_text(text, id, dialect, vocabulary, diagnostics),
+            Format::Hints => read_text(text, id, Dialect::Ebprove, vocabulary, diagnostics),
         };
-        if document.components.is_empty() && document.proofs.is_empty() && diagnostics.is_empty() {
+        if document.components.is_empty()
+            && document.proofs.is_empty()
+            && document.theory_path.is_none()
+            && diagnostics.is_empty()
+        {
             diagnostics.push(Diagnostic::error("no-model", Span::new(id, 0..0), "this file has no context or machine"));
         }
         for (position, component) in document.components.iter().enumerate() {
             let name = component.name();
-            let others = [ComponentKind::Context, ComponentKind::Machine].map(|kind| index.get(&(kind, name.text)));
+            let others = ComponentKind::ALL.map(|kind| index.get(&(kind, name.text)));
             if let Some(first) = others.into_iter().flatten().next() {
                 let error =
                     Diagnostic::error("duplicate-component", name.span, format!("`{}` is defined twice", name.text));
@@ -127,14 +169,19 @@ impl Linker<'_> {
             return *unit;
         }
         self.path.push(place);
-        let component = self.component(place).clone();
+        let mut component = self.component(place).clone();
+        self.follow_theory_path(place.0, &mut component);
         let (mut links, mut faulty, mut height) = (FxHashMap::default(), false, 0);
         let mut absent = Vec::new();
         for (kind, name) in component.dependencies() {
             match self.dependency(place.0, kind, name) {
                 Ok(None) => absent.push((kind, name)),
                 Ok(Some(unit)) => {
-                    links.insert((kind, name.text), unit);
+                    if links.insert((kind, name.text), unit).is_some_and(|other| other != unit) {
+                        let message = format!("two theories named `{}` are imported", name.text);
+                        self.project.diagnostics.push(Diagnostic::error("duplicate-component", name.span, message));
+                        faulty = true;
+                    }
                     height = height.max(self.heights[&unit] + 1);
                 }
                 Err(error) => {
@@ -152,15 +199,17 @@ impl Linker<'_> {
         let is_own = |span: Span| file.entry.format == Format::Xml || component.span().contains(span);
         faulty |=
             file.diagnostics.iter().any(|found| found.severity == Severity::Error && found.span.is_some_and(is_own));
-        let unit = self.project.units.len();
-        self.project.units.push(Unit { component, links, hints: Vec::new(), folder: self.on_disk.clone(), faulty });
+        let (unit, folder) = (self.project.units.len(), self.folders[file.folder.unwrap_or(0)].on_disk.clone());
+        self.project.units.push(Unit { component, links, hints: Vec::new(), folder, faulty });
         self.units.insert(place, unit);
         self.heights.insert(unit, height);
         unit
     }
 
     fn dependency(&mut self, file: usize, kind: ComponentKind, name: Name) -> Result<Option<usize>, Box<Diagnostic>> {
-        let Some(place) = self.find(file, kind, name)? else { return Ok(None) };
+        let found =
+            if kind == ComponentKind::Theory { self.find_theory(file, name) } else { self.find(file, kind, name) };
+        let Some(place) = found? else { return Ok(None) };
         if let Some(start) = self.path.iter().position(|other| *other == place) {
             let names = self.path[start..]
                 .iter()
@@ -170,6 +219,7 @@ impl Linker<'_> {
                 |place: &Place| matches!(self.component(*place), Component::Machine(own) if !own.includes.is_empty());
             let verb = match kind {
                 ComponentKind::Context => " extends ",
+                ComponentKind::Theory => " imports ",
                 _ if self.path[start..].iter().any(includes) => " builds on ",
                 _ => " refines ",
             };
@@ -183,13 +233,35 @@ impl Linker<'_> {
 
     /// The component that a name in `file` stands for.
     fn find(&mut self, file: usize, kind: ComponentKind, name: Name) -> Result<Option<Place>, Box<Diagnostic>> {
-        let lookup =
-            |files: &[File], file: usize| files[file].index.get(&(kind, name.text)).map(|found| (file, found[0]));
+        self.find_in(self.files[file].folder, file, kind, name)
+    }
+
+    fn find_in(
+        &mut self,
+        folder: Option<usize>,
+        file: usize,
+        kind: ComponentKind,
+        name: Name,
+    ) -> Result<Option<Place>, Box<Diagnostic>> {
+        let lookup = |files: &[File], file: usize| {
+            files[file]
+                .index
+                .get(&(kind, name.text))
+                .filter(|_| files[file].folder == folder)
+                .map(|found| (file, found[0]))
+        };
         if let Some(place) = lookup(&self.files, file) {
             return Ok(Some(place));
         }
         let is_namesake = |file: &File| file.entry.name.file_stem().is_some_and(|stem| stem == name.text.as_str());
-        for other in 0..self.files.len() {
+        let mut near = Vec::from_iter((0..self.files.len()).filter(|other| self.files[*other].folder == folder));
+        // What is used is what is checked: a deployed copy counts only where its source is gone.
+        let is_source =
+            |other: &usize| is_namesake(&self.files[*other]) && extension(&self.files[*other].entry.name) == "tuf";
+        if near.iter().any(is_source) {
+            near.retain(|other| !is_auxiliary(&self.files[*other].entry.name));
+        }
+        for &other in &near {
             if self.files[other].entry.format != Format::Xml || is_namesake(&self.files[other]) {
                 self.read(other);
             }
@@ -198,7 +270,7 @@ impl Linker<'_> {
         let is_xml = |file: usize| self.files[file].entry.format == Format::Xml;
         let file_rank = |other: usize| (is_xml(other) != is_xml(file), !is_namesake(&self.files[other]));
         let rank = |place: &Place| file_rank(place.0);
-        let mut found: Vec<Place> = (0..self.files.len()).filter_map(|other| lookup(&self.files, other)).collect();
+        let mut found: Vec<Place> = near.iter().filter_map(|other| lookup(&self.files, *other)).collect();
         found.sort_by_key(rank);
         match found[..] {
             [first, second, ..] if rank(&first) == rank(&second) => {
@@ -214,7 +286,7 @@ impl Linker<'_> {
                     (*other == file || file_rank(*other) <= rank(&first))
                         && self.files[*other].lost_by_a_slip(kind, name.text, &self.project.sources)
                 };
-                if (0..self.files.len()).any(|other| is_meant(&other)) {
+                if near.iter().any(is_meant) {
                     return Ok(None);
                 }
                 let chosen = &mut self.files[first.0];
@@ -240,10 +312,9 @@ impl Linker<'_> {
 
     fn attach(&mut self, file: usize, proofs: Proofs) -> Result<(), Box<Diagnostic>> {
         let name = proofs.component;
-        let in_own_file = self.files[file].index.contains_key(&(ComponentKind::Context, name.text));
-        let machine = if in_own_file { None } else { self.find(file, ComponentKind::Machine, name)? };
-        let Some(place) =
-            machine.map_or_else(|| self.find(file, ComponentKind::Context, name), |place| Ok(Some(place)))?
+        let mut kinds = [ComponentKind::Machine, ComponentKind::Context, ComponentKind::Theory];
+        kinds.sort_by_key(|kind| !self.files[file].index.contains_key(&(*kind, name.text)));
+        let Some(place) = kinds.into_iter().find_map(|kind| self.find(file, kind, name).transpose()).transpose()?
         else {
             if self.is_in_broken_file(name) {
                 return Ok(());
@@ -256,6 +327,10 @@ impl Linker<'_> {
         if let Some(unit) = unit {
             self.project.units[unit].hints.extend(proofs.hints);
             self.files[file].used.push(proofs.span);
+            self.hinted.push((file, unit));
+        } else if self.may_see_theories(file) {
+            // They were read without the notation of their component.
+            self.files[file].diagnostics.retain(|found| !found.span.is_some_and(|span| proofs.span.contains(span)));
         }
         Ok(())
     }

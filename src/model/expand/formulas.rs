@@ -119,7 +119,7 @@ impl Replacements {
                 let args = args.iter().map(|arg| inner.formula(arg)).collect();
                 FormulaKind::Binder { op: *op, notation: *notation, bound, args }
             }
-            _ => map_children(formula, |child| self.formula(child)),
+            _ => formula.map_children(|child| self.formula(child)),
         };
         formula.rewritten(kind, formula.span)
     }
@@ -170,23 +170,9 @@ impl Replacements {
     }
 }
 
-fn map_children(formula: &Formula, map: impl Fn(&Formula) -> Formula) -> FormulaKind {
-    match &formula.kind {
-        FormulaKind::Name(_) | FormulaKind::Unreadable(_) => formula.kind.clone(),
-        FormulaKind::Node(op, args) => FormulaKind::Node(*op, args.iter().map(map).collect()),
-        FormulaKind::Typed(inner, ty) => FormulaKind::Typed(Box::new(map(inner)), Box::new(map(ty))),
-        FormulaKind::Binder { op, notation, bound, args } => FormulaKind::Binder {
-            op: *op,
-            notation: *notation,
-            bound: bound.clone(),
-            args: args.iter().map(map).collect(),
-        },
-    }
-}
-
 /// The same formula, all of it at another place.
 pub(super) fn moved(formula: &Formula, span: Span) -> Formula {
-    formula.rewritten(map_children(formula, |child| moved(child, span)), span)
+    formula.rewritten(formula.map_children(|child| moved(child, span)), span)
 }
 
 pub(super) fn conjuncts(formula: &Formula) -> Vec<&Formula> {
@@ -201,6 +187,7 @@ pub(super) fn is_partial(formula: &Formula) -> bool {
     const PARTIAL: [Op; 9] =
         [Op::Div, Op::Mod, Op::Power, Op::Apply, Op::Card, Op::Min, Op::Max, Op::BigInter, Op::QInter];
     matches!(&formula.kind, FormulaKind::Node(op, _) | FormulaKind::Binder { op, .. } if PARTIAL.contains(op))
+        || matches!(formula.kind, FormulaKind::Call(..))
         || formula.children().any(is_partial)
 }
 

@@ -11,11 +11,13 @@ mod reuse;
 mod review;
 mod units;
 
+use std::collections::hash_map::Entry;
+
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::{Model, Name, Reference};
-use crate::load::{Project, Unit};
+use crate::load::{Project, Unit, theories_under};
 use crate::logic::Symbol;
 use crate::source::{Diagnostic, Label, Span, has_errors};
 use crate::syntax::ast::{self, Component, ComponentKind, Formula};
@@ -83,6 +85,8 @@ pub(super) fn expand(project: &mut Project, model: &mut Model) -> Vec<Expansion>
         if let Component::Machine(machine) = &unit.component {
             let mut machine = machine.clone();
             expansion.sources.extend(unit.links.values().filter(|_| !machine.is_plain()));
+            let theories =
+                if machine.is_plain() { Vec::new() } else { theories_under(&units.0, unit.links.values().copied()) };
             let (errors, reuses, stated, legacy) = Default::default();
             let (units, name) = (&mut units, machine.name);
             let mut expander =
@@ -100,6 +104,10 @@ pub(super) fn expand(project: &mut Project, model: &mut Model) -> Vec<Expansion>
             }
             units.0[first..].iter_mut().for_each(|generated| generated.faulty = unit.faulty);
             unit.component = Component::Machine(machine);
+            let (written, generated) = units.0.split_at_mut(first);
+            for copy in generated.iter_mut().chain([&mut unit]) {
+                theories.iter().for_each(|theory| import(copy, *theory, written[*theory].component.name().text));
+            }
             legacies.insert(units.0.len(), legacy);
         }
         moved.push(units.0.len());
@@ -110,6 +118,15 @@ pub(super) fn expand(project: &mut Project, model: &mut Model) -> Vec<Expansion>
     }
     project.units = units.0;
     expansions
+}
+
+/// Copied text needs the theories that its source has.
+fn import(unit: &mut Unit, theory: usize, text: Symbol) {
+    if let Entry::Vacant(link) = unit.links.entry((ComponentKind::Theory, text)) {
+        link.insert(theory);
+        let span = unit.component.name().span;
+        unit.component.imports_mut().push(Name { text, span });
+    }
 }
 
 fn clash(generated: Name, written: Name) -> Diagnostic {

@@ -43,7 +43,7 @@ impl Instance {
             let name = variable.name()?;
             let in_scope = |name: Symbol| scope.iter().copied().find(|known| known.name() == Some(name));
             let value = match self.names.get(name).map(|formula| (formula, formula.as_name())) {
-                Some((formula, None)) => type_formula(formula, scope, variable.ty()).ok()?,
+                Some((formula, None)) => type_formula(formula, scope, &[], variable.ty()).ok()?,
                 other => {
                     let name = other.and_then(|(_, name)| name).map_or(name, |name| name.text);
                     in_scope(name).unwrap_or_else(|| Term::var(name, variable.ty()))

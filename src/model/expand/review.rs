@@ -13,7 +13,7 @@ pub(in crate::model) fn confirm_stated(component: &Component, stated: &[Formula]
     let Some(machine) = component.as_machine().filter(|_| !component.is_faulty()) else { return Vec::new() };
     let (names, facts) = (machine.names(), machine.assumptions());
     let is_stated = |formula: &Formula| {
-        let typed = type_formula(formula, &names, Type::predicate());
+        let typed = type_formula(formula, &names, &machine.contexts, Type::predicate());
         typed.is_ok_and(|term| facts.iter().any(|fact| fact.term.identical(term)))
     };
     let error = |formula: &Formula| {

@@ -41,6 +41,7 @@ impl Units {
             let names = match &self.0[index].component {
                 Component::Context(context) => &context.extends,
                 Component::Machine(machine) => &machine.sees,
+                Component::Theory(_) => &Vec::new(),
             };
             found.extend(contexts_named(&self.0[index], names).into_iter().chain(self.abstraction(index)));
             next += 1;

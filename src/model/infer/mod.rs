@@ -1,5 +1,6 @@
 //! Type inference for one formula, by unification against what earlier formulas established.
 
+mod calls;
 mod copies;
 mod misuse;
 mod operators;
@@ -9,7 +10,7 @@ use indexmap::IndexMap;
 
 use self::copies::Pending;
 use super::Name;
-use super::scope::{Place, Scope};
+use super::scope::{Entry, Place, Scope, Sort};
 use super::unify::{Failure, Ty, Unifier};
 use crate::logic::{Op, Symbol, Term, Type, TypeKind};
 use crate::source::limits::TYPE_SIZE;
@@ -23,11 +24,13 @@ struct Draft {
     span: Span,
     bound: Vec<Draft>,
     args: Vec<Draft>,
+    /// For a call, what the parameters of its head stand for.
+    types: Vec<Ty>,
 }
 
 impl Draft {
     fn leaf(op: Op, ty: Ty, span: Span) -> Draft {
-        Draft { op, ty, span, bound: Vec::new(), args: Vec::new() }
+        Draft { op, ty, span, bound: Vec::new(), args: Vec::new(), types: Vec::new() }
     }
 }
 
@@ -41,7 +44,7 @@ pub(super) struct Inference<'a> {
     /// The declared names that this formula may be the first to type.
     untyped: IndexMap<Symbol, Ty>,
     /// Each use of a name, with its declaration.
-    uses: Vec<(Span, Span, Ty)>,
+    uses: Vec<(Span, Span, Option<Ty>)>,
     /// How its names and divisions are typed, which copies of it must agree with.
     readings: Vec<Pending>,
     failed: bool,
@@ -89,10 +92,25 @@ impl<'a> Inference<'a> {
         self.finish(&draft, formula)
     }
 
+    /// Types a formula as a set.
+    pub fn set(mut self, formula: &Formula) -> Option<Term> {
+        let (draft, element) = (self.expression(formula), self.types.unknown());
+        let set = self.types.set(element);
+        self.require(&draft, set);
+        self.finish(&draft, formula)
+    }
+
+    /// The type that a formula stands for.
+    pub fn type_of(mut self, formula: &Formula) -> Option<Type> {
+        let ty = self.written_type(formula);
+        let set = self.types.set(ty);
+        self.finish(&Draft::leaf(Op::Empty, set, formula.span), formula)?.ty().element()
+    }
+
     fn finish(mut self, draft: &Draft, formula: &Formula) -> Option<Term> {
         let term = if self.failed { None } else { self.term(draft) };
         for (span, declaration, ty) in std::mem::take(&mut self.uses) {
-            self.scope.refer(span, declaration, self.types.resolve(ty).ok());
+            self.scope.refer(span, declaration, ty.and_then(|ty| self.types.resolve(ty).ok()));
         }
         if term.is_none() {
             for name in formula.free_names() {
@@ -208,14 +226,17 @@ impl<'a> Inference<'a> {
 
     fn draft(&mut self, formula: &Formula) -> Draft {
         let span = formula.span;
+        if let Some(call) = self.call(formula) {
+            return call;
+        }
         let draft = match &formula.kind {
-            FormulaKind::Unreadable(_) => self.hole(span),
+            FormulaKind::Unreadable(_) | FormulaKind::Call(..) => self.hole(span),
             FormulaKind::Name(text) => self.name(Name { text: *text, span }),
             FormulaKind::Node(op, args) => self.node(*op, args, span),
             FormulaKind::Binder { op, notation, bound, args } => self.binder(*op, *notation, bound, args, span),
             FormulaKind::Typed(inner, ty) => {
                 let draft = self.expression(inner);
-                if !matches!(draft.op, Op::Empty | Op::Id | Op::Prj1 | Op::Prj2) {
+                if !matches!(draft.op, Op::Empty | Op::Id | Op::Prj1 | Op::Prj2 | Op::Call(_) | Op::Cond) {
                     let message = "`⦂` may follow only `∅`, `id`, `prj1`, `prj2` or a name being bound";
                     self.report(Diagnostic::error("syntax", span, message));
                 }
@@ -271,16 +292,25 @@ impl<'a> Inference<'a> {
 
     fn binder(&mut self, op: Op, notation: Notation, names: &[Bound], args: &[Formula], span: Span) -> Draft {
         let mut bound = Vec::new();
-        for Bound { name, ty } in names {
+        // `E ∣ P` binds no name of a theory.
+        let names =
+            Vec::from_iter(names.iter().filter(|one| notation != Notation::Implicit || self.head(one.name).is_none()));
+        if names.is_empty() {
+            self.report(Diagnostic::error("syntax", args[1].span, "the expression before `∣` has no name to bind"));
+        }
+        for Bound { name, ty } in &names {
             let ty = if let Some(ty) = ty { self.written_type(ty) } else { self.types.unknown() };
-            if let Some(hidden) = self.scope.entries.get(&name.text) {
+            if let Some(&Entry { sort: Sort::Operator(_), span, .. }) = self.scope.entries.get(&name.text) {
+                let message = format!("`{}` cannot be bound: it is an operator", name.text);
+                self.report(Diagnostic::error("duplicate-name", name.span, message).related(span, "declared here"));
+            } else if let Some(hidden) = self.scope.entries.get(&name.text) {
                 let message = format!("the bound name `{}` hides a {}", name.text, hidden.sort.word());
                 let warning =
                     Diagnostic::warning("hidden-name", name.span, message).related(hidden.span, "declared here");
                 let why = "`E ∣ P` binds every name in `E`; write `x·P ∣ E` to choose them";
                 self.diagnostics.push(if notation == Notation::Implicit { warning.help(why) } else { warning });
             }
-            self.uses.push((name.span, name.span, ty));
+            self.uses.push((name.span, name.span, Some(ty)));
             bound.push(Draft::leaf(Op::Var(name.text), ty, name.span));
         }
         self.bound.extend(names.iter().zip(&bound).map(|(bound, draft)| (bound.name, draft.ty)));
@@ -293,18 +323,18 @@ impl<'a> Inference<'a> {
             self.diagnostics.push(warning.help("it holds as soon as its left side can be false; `∧` is usually meant"));
         }
         let ty = self.operator(op, &mut drafts);
-        Draft { op, ty, span, bound, args: drafts }
+        Draft { bound, args: drafts, ..Draft::leaf(op, ty, span) }
     }
 
     fn name(&mut self, name: Name) -> Draft {
         let (text, span) = (name.text, name.span);
         if let Some(&(declaration, ty)) = self.bound.iter().rev().find(|(bound, _)| bound.text == text) {
-            self.uses.push((span, declaration.span, ty));
+            self.uses.push((span, declaration.span, Some(ty)));
             return Draft::leaf(Op::Var(text), ty, span);
         }
         if let Some(extra) = self.place.extra.iter().find(|extra| extra.name() == Some(text)) {
             let declaration = self.scope.entries.get(&text.unprimed().unwrap_or(text)).map_or(span, |entry| entry.span);
-            self.uses.push((span, declaration, Ty::Known(extra.ty())));
+            self.uses.push((span, declaration, Some(Ty::Known(extra.ty()))));
             return Draft::leaf(extra.op(), Ty::Known(extra.ty()), span);
         }
         let Some(entry) = self.scope.entries.get(&text).copied() else {
@@ -327,7 +357,7 @@ impl<'a> Inference<'a> {
             None if entry.closed => return self.hole(span),
             None => (Op::Var(text), *self.untyped.entry(text).or_insert_with(|| self.types.unknown())),
         };
-        self.uses.push((span, entry.span, ty));
+        self.uses.push((span, entry.span, Some(ty)));
         Draft::leaf(op, ty, span)
     }
 
@@ -338,9 +368,16 @@ impl<'a> Inference<'a> {
         }
         let bound: Vec<Term> = draft.bound.iter().map(|var| self.term(var)).collect::<Option<_>>()?;
         let args: Vec<Term> = draft.args.iter().map(|arg| self.term(arg)).collect::<Option<_>>()?;
+        if let Op::Call(call) = draft.op {
+            return self.called(draft, call.head, &args);
+        }
         let is_counted_real = |ty: Type| ty.any(&mut |kind| kind == TypeKind::Real);
         if matches!(draft.op, Op::Card | Op::Finite) && is_counted_real(args[0].ty()) {
             self.report(Diagnostic::error("type-mismatch", draft.span, "sets of reals cannot be counted"));
+            return None;
+        }
+        if draft.op == Op::Cond && is_counted_real(args[1].ty()) {
+            self.report(Diagnostic::error("type-mismatch", draft.span, "`COND` cannot take reals"));
             return None;
         }
         if matches!(draft.op, Op::Maplet | Op::Product | Op::Arrow(_) | Op::Parallel | Op::Direct) {
@@ -363,6 +400,7 @@ impl<'a> Inference<'a> {
             _ if failure == Failure::TooLarge => self.report(too_large(draft.span)),
             _ if is_excused => {}
             Op::Var(_) => self.report(error.help(format!("say first what it is a member of: `{sign} ∈ …`"))),
+            Op::Call(_) => self.report(error.help(format!("give its type, as in `({sign} ⦂ …)`"))),
             _ => self.report(error.help(format!("give its type, as in `({sign} ⦂ ℙ(…))`"))),
         }
         None

@@ -10,7 +10,7 @@ impl Inference<'_> {
         let (int, real, predicate) = (Ty::Known(Type::int()), Ty::Known(Type::real()), Ty::Known(Type::predicate()));
         let integers = Ty::Known(Type::int().set());
         match op {
-            Var(_) | Carrier(_) => self.types.unknown(),
+            Var(_) | Carrier(_) | Cond | Call(_) => self.types.unknown(),
             Int(_) => int,
             Decimal(_) | ToReal => real,
             True | False | Not | And | Or | Implies | Iff | Forall | Exists => predicate,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::logic::{Symbol, Term, Type};
-use crate::model::{Fact, Name, type_formula};
+use crate::model::{Context, Fact, Name, type_formula};
 use crate::obligations::Sequent;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::Formula;
@@ -30,24 +30,30 @@ pub(super) struct Branch {
     /// The variables that were quantified in the goal.
     pub opened: Vec<Term>,
     pub purpose: String,
+    /// The theories among these give the steps their operators.
+    pub contexts: Arc<[Arc<Context>]>,
 }
 
 impl Branch {
     /// `names` are the carrier sets, constants, variables and parameters that a step may mention.
-    pub fn new(sequent: &Sequent, names: Vec<Term>) -> Branch {
+    pub fn new(sequent: &Sequent, names: Vec<Term>, contexts: Vec<Arc<Context>>) -> Branch {
         let global = sequent.hypotheses.global().len();
-        let labelled = |(index, fact): (usize, &Arc<Fact>)| Labelled {
+        let labelled = |fact: &Fact, term: Term, is_local: bool| Labelled {
             labels: vec![fact.label.text, Symbol::new(&format!("{}.{}", fact.component, fact.label.text))],
-            term: fact.term,
-            is_local: index >= global,
+            term,
+            is_local,
         };
+        let lent = sequent.hypotheses.lent().iter().map(|lent| labelled(&lent.fact, lent.term, false));
+        let listed =
+            sequent.hypotheses.iter().enumerate().map(|(index, fact)| labelled(fact, fact.term, index >= global));
         let named = sequent.identifiers().into_iter().chain(names).filter_map(|term| Some((term.name()?, term)));
         Branch {
-            hypotheses: sequent.hypotheses.iter().enumerate().map(labelled).collect(),
+            hypotheses: lent.chain(listed).collect(),
             goal: sequent.goal,
             scope: named.rev().collect(),
             opened: Vec::new(),
             purpose: "the goal".into(),
+            contexts: contexts.into(),
         }
     }
 
@@ -81,9 +87,13 @@ impl Branch {
     }
 
     fn fresh(&self, name: Symbol, ty: Type) -> Term {
+        Term::fresh(name.as_str(), ty, &self.terms())
+    }
+
+    /// All in which a name may be in use.
+    pub fn terms(&self) -> Vec<Term> {
         let scope = self.scope.iter().map(|(_, term)| *term);
-        let taken: Vec<Term> = self.hypotheses.iter().map(|known| known.term).chain(scope).chain([self.goal]).collect();
-        Term::fresh(name.as_str(), ty, &taken)
+        self.hypotheses.iter().map(|known| known.term).chain(scope).chain([self.goal]).collect()
     }
 
     pub fn lookup(&self, name: Symbol) -> Option<Term> {
@@ -102,16 +112,18 @@ impl Branch {
     }
 
     pub fn read(&self, formula: &Formula, ty: Type) -> Fallible<Term> {
-        let written = |(name, term): &(Symbol, Term)| if term.is_var() { Term::var(*name, term.ty()) } else { *term };
+        let written = |(name, term): &(Symbol, Term)| if term.is_type() { *term } else { Term::var(*name, term.ty()) };
         let names: Vec<Term> = self.scope.iter().rev().map(written).collect();
-        let term = type_formula(formula, &names, ty).map_err(|mut errors| {
+        let term = type_formula(formula, &names, &self.contexts, ty).map_err(|mut errors| {
             errors.retain(|error| error.severity == crate::source::Severity::Error);
             errors
                 .into_iter()
                 .next()
                 .map_or_else(|| refusal(formula.span, "this formula cannot be read".into()), Box::new)
         })?;
-        Ok(term.substitute(&term.free().iter().filter_map(|var| Some((*var, self.lookup(var.name()?)?))).collect()))
+        // The graph of an axiomatic operator has one name at all types.
+        let meant = |var: &Term| Some((*var, self.lookup(var.name()?).filter(|meant| meant.ty() == var.ty())?));
+        Ok(term.substitute(&term.free().iter().filter_map(meant).collect()))
     }
 
     /// The first variables of a quantifier, and a value for each.

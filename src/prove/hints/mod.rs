@@ -11,7 +11,7 @@ use self::hypotheses::{Existence, as_existential, instances};
 use super::derived::{Property, for_all};
 use crate::kernel::{Induction, Theorem};
 use crate::logic::{Op, Symbol, Term, Type};
-use crate::model::Name;
+use crate::model::{Context, Name};
 use crate::obligations::Sequent;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{Formula, Step, StepKind};
@@ -79,10 +79,11 @@ impl Tree {
     }
 }
 
-/// `names` are the carrier sets, constants, variables and parameters that a step may mention.
-pub fn plan(sequent: &Sequent, names: Vec<Term>, steps: &[&Step]) -> Plan {
+/// `names` are the carrier sets, constants, variables and parameters that a step may mention, beside what the theories
+/// among the `contexts` declare.
+pub fn plan(sequent: &Sequent, names: Vec<Term>, contexts: Vec<Arc<Context>>, steps: &[&Step]) -> Plan {
     let mut plan = Plan::default();
-    plan.tree = plan.follow(Branch::new(sequent, names), steps);
+    plan.tree = plan.follow(Branch::new(sequent, names, contexts), steps);
     plan
 }
 
@@ -238,10 +239,39 @@ impl Plan {
         }))
     }
 
+    /// In each case the name stands for a constructor over new variables, which destructors reach.
+    fn by_constructors(
+        &mut self,
+        branch: &Branch,
+        (name, var): (Name, Term),
+        patterns: Vec<Term>,
+        rest: &[&Step],
+    ) -> Tree {
+        let others: Vec<Term> = branch.opened.iter().copied().filter(|other| *other != var).collect();
+        let property = Property::new(branch.hypotheses.iter().map(|known| known.term), branch.goal, &[var], &others);
+        let case = |pattern: &Term| {
+            let head = pattern.op().readable();
+            let mut case = branch.clone().at(var, *pattern, &format!("the case `{head}` of the induction"));
+            case.scope.push((name.text, *pattern));
+            case.opened.retain(|other| *other != var);
+            let assumed = Induction::parts(*pattern).into_iter().map(|part| property.at(var, part).formula());
+            self.follow(assumed.fold(case, |case, known| case.knowing("induction", known)), rest)
+        };
+        Tree::step(patterns.iter().map(case).collect(), move |proved| property.by_constructors(var, &patterns, proved))
+    }
+
     /// The hypothesis of the induction holds for every value of the goal's other variables.
     fn induct(&mut self, branch: &Branch, name: Name, rest: &[&Step]) -> Fallible<Tree> {
-        let misfit = || refusal(name.span, format!("`{}` is not an integer or a set of this obligation", name.text));
+        let misfit = || {
+            refusal(
+                name.span,
+                format!("`{}` is not an integer, a set or a value of a datatype in this obligation", name.text),
+            )
+        };
         let (var, mut step) = (branch.lookup(name.text).ok_or_else(misfit)?, branch.clone());
+        if let Some(patterns) = Induction::patterns(var, &branch.terms()) {
+            return Ok(self.by_constructors(branch, (name, var), patterns, rest));
+        }
         let new = var.ty().element().map(|element| step.introduce(Symbol::new("new"), element));
         let induction = Induction::on(var, new).ok_or_else(misfit)?;
         let others: Vec<Term> = branch.opened.iter().copied().filter(|other| *other != var).collect();

@@ -277,6 +277,7 @@ impl Saturation {
         let mut calls = FxHashSet::default();
         outer_terms(instance, &mut Vec::new(), &mut |term| {
             let is_call = term.op() == Op::Apply && matches!(term.arg(0).op(), Op::Var(_) | Op::Apply);
+            let is_call = is_call || (term.operator().is_some() && !term.args().is_empty());
             calls.extend((is_call && !self.index.has(term)).then_some(term));
         });
         let (premises, conclusion) = clause(body(instance));
@@ -285,7 +286,10 @@ impl Saturation {
             is_atom && !self.subgoal.hypotheses.contains_key(*premise) && !self.index.has(**premise)
         };
         // An instance that applies a function to its own result would call for the next, without end.
-        let is_nested = |call: &Term| call.arg(1).op() == Op::Apply && call.arg(1).arg(0) == call.arg(0);
+        let is_nested = |call: &Term| match call.view() {
+            (Op::Apply, &[f, x]) => x.op() == Op::Apply && x.arg(0) == f,
+            (op, operands) => operands.iter().any(|operand| operand.op() == op),
+        };
         let novelty = calls.len().min(3)
             + 2 * usize::from(calls.iter().any(is_nested))
             + premises.iter().filter(is_doubtful).count();

@@ -14,8 +14,11 @@ pub(super) enum Head {
     Member(Term),
     /// That this relation is of some arrow.
     Typed(Term),
-    /// A size, an extremum, a composition's equation or a quantified formula, with the type of its set or its first variable.
+    /// A size, an extremum, a theory's operator, a composition's equation or a quantified formula, with
+    /// the type of its set or its first variable.
     Other(Op, Type),
+    /// Membership in what an operator of a theory gives.
+    Within(Op),
     /// A name for anything but a set.
     Name(Type),
 }
@@ -25,6 +28,8 @@ impl Head {
         Some(match term.view() {
             (op @ (Op::Apply | Op::Image), &[f, _]) => Head::Call(op, root(f)),
             (Op::In, &[f, set]) if matches!(set.op(), Op::Arrow(_)) => Head::Typed(f),
+            (Op::In, &[_, set]) if set.call().is_some() => Head::Within(set.op()),
+            (op @ Op::Call(_), [_, ..]) if term.operator().is_some() => Head::Other(op, term.ty()),
             (Op::In, &[_, set]) => Head::Member(root(set)),
             (op @ (Op::Card | Op::Finite | Op::Min | Op::Max), &[set]) => Head::Other(op, set.ty()),
             (op @ (Op::Forall | Op::Exists), _) => Head::Other(op, term.bound()[0].ty()),
@@ -74,7 +79,11 @@ pub(super) fn triggers(universal: Term) -> Vec<Term> {
             other.bound().is_empty() && its.len() > own.len() && is_within(own, its)
         };
         let is_outdone = all.iter().zip(&given).any(outdoes);
-        !own.is_empty() && (!is_outdone || (pattern.op() == Op::Apply && !sets.is_empty() && is_within(&sets, own)))
+        !own.is_empty()
+            && (!is_outdone
+                || ((pattern.op() == Op::Apply || pattern.operator().is_some())
+                    && !sets.is_empty()
+                    && is_within(&sets, own)))
     };
     let mut fit: Vec<Term> = all.iter().zip(&given).filter(is_fit).map(|(pattern, _)| *pattern).collect();
     if sets.is_empty() && fit.iter().all(|pattern| !pattern.bound().is_empty()) {

@@ -9,6 +9,7 @@ mod witnesses;
 use super::subgoal::Subgoal;
 use crate::logic::Term;
 
+pub(super) use induction::by_constructors;
 pub(super) use splits::{cases, compared_sets, parts};
 
 /// Guesses worth a quick try, best first, from a sub-goal and its nearest hypotheses. Any one of them is enough.

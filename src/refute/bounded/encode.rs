@@ -12,7 +12,7 @@ use super::Bounds;
 use super::circuit::{Binder, Circuit, FALSE, Node, Sort, TRUE, truth};
 use super::meaning;
 use crate::eval::boundedness;
-use crate::logic::{Arrow, Op, Symbol, Term, Type, TypeKind};
+use crate::logic::{Arrow, Head, Op, Symbol, Term, Type, TypeKind};
 
 /// The most members of a set whose bounds are known.
 pub const KNOWN_MEMBERS: usize = 300;
@@ -52,13 +52,28 @@ pub struct Encoder {
     pub limits: Vec<Node>,
     /// The steps that are left.
     pub work: usize,
+    /// How many calls are being unfolded, one inside the other.
+    pub calls: usize,
+    /// How deep the unknown value of a datatype that is being made lies in others, and how many like it there are.
+    pub nesting: (usize, usize),
     memo: FxHashMap<Term, Option<Sym>>,
 }
 
 impl Encoder {
     pub fn new(bounds: Bounds) -> Encoder {
         let (carriers, globals, locals, limits, memo) = Default::default();
-        Encoder { circuit: Circuit::new(), bounds, carriers, globals, locals, limits, work: 0, memo }
+        Encoder {
+            circuit: Circuit::new(),
+            bounds,
+            carriers,
+            globals,
+            locals,
+            limits,
+            work: 0,
+            calls: 0,
+            nesting: (0, 1),
+            memo,
+        }
     }
 
     /// Gives a name a value, in place of any that it had.
@@ -117,8 +132,13 @@ impl Encoder {
             }
             (Op::In, &[member, set]) => self.membership(member, set)?,
             (Op::Finite, &[set]) => truth(self.is_finite(set)),
+            (Op::Call(_), _) => self.truth_of(term)?,
             _ => return None,
         })
+    }
+
+    fn truth_of(&mut self, term: Term) -> Option<Node> {
+        if let Sym::Scalar(node) = self.called(term)? { Some(node) } else { None }
     }
 
     /// A guess: what cannot be listed is mostly infinite.
@@ -134,7 +154,11 @@ impl Encoder {
     }
 
     fn membership(&mut self, member: Term, set: Term) -> Option<Node> {
-        let is_searched = matches!(set.op(), Op::Var(_) | Op::Apply | Op::Dom | Op::Ran | Op::Image | Op::Compose);
+        if set.call().is_some_and(|call| matches!(call.head, Head::Members(_))) && !set.is_type() {
+            return self.truth_of(member.is_in(set));
+        }
+        let is_searched = matches!(set.op(), Op::Var(_) | Op::Apply | Op::Dom | Op::Ran | Op::Image | Op::Compose)
+            || (matches!(set.op(), Op::Call(_) | Op::Cond) && meaning::of_membership(member, set).is_none());
         if is_searched && let Some(entries) = self.list(set) {
             let member = self.value(member)?;
             return self.among(&member, &entries);
@@ -234,6 +258,8 @@ impl Encoder {
                 let entries = self.gather(&[result], args[1].maps_to(result).is_in(args[0]), result)?;
                 Some(self.first_of(&entries, term.ty()))
             }
+            Op::Call(call) if !matches!(call.head, Head::Members(_)) => self.called(term),
+            Op::Cond => self.called(term),
             _ if term.ty().is_set() => self.members(term).map(Sym::Set),
             _ => self.number_or_truth(term).map(Sym::Scalar),
         }
@@ -263,6 +289,12 @@ impl Encoder {
                 (0..1 << base.len()).map(|bits| (TRUE, Sym::Set(subset(bits)))).collect()
             }
             (Op::Integers | Op::Naturals | Op::Naturals1 | Op::Reals, _) => return None,
+            (Op::Call(_), _) => {
+                let element = set.ty().element().filter(|element| element.cases().all(|fields| fields.is_empty()))?;
+                (0..element.cases().count())
+                    .map(|index| Some((TRUE, self.value(Term::construct(element, index, &[]))?)))
+                    .collect::<Option<_>>()?
+            }
             (Op::Comprehension, &[range, member]) => return self.gather(set.bound(), range, member),
             _ => {
                 let (vars, member) = meaning::pattern(set.ty().element()?, &[set]);
@@ -298,7 +330,7 @@ impl Encoder {
     }
 
     /// The first entry whose condition holds, and any value if none does.
-    fn first_of(&mut self, entries: &[(Node, Sym)], ty: Type) -> Sym {
+    pub fn first_of(&mut self, entries: &[(Node, Sym)], ty: Type) -> Sym {
         let Some(((_, last), rest)) = entries.split_last() else { return self.fresh(ty, None).0 };
         rest.iter().rev().fold(last.clone(), |otherwise, (condition, then)| self.choose(*condition, then, &otherwise))
     }
@@ -348,6 +380,7 @@ impl Encoder {
                 (Sym::pair(left.0, right.0), self.circuit.and([left.1, right.1]))
             }
             TypeKind::Set(element) => self.fresh_subset(Term::of_type(element), binder),
+            TypeKind::Data(..) => self.fresh_data(ty, binder),
         }
     }
 

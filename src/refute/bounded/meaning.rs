@@ -1,6 +1,6 @@
 //! Operators in terms of simpler ones, by their textbook definitions.
 
-use crate::logic::{Arrow, Op, Term, Type};
+use crate::logic::{Arrow, Meaning, Op, Term, Type};
 
 /// A predicate with fewer kinds of operator at its head.
 pub fn of_predicate(term: Term) -> Option<Term> {
@@ -57,6 +57,8 @@ pub fn of_membership(x: Term, set: Term) -> Option<Term> {
     };
     Some(match set.view() {
         (Op::Integers | Op::Booleans | Op::Reals | Op::Carrier(_), _) => Term::truth(true),
+        (Op::Call(_), _) if set.is_type() => Term::truth(true),
+        (Op::Call(call), _) if matches!(call.definition()?.meaning, Meaning::Value(_)) => x.is_in(set.unfolded()?.1),
         (Op::Naturals, _) => x.join(Op::Ge, Term::int(0)),
         (Op::Naturals1, _) => x.join(Op::Gt, Term::int(0)),
         (Op::Empty | Op::Enumeration, members) => Term::or(members.iter().map(|member| x.equals(*member))),

@@ -3,6 +3,7 @@
 //! It only proposes: the encoding may be inexact and may leave facts out, since the evaluator has the last word.
 
 mod circuit;
+mod data;
 mod encode;
 mod expand;
 mod meaning;
@@ -320,7 +321,9 @@ impl<'a> Instance<'a> {
             evaluator.universe.set_size(*name, size);
         }
         for (name, value) in &self.unknowns {
-            evaluator.set(*name, self.encoder.read(value, &model));
+            data::untagged(&self.encoder.read(value, &model), name.ty())
+                .into_iter()
+                .for_each(|value| evaluator.set(*name, value));
         }
         for (_, (name, about)) in self.problem.names.iter().enumerate().filter(|(index, _)| self.is_declared[*index]) {
             let fixed = self.problem.fixed.get(name).map(|number| Value::Int((*number).into()));

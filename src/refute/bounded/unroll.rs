@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use super::Bounds;
 use super::circuit::{FALSE, Node, Sort, TRUE};
+use super::data::untagged;
 use super::encode::{Carrier, Encoder, Sym};
 use super::values::Model;
 use crate::eval::{Evaluator, Value};
@@ -126,7 +127,10 @@ impl<'a> Unrolling<'a> {
 
     fn proposal(&self, length: usize, model: &Model) -> Option<Proposal> {
         let read = |chosen: &Chosen<Sym>| {
-            chosen.iter().map(|(name, value)| (*name, self.encoder.read(value, model))).collect()
+            chosen
+                .iter()
+                .filter_map(|(name, value)| Some((*name, untagged(&self.encoder.read(value, model), name.ty())?)))
+                .collect()
         };
         let step = |layer: &Layer| {
             let (_, index, chosen) = layer.moves.iter().find(|(pick, ..)| self.encoder.is_true(*pick, model))?;

@@ -20,6 +20,10 @@ impl Encoder {
             Value::Set(members) => {
                 Sym::Set(members.iter().map(|member| Some((TRUE, self.constant(member)?))).collect::<Option<_>>()?)
             }
+            Value::Data(data) => {
+                let fields = data.1.iter().map(|field| self.constant(field)).collect::<Option<_>>()?;
+                Sym::Set([(TRUE, self.tagged(data.0, fields))].into())
+            }
             Value::Symbolic(_) => return None,
         })
     }

@@ -2,6 +2,7 @@
 
 mod claims;
 mod extensions;
+mod theories;
 
 use rustc_hash::FxHashSet;
 
@@ -10,6 +11,7 @@ use crate::source::Span;
 
 pub use claims::*;
 pub use extensions::*;
+pub use theories::*;
 
 pub const INITIALISATION: &str = "INITIALISATION";
 /// The label of a variant that has none.
@@ -30,6 +32,10 @@ pub struct Document {
     pub comments: Vec<(Span, String)>,
     /// The words of the text between components that could not be read. One may have named a component.
     pub lost: FxHashSet<Symbol>,
+    /// The theories that a Rodin project gives all its contexts and machines.
+    pub theory_path: Option<Vec<Name>>,
+    /// The project of each theory that a Rodin file names, by the span of the name.
+    pub homes: Vec<(Span, Symbol)>,
 }
 
 /// What an error in the layout of a component, already reported, may have kept out of the tree.
@@ -52,17 +58,25 @@ pub struct Damage {
 pub enum Component {
     Context(Context),
     Machine(Machine),
+    Theory(Theory),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ComponentKind {
     Context,
     Machine,
+    Theory,
 }
 
 impl ComponentKind {
+    pub const ALL: [ComponentKind; 3] = [ComponentKind::Context, ComponentKind::Machine, ComponentKind::Theory];
+
     pub fn word(self) -> &'static str {
-        if self == ComponentKind::Context { "context" } else { "machine" }
+        match self {
+            ComponentKind::Context => "context",
+            ComponentKind::Machine => "machine",
+            ComponentKind::Theory => "theory",
+        }
     }
 }
 
@@ -71,6 +85,7 @@ impl Component {
         match self {
             Component::Context(context) => context.name,
             Component::Machine(machine) => machine.name,
+            Component::Theory(theory) => theory.name,
         }
     }
 
@@ -78,6 +93,7 @@ impl Component {
         match self {
             Component::Context(context) => context.span,
             Component::Machine(machine) => machine.span,
+            Component::Theory(theory) => theory.span,
         }
     }
 
@@ -85,17 +101,43 @@ impl Component {
         match self {
             Component::Context(context) => &context.damage,
             Component::Machine(machine) => &machine.damage,
+            Component::Theory(theory) => &theory.damage,
         }
     }
 
     pub fn kind(&self) -> ComponentKind {
-        if let Component::Context(_) = self { ComponentKind::Context } else { ComponentKind::Machine }
+        match self {
+            Component::Context(_) => ComponentKind::Context,
+            Component::Machine(_) => ComponentKind::Machine,
+            Component::Theory(_) => ComponentKind::Theory,
+        }
+    }
+
+    pub fn as_theory(&self) -> Option<&Theory> {
+        if let Component::Theory(theory) = self { Some(theory) } else { None }
+    }
+
+    pub fn imports(&self) -> &[Name] {
+        match self {
+            Component::Context(Context { imports, .. })
+            | Component::Machine(Machine { imports, .. })
+            | Component::Theory(Theory { imports, .. }) => imports,
+        }
+    }
+
+    pub fn imports_mut(&mut self) -> &mut Vec<Name> {
+        match self {
+            Component::Context(Context { imports, .. })
+            | Component::Machine(Machine { imports, .. })
+            | Component::Theory(Theory { imports, .. }) => imports,
+        }
     }
 
     /// The other components that this one names.
     pub fn dependencies(&self) -> Vec<(ComponentKind, Name)> {
         let of = |kind: ComponentKind, names: &[Name]| names.iter().map(|name| (kind, *name)).collect::<Vec<_>>();
-        match self {
+        let others = match self {
+            Component::Theory(_) => Vec::new(),
             Component::Context(context) => of(ComponentKind::Context, &context.extends),
             Component::Machine(machine) => {
                 let patterns = machine.matches.iter().chain(&machine.incorporates).map(|used| used.pattern);
@@ -105,7 +147,8 @@ impl Component {
                     Vec::from_iter(machine.refines.iter().copied().chain(patterns).chain(services).chain(parts));
                 [of(ComponentKind::Machine, &machines), of(ComponentKind::Context, &machine.sees)].concat()
             }
-        }
+        };
+        [others, of(ComponentKind::Theory, self.imports())].concat()
     }
 }
 
@@ -114,6 +157,7 @@ pub struct Context {
     pub name: Name,
     pub span: Span,
     pub extends: Vec<Name>,
+    pub imports: Vec<Name>,
     pub sets: Vec<Name>,
     pub constants: Vec<Name>,
     pub axioms: Vec<Statement>,
@@ -122,8 +166,8 @@ pub struct Context {
 
 impl Context {
     pub fn new(name: Name, span: Span) -> Context {
-        let (extends, sets, constants, axioms, damage) = Default::default();
-        Context { name, span, extends, sets, constants, axioms, damage }
+        let (extends, imports, sets, constants, axioms, damage) = Default::default();
+        Context { name, span, extends, imports, sets, constants, axioms, damage }
     }
 }
 
@@ -134,6 +178,7 @@ pub struct Machine {
     pub continuous: bool,
     pub refines: Vec<Name>,
     pub sees: Vec<Name>,
+    pub imports: Vec<Name>,
     pub variables: Vec<Name>,
     pub invariants: Vec<Statement>,
     pub operational: Vec<Statement>,
@@ -159,6 +204,7 @@ impl Machine {
             continuous: false,
             refines: Vec::new(),
             sees: Vec::new(),
+            imports: Vec::new(),
             variables: Vec::new(),
             invariants: Vec::new(),
             operational: Vec::new(),
@@ -336,6 +382,8 @@ pub enum FormulaKind {
     Name(Symbol),
     /// An operator over its operands, or a literal.
     Node(Op, Vec<Formula>),
+    /// An operator of a theory. With one operand it reads as an application, and with none as a name.
+    Call(Name, Fixity, Vec<Formula>),
     /// A binder. Whatever the notation, a comprehension, ⋃ or ⋂ has the range first and the member second.
     Binder {
         op: Op,
@@ -405,11 +453,36 @@ impl Formula {
     pub fn children(&self) -> impl Iterator<Item = &Formula> {
         let (bound, args, typed): (&[Bound], &[Formula], _) = match &self.kind {
             FormulaKind::Name(_) | FormulaKind::Unreadable(_) => (&[], &[], None),
-            FormulaKind::Node(_, args) => (&[], args, None),
+            FormulaKind::Node(_, args) | FormulaKind::Call(.., args) => (&[], args, None),
             FormulaKind::Binder { bound, args, .. } => (bound, args, None),
             FormulaKind::Typed(inner, ty) => (&[], &[], Some([&**inner, &**ty])),
         };
         bound.iter().filter_map(|bound| bound.ty.as_ref()).chain(args).chain(typed.into_iter().flatten())
+    }
+
+    /// Its kind, with other operands.
+    pub fn map_children(&self, mut map: impl FnMut(&Formula) -> Formula) -> FormulaKind {
+        match &self.kind {
+            FormulaKind::Name(_) | FormulaKind::Unreadable(_) => self.kind.clone(),
+            FormulaKind::Node(op, args) => FormulaKind::Node(*op, args.iter().map(map).collect()),
+            FormulaKind::Call(name, fixity, args) => FormulaKind::Call(*name, *fixity, args.iter().map(map).collect()),
+            FormulaKind::Typed(inner, ty) => FormulaKind::Typed(Box::new(map(inner)), Box::new(map(ty))),
+            FormulaKind::Binder { op, notation, bound, args } => FormulaKind::Binder {
+                op: *op,
+                notation: *notation,
+                bound: bound.clone(),
+                args: args.iter().map(map).collect(),
+            },
+        }
+    }
+
+    /// A name and its operands, if it has the form `name`, `name(a)` or `name(a, b, …)`.
+    pub fn as_call(&self) -> Option<(Name, &[Formula])> {
+        match &self.kind {
+            FormulaKind::Node(Op::Apply, args) => Some((args[0].as_name()?, &args[1..])),
+            FormulaKind::Call(name, Fixity::Prefix, args) => Some((*name, args)),
+            _ => Some((self.as_name()?, &[])),
+        }
     }
 
     /// The names that occur free outside type annotations, in order of first occurrence.
@@ -419,12 +492,26 @@ impl Formula {
         found.into_iter().map(|(text, span)| Name { text, span }).collect()
     }
 
+    /// A place where it has one of some names free, or as an operator.
+    pub fn first_use(&self, names: &[Symbol]) -> Option<Span> {
+        fn called(formula: &Formula, names: &[Symbol]) -> Option<Span> {
+            match &formula.kind {
+                FormulaKind::Call(name, ..) if names.contains(&name.text) => Some(name.span),
+                _ => formula.children().find_map(|part| called(part, names)),
+            }
+        }
+        let named = self.free_names().into_iter().chain(self.type_names()).find(|name| names.contains(&name.text));
+        named.map(|name| name.span).or_else(|| called(self, names))
+    }
+
     /// The names in its type annotations.
     pub fn type_names(&self) -> Vec<Name> {
         let types = match &self.kind {
             FormulaKind::Binder { bound, .. } => bound.iter().filter_map(|bound| bound.ty.as_ref()).collect(),
             FormulaKind::Typed(_, ty) => vec![&**ty],
-            FormulaKind::Name(_) | FormulaKind::Node(..) | FormulaKind::Unreadable(_) => Vec::new(),
+            FormulaKind::Name(_) | FormulaKind::Node(..) | FormulaKind::Call(..) | FormulaKind::Unreadable(_) => {
+                Vec::new()
+            }
         };
         types.into_iter().flat_map(Formula::free_names).chain(self.children().flat_map(Formula::type_names)).collect()
     }
@@ -434,7 +521,9 @@ impl Formula {
             FormulaKind::Name(name) if hidden.contains(name) => {}
             FormulaKind::Name(name) => drop(found.entry(*name).or_insert(self.span)),
             FormulaKind::Unreadable(words) => found.extend(words.iter().map(|word| (*word, self.span))),
-            FormulaKind::Node(_, args) => args.iter().for_each(|arg| arg.collect_free(hidden, found)),
+            FormulaKind::Node(_, args) | FormulaKind::Call(.., args) => {
+                args.iter().for_each(|arg| arg.collect_free(hidden, found))
+            }
             FormulaKind::Typed(inner, _) => inner.collect_free(hidden, found),
             FormulaKind::Binder { bound, args, .. } => {
                 hidden.extend(bound.iter().map(|bound| bound.name.text));

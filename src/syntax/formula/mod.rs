@@ -1,12 +1,13 @@
 //! From a flat run of operands and operators to a tree, by Rodin's priorities and its rules on mixing.
 
 mod binders;
+mod calls;
 
 use std::iter::Peekable;
 
 use pest::iterators::{Pair, Pairs};
 
-use super::ast::{Formula, FormulaKind};
+use super::ast::{Fixity, Formula, FormulaKind};
 use super::tokens::{self, Sign};
 use super::{Dialect, Reader, Rule, child, foreign};
 use crate::logic::{Level, Op, Symbol};
@@ -40,6 +41,13 @@ impl Reader<'_> {
     /// Formulas separated by commas.
     pub(super) fn formulas(&mut self, pair: Pair<Rule>) -> Parsed<Vec<Formula>> {
         Run::new(self, pair, 0).whole_list()
+    }
+
+    /// Formulas separated by bars.
+    pub(super) fn alternatives(&mut self, pair: Pair<Rule>) -> Parsed<Vec<Formula>> {
+        let mut run = Run::new(self, pair, 0);
+        let list = run.separated(Sign::Bar)?;
+        run.finish(list)
     }
 
     /// Like [`Reader::formulas`], where the list may also stand in parentheses.
@@ -153,8 +161,12 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
     }
 
     fn list(&mut self) -> Parsed<Vec<Formula>> {
+        self.separated(Sign::Comma)
+    }
+
+    fn separated(&mut self, separator: Sign) -> Parsed<Vec<Formula>> {
         let mut list = vec![self.expression(Level::Binder)?];
-        while self.eat(Sign::Comma) {
+        while self.eat(separator) {
             list.push(self.expression(Level::Binder)?);
         }
         Ok(list)
@@ -173,9 +185,20 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
             return Err(Box::new(too_deep(self.last)));
         }
         let start = self.pairs.peek().map_or(self.last, |pair| self.reader.span(pair));
+        let is_negated = self.peek(Rule::prefix).is_some();
         let mut left = self.prefixed(loosest)?;
         let mut previous: Option<Op> = None;
-        while let Some((sign, span)) = self.peek_infix() {
+        loop {
+            if let Some(fixity) = self.peek_defined() {
+                if loosest > if fixity == Fixity::Relation { Level::Comparison } else { Level::Defined } {
+                    break;
+                }
+                let is_negated = is_negated && matches!(left.kind, FormulaKind::Node(Op::Neg, _));
+                left = self.defined(left, fixity, previous.or(is_negated.then_some(Op::Neg)), start)?;
+                previous = None;
+                continue;
+            }
+            let Some((sign, span)) = self.peek_infix() else { break };
             left = match sign {
                 Sign::OfType if loosest <= Level::Ascription => {
                     self.take();
@@ -212,16 +235,7 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
             }
             Sign::Op(Op::Sub) => {
                 let operand = self.expression(Level::Product)?;
-                let touches = operand.span.start == start.end;
-                let (kind, level) = match operand.kind {
-                    FormulaKind::Node(Op::Int(value), _) if touches => {
-                        (FormulaKind::Node(Op::int(-value), vec![]), Level::Atom)
-                    }
-                    FormulaKind::Node(Op::Decimal(value), _) if touches => {
-                        (FormulaKind::Node(Op::decimal(-value), vec![]), Level::Atom)
-                    }
-                    _ => (FormulaKind::Node(Op::Neg, vec![operand]), Level::Sum),
-                };
+                let (kind, level) = negative(operand, start);
                 (self.make(kind, start)?, level)
             }
             _ => (self.binder(sign, start)?, Level::Binder),
@@ -248,6 +262,9 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
         let Some(pair) = self.take() else { return refuse("syntax", self.last, "expected an operand after this") };
         let start = self.last;
         let mut formula = self.atom(&pair)?;
+        if let Some(call) = self.call(&formula) {
+            formula = call?;
+        }
         while let Some(op) = self.pairs.peek().and_then(|pair| postfix(pair.as_rule())) {
             let mut args = vec![formula];
             if let Some(pair) = self.take().filter(|_| op != Op::Inverse) {
@@ -344,6 +361,18 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
             _ => vec![self.enclosed(&pair)?],
         };
         self.make(FormulaKind::Node(op, args), start)
+    }
+}
+
+/// An operand after a minus sign, which is part of a literal that it touches.
+fn negative(operand: Formula, sign: Span) -> (FormulaKind, Level) {
+    let touches = operand.span.start == sign.end;
+    match operand.kind {
+        FormulaKind::Node(Op::Int(value), _) if touches => (FormulaKind::Node(Op::int(-value), vec![]), Level::Atom),
+        FormulaKind::Node(Op::Decimal(value), _) if touches => {
+            (FormulaKind::Node(Op::decimal(-value), vec![]), Level::Atom)
+        }
+        _ => (FormulaKind::Node(Op::Neg, vec![operand]), Level::Sum),
     }
 }
 

@@ -16,7 +16,7 @@ impl Instance {
     pub fn blame(&self, stuck: Stuck, terms: &[Term]) -> Stuck {
         let is_needed = |constant: &Term| terms.iter().any(|term| term.mentions(*constant));
         match stuck {
-            Stuck::Infinite | Stuck::TooLarge(_) | Stuck::OutOfFuel => {
+            Stuck::Infinite | Stuck::TooLarge(_) | Stuck::OutOfFuel | Stuck::TooDeep => {
                 self.open_constants().into_iter().find(is_needed).map_or(stuck, Stuck::Unbound)
             }
             Stuck::Unbound(_) | Stuck::Undefined(_) => stuck,

@@ -54,8 +54,8 @@ impl Instance {
             symbols: Vec::new(),
             definitions: Substitution::default(),
             facts: axioms.flat_map(|fact| fact.term.conjuncts().into_iter().map(|part| (part, fact.clone()))).collect(),
-            sets: machine.contexts.iter().flat_map(|context| context.sets.clone()).collect(),
-            constants: machine.contexts.iter().flat_map(|context| context.constants.clone()).collect(),
+            sets: machine.relevant_contexts().flat_map(|context| context.sets.clone()).collect(),
+            constants: machine.relevant_contexts().flat_map(|context| context.constants.clone()).collect(),
         };
         let axioms = instance.axioms();
         instance.evaluator.enumerate(&axioms);

@@ -1,5 +1,7 @@
 //! Components of the tree as lines of text.
 
+mod theory;
+
 use super::comments::Comments;
 use super::format::{INDENT, width};
 use super::formula::{Printer, Reader};
@@ -59,6 +61,7 @@ impl Writer<'_> {
         match component {
             Component::Context(context) => self.context(context),
             Component::Machine(machine) => self.machine(machine),
+            Component::Theory(theory) => self.theory(theory),
         }
         self.line(0, "end", &[]);
     }
@@ -100,9 +103,16 @@ impl Writer<'_> {
         self.line(depth, &text, &[]);
     }
 
+    fn imports(&mut self, names: &[Name]) {
+        if !names.is_empty() {
+            self.line(0, targets("imports", names).trim_start(), &[]);
+        }
+    }
+
     fn context(&mut self, context: &Context) {
         let header = format!("context {}{}", name(&context.name), targets("extends", &context.extends));
         self.header(0, &header, context.name, &context.extends);
+        self.imports(&context.imports);
         self.section(&context.sets, |writer| writer.names(0, "sets", &context.sets));
         self.section(&context.constants, |writer| writer.names(0, "constants", &context.constants));
         self.section(&context.axioms, |writer| writer.statements(0, "axioms", &context.axioms));
@@ -113,6 +123,7 @@ impl Writer<'_> {
         let (refines, sees) = (targets("refines", &machine.refines), targets("sees", &machine.sees));
         let header = format!("{time}machine {}{refines}{sees}", name(&machine.name));
         self.header(0, &header, machine.name, &[&machine.refines[..], &machine.sees].concat());
+        self.imports(&machine.imports);
         for Inclusion { machine, prefixes } in &machine.includes {
             let prefixes = String::from_iter(prefixes.iter().map(|prefix| format!(" {}", identifier(prefix.text))));
             let copies = if prefixes.is_empty() { "" } else { " as" };

@@ -1,5 +1,7 @@
 //! Taking out of a model what Rodin cannot express. Each loss is reported, and noted in a comment.
 
+mod theory;
+
 use rustc_hash::FxHashMap;
 
 use crate::logic::{Op, Symbol, TypeKind};
@@ -20,7 +22,7 @@ pub(super) fn reduce(run: &Run, components: &mut [Component]) -> (Vec<Diagnostic
         references.map(|one| (one.span, one.ty.is_some_and(|ty| ty.any(&mut |kind| kind == TypeKind::Real))));
     let machines = components.iter().filter_map(|component| match component {
         Component::Machine(machine) => Some(machine),
-        Component::Context(_) => None,
+        Component::Context(_) | Component::Theory(_) => None,
     });
     let operational = machines.flat_map(|machine| &machine.operational).map(|one| (one.label.span, one.clone()));
     let mut reducer = Reducer {
@@ -34,6 +36,7 @@ pub(super) fn reduce(run: &Run, components: &mut [Component]) -> (Vec<Diagnostic
         match component {
             Component::Context(context) => reducer.context(context),
             Component::Machine(machine) => reducer.machine(machine),
+            Component::Theory(theory) => reducer.theory(theory),
         }
     }
     for unit in &run.project.units {

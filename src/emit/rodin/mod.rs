@@ -1,5 +1,7 @@
 //! Components of the tree as Rodin's XML.
 
+mod theory;
+
 use std::fmt::Write;
 
 use super::Escaped;
@@ -7,7 +9,7 @@ use super::comments::Comments;
 use super::formula::{Printer, Reader};
 use crate::source::Sources;
 use crate::syntax::ast::{Component, Convergence, Event, Formula, INITIALISATION, Name, Statement};
-use crate::syntax::{BOUND, PROBABILISTIC};
+use crate::syntax::{BOUND, PROBABILISTIC, THEORY_PREFIX};
 
 const PREFIX: &str = "org.eventb.core.";
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"no\"?>\n";
@@ -34,13 +36,18 @@ pub fn project_description(name: &str) -> String {
     )
 }
 
-/// The `.buc` or `.bum` file of a component that has only what Rodin can express.
-pub(super) fn file(sources: &Sources, comments: &mut Comments, component: &Component) -> String {
+/// The file of a component that has only what Rodin can express, in a project of a given name.
+pub(super) fn file(sources: &Sources, comments: &mut Comments, component: &Component, project: &str) -> String {
     let mut writer = Writer { sources, comments, out: DECLARATION.into(), depth: 0, elements: 0 };
+    if let Component::Theory(theory) = component {
+        writer.theory(theory, project);
+        return writer.out;
+    }
     let (root, version) = if let Component::Context(_) = component { ("contextFile", 3) } else { ("machineFile", 5) };
     let _ = write!(writer.out, "<{PREFIX}{root} version=\"{version}\"");
     writer.attributes(component.name(), &[("configuration", "org.eventb.core.fwd")]);
     writer.children(root, |writer| match component {
+        Component::Theory(_) => {}
         Component::Context(context) => {
             writer.names("extendsContext", "target", &context.extends);
             writer.names("carrierSet", "identifier", &context.sets);
@@ -58,6 +65,18 @@ pub(super) fn file(sources: &Sources, comments: &mut Comments, component: &Compo
         }
     });
     writer.out
+}
+
+/// The `.tul` file, which gives a project's contexts and machines some of its theories.
+pub(super) fn theory_path(sources: &Sources, comments: &mut Comments, theories: &[Name], project: &str) -> String {
+    let mut writer = Writer { sources, comments, out: DECLARATION.into(), depth: 0, elements: 0 };
+    writer.theory_path(theories, project);
+    writer.out
+}
+
+/// The full name of an element or an attribute. Those of the Theory plug-in are given with a dot before them.
+fn qualified(name: &str) -> String {
+    name.strip_prefix('.').map_or_else(|| format!("{PREFIX}{name}"), |name| format!("{THEORY_PREFIX}{name}"))
 }
 
 struct Writer<'a> {
@@ -125,14 +144,14 @@ impl Writer<'_> {
 
     fn open(&mut self, tag: &str, owner: Name, attributes: &[(&str, &str)]) {
         self.elements += 1;
-        let _ = write!(self.out, "{}<{PREFIX}{tag} name=\"e{}\"", self.indentation(), self.elements);
+        let _ = write!(self.out, "{}<{} name=\"e{}\"", self.indentation(), qualified(tag), self.elements);
         self.attributes(owner, attributes);
     }
 
     fn attributes(&mut self, owner: Name, attributes: &[(&str, &str)]) {
         let comment = self.comments.take([&owner]);
         for (key, value) in attributes.iter().copied().chain(comment.as_deref().map(|text| ("comment", text))) {
-            let _ = write!(self.out, " {PREFIX}{key}=\"{}\"", Escaped(value));
+            let _ = write!(self.out, " {}=\"{}\"", qualified(key), Escaped(value));
         }
     }
 
@@ -141,7 +160,7 @@ impl Writer<'_> {
         self.depth += 1;
         write(self);
         self.depth -= 1;
-        let _ = writeln!(self.out, "{}</{PREFIX}{tag}>", self.indentation());
+        let _ = writeln!(self.out, "{}</{}>", self.indentation(), qualified(tag));
     }
 
     fn indentation(&self) -> String {

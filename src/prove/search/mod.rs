@@ -1,5 +1,7 @@
 //! The search for a proof: split the goal, settle what is plain, and give the rest to the solver in rounds.
 
+mod theories;
+
 use std::time::Duration;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,6 +15,7 @@ use super::relevance::{self, Ranked, Ranking};
 use super::saturation::{Saturation, Taste};
 use super::subgoal::{Origin, Subgoal, WayBack};
 use super::tactics::{self, Tactic};
+use super::unfolding;
 use crate::kernel::{Engine, Method, Theorem};
 use crate::logic::{Op, Term};
 use crate::solver::{External, Solver};
@@ -84,10 +87,14 @@ impl Search<'_> {
             if let Some(theorem) = Theorem::by_structure(&subgoal.hypotheses, subgoal.goal) {
                 break theorem;
             }
+            if self.unfold_lawless(&mut subgoal) {
+                continue;
+            }
             let before = subgoal.goal;
             propagate(&mut subgoal);
             if subgoal.goal == before && !subgoal.hypotheses.contains_key(&Term::truth(false)) {
                 add_finiteness(&mut subgoal);
+                unfolding::add_conditions(&mut subgoal);
                 break self.solve(&subgoal)?;
             }
         };
@@ -151,7 +158,15 @@ impl Search<'_> {
     }
 
     fn solve(&mut self, subgoal: &Subgoal) -> Found {
-        let choices = &mut Choices::new(subgoal);
+        if unfolding::has_calls(subgoal) {
+            self.solve_with_calls(subgoal)
+        } else {
+            self.solve_plainly(&mut Choices::new(subgoal))
+        }
+    }
+
+    fn solve_plainly(&mut self, choices: &mut Choices) -> Found {
+        let subgoal = choices.subgoal;
         let first = match self.depth {
             Depth::Glance | Depth::Guess => portfolio::GLANCE,
             Depth::Second | Depth::Rounds | Depth::Full if !self.is_spent() => &portfolio::FIRST[..1],
@@ -295,7 +310,8 @@ impl Search<'_> {
         Some(theorem)
     }
 
-    fn attempt(&mut self, attempt: Attempt, choices: &mut Choices) -> Option<Theorem> {
+    fn attempt(&mut self, mut attempt: Attempt, choices: &mut Choices) -> Option<Theorem> {
+        attempt.method.style.unfolds |= choices.unfolds;
         if self.solver.is_out_of_time() {
             return None;
         }
@@ -342,13 +358,20 @@ fn stuck(subgoal: &Subgoal) -> Box<Subgoal> {
 /// The hypotheses of one goal in each order that has been asked for, and their instances so far.
 struct Choices<'a> {
     subgoal: &'a Subgoal,
+    /// Whether every attempt has the definitions of operators.
+    unfolds: bool,
     rankings: FxHashMap<Ranking, Ranked>,
     saturations: FxHashMap<Taste, Saturation>,
 }
 
 impl<'a> Choices<'a> {
     fn new(subgoal: &'a Subgoal) -> Choices<'a> {
-        Choices { subgoal, rankings: FxHashMap::default(), saturations: FxHashMap::default() }
+        Choices {
+            subgoal,
+            unfolds: unfolding::needs_definitions(subgoal),
+            rankings: FxHashMap::default(),
+            saturations: FxHashMap::default(),
+        }
     }
 
     fn ranked(&mut self, ranking: Ranking) -> &Ranked {

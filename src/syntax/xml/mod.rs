@@ -1,24 +1,35 @@
-//! Contexts and machines from Rodin's `.buc` and `.bum` files.
+//! Components from Rodin's files.
+
+mod theories;
 
 use roxmltree::Node;
 
 use super::ast::{Action, Component, Context, Convergence, DEFAULT_VARIANT, Document, Event, Machine, Name, Statement};
-use super::{Dialect, Reader, Rule};
+use super::{Dialect, Reader, Rule, Vocabulary};
 use crate::logic::Symbol;
 use crate::source::limits::NESTING;
 use crate::source::{Diagnostic, FileId, Origin, Sources, Span};
 
 const PREFIX: &str = "org.eventb.core.";
+/// That of the Theory plug-in's elements, and of some of their attributes.
+pub const THEORY_PREFIX: &str = "org.eventb.theory.core.";
 /// What the plug-in for qualitative probability adds: an attribute of an event, and an element of a machine.
 pub const PROBABILISTIC: &str = "ch.ethz.eventb.qualprob.probabilistic";
 pub const BOUND: &str = "ch.ethz.eventb.qualprob.bound";
 
 /// Reads the component in `file`. Rodin names a component after its file.
-pub fn read_xml(sources: &mut Sources, file: FileId, name: &str, diagnostics: &mut Vec<Diagnostic>) -> Document {
+pub fn read_xml(
+    sources: &mut Sources,
+    file: FileId,
+    name: &str,
+    vocabulary: &Vocabulary,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Document {
     let text = without_declaration(&sources.get(file).text);
-    let mut reader = XmlReader { sources, file, diagnostics, comments: Vec::new(), within: String::new() };
-    match parse(&text, file).and_then(|xml| reader.component(xml.root_element(), name)) {
-        Ok(component) => Document { components: vec![component], comments: reader.comments, ..Document::default() },
+    let (document, within) = Default::default();
+    let mut reader = XmlReader { sources, file, vocabulary, diagnostics, document, within };
+    match parse(&text, file).and_then(|xml| reader.root(xml.root_element(), name)) {
+        Ok(()) => reader.document,
         Err(error) => {
             diagnostics.push(*error);
             Document::default()
@@ -92,7 +103,9 @@ fn tag<'a>(node: Node<'a, '_>) -> Option<&'a str> {
 }
 
 fn attribute<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Option<roxmltree::Attribute<'a, 'i>> {
-    node.attributes().find(|attribute| attribute.name().strip_prefix(PREFIX) == Some(name))
+    let prefixes = if theories::tag(node).is_some() { &[PREFIX, THEORY_PREFIX, ""][..] } else { &[PREFIX] };
+    node.attributes()
+        .find(|attribute| prefixes.iter().any(|prefix| attribute.name().strip_prefix(prefix) == Some(name)))
 }
 
 fn value<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
@@ -102,13 +115,36 @@ fn value<'a>(node: Node<'a, '_>, name: &str) -> Option<&'a str> {
 struct XmlReader<'a> {
     sources: &'a mut Sources,
     file: FileId,
+    vocabulary: &'a Vocabulary,
     diagnostics: &'a mut Vec<Diagnostic>,
-    comments: Vec<(Span, String)>,
+    document: Document,
     /// The event being read, as the start of an element's description.
     within: String,
 }
 
 impl XmlReader<'_> {
+    fn root(&mut self, root: Node, name: &str) -> Result<(), Box<Diagnostic>> {
+        match theories::tag(root).as_deref() {
+            Some("theoryLanguageRoot") => self.document.theory_path = Some(self.references(root)),
+            Some("theoryRoot" | "deployedTheoryRoot") => {
+                let theory = self.theory(root, name);
+                self.document.components.push(Component::Theory(theory));
+            }
+            _ => {
+                let component = self.component(root, name)?;
+                self.document.components.push(component);
+            }
+        }
+        Ok(())
+    }
+
+    fn title(&mut self, root: Node, kind: &str, name: &str) -> Name {
+        let raw = Origin { raw: self.start_of(root), element: format!("{kind} {name}") };
+        let name = Name { text: Symbol::new(name), span: self.sources.add_attribute(name.to_owned(), raw) };
+        self.keep_comment(root, name.span);
+        name
+    }
+
     fn component(&mut self, root: Node, name: &str) -> Result<Component, Box<Diagnostic>> {
         let place = self.start_of(root);
         let (kind, current) = match tag(root) {
@@ -118,7 +154,7 @@ impl XmlReader<'_> {
                 return Err(Box::new(Diagnostic::error(
                     "bad-xml",
                     place,
-                    "this XML is not a Rodin context or machine",
+                    "this XML is not a Rodin context, machine or theory",
                 )));
             }
         };
@@ -134,9 +170,7 @@ impl XmlReader<'_> {
                 error
             }));
         }
-        let raw = Origin { raw: place, element: format!("{kind} {name}") };
-        let name = Name { text: Symbol::new(name), span: self.sources.add_attribute(name.to_owned(), raw) };
-        self.keep_comment(root, name.span);
+        let name = self.title(root, kind, name);
         let span = Span::new(self.file, root.range());
         Ok(if kind == "context" {
             Component::Context(self.context(root, Context::new(name, span)))
@@ -253,6 +287,7 @@ impl XmlReader<'_> {
             file: attribute.file,
             offset: 0,
             dialect: Dialect::Rodin,
+            vocabulary: self.vocabulary,
             own_words: &[],
             diagnostics: self.diagnostics,
         }
@@ -277,7 +312,7 @@ impl XmlReader<'_> {
 
     fn keep_comment(&mut self, node: Node, owner: Span) {
         if let Some(comment) = value(node, "comment").filter(|comment| !comment.trim().is_empty()) {
-            self.comments.push((owner, comment.to_owned()));
+            self.document.comments.push((owner, comment.to_owned()));
         }
     }
 
