@@ -10,6 +10,13 @@ const INFIX = `
   • ⋅ ∙ ⟹ ⟺ ⟶ ⟼ ⩽ ⩾ ≦ ≧ ∊ ⧵
   : /: & => <=> /= <= =< >= <: /<: <<: /<<: |-> ,, | . --> <-> +-> >+> >-> +>> +->> ->> -->> >->> <<-> <->> <<->> <+
   \\/ /\\ \\ ** <| <<| |> |>> >< || .. * /`;
+const PREFIX = "¬ ∀ ∃ λ ⋃ ⋂ ! # %";
+
+// A theory may name an operator by a run of symbols. Which ones it has is not known here, so any run may be infix, and
+// one of symbols that Event-B lacks may be an operand.
+const NO_SYMBOL = `${LETTER}0-9\\s\u00A0\u2000-\u200B\u202F\u3000\uFEFF()\\[\\]{},@\`"'’′λ⊤⊥∅⌀⁻/`;
+const SIGN = `[∼~]*[^${NO_SYMBOL}∼~;][^${NO_SYMBOL}]*`;
+const NEW_SIGN = `[^${NO_SYMBOL}${(INFIX + PREFIX).replace(/[\s\\-]/g, "")}\\\\\\-−–∼~;≔]+`;
 
 /** The other spellings of a keyword. Most are CamilleX's. */
 const SYNONYMS = {
@@ -30,10 +37,13 @@ const AFTER_A_LIST = `
   context machine continuous grid proofs end extends sets constants axioms theorems theorem refines sees references
   variables invariants operational notifications variant claims matches incorporates events event procedure handler
   ordinary convergent anticipated status any where requires with witness rate then returns call exception timeout
-  notification includes synchronises probabilistic`;
+  notification includes synchronises probabilistic
+  theory imports parameters datatype operator predicate infix associative commutative`;
 
 const words = (text) => text.trim().split(/\s+/);
 const oneOf = (text) => token(choice(...words(text)));
+/** Signs that a longer run of symbols must not swallow, as in `x:=-1`. */
+const firmly = (text) => token(prec(1, choice(...words(text))));
 const spelling = (word) => (word in SYNONYMS ? token(choice(RegExp(word, "i"), ...SYNONYMS[word])) : RegExp(word, "i"));
 const keyword = (word) => alias(spelling(word), word);
 const anyOf = (text) => choice(...words(text).map(keyword));
@@ -46,10 +56,11 @@ module.exports = grammar({
   name: "eventb",
   word: ($) => $.identifier,
   extras: ($) => [/[\s\u00A0\u2000-\u200B\u202F\u3000\uFEFF]/, $.comment, $.string],
-  conflicts: ($) => [[$.links], [$.sets], [$.constants], [$.variables], [$.refined_events], [$.parameters], [$.inclusion]],
+  conflicts: ($) =>
+    [$.links, $.sets, $.constants, $.variables, $.refined_events, $.parameters, $.inclusion, $.type_parameters].map((list) => [list]),
 
   rules: {
-    source_file: ($) => repeat(choice($.context, $.machine, $.proofs)),
+    source_file: ($) => repeat(choice($.context, $.machine, $.theory, $.proofs)),
 
     // CamilleX may leave out the last `end`.
     context: ($) => seq(keyword("context"), field("name", $._name), repeat($._context_clause), optional(keyword("end"))),
@@ -65,7 +76,25 @@ module.exports = grammar({
     _machine_clause: ($) =>
       choice($.links, $.inclusion, $.variables, $.statements, $.variant, $.claims, $.pattern_use, keyword("events"), $.event),
 
-    links: ($) => seq(anyOf("extends refines sees references"), repeat($._listed_name)),
+    theory: ($) => seq(keyword("theory"), field("name", $._name), repeat($._theory_clause), keyword("end")),
+    _theory_clause: ($) => choice($.links, $.type_parameters, $.sets, $.datatype, $.definition, $.statements),
+    type_parameters: ($) => seq(keyword("parameters"), repeat($._declared)),
+    // Its constructors read as one formula, with bars between them.
+    datatype: ($) => seq(keyword("datatype"), field("name", $._name), optional($.parentheses), optional($._meaning)),
+    definition: ($) =>
+      seq(
+        repeat(anyOf("infix associative commutative")),
+        anyOf("operator predicate"),
+        field("name", choice($._name, alias($._sign, $.name))),
+        optional($.parentheses),
+        optional(seq(alias(oneOf("∈ :"), $.operator), $.formula)),
+        repeat(seq(anyOf("where decreasing"), $.formula)),
+        choice($._meaning, repeat($.case)),
+      ),
+    case: ($) => seq(keyword("case"), $.formula, $._meaning),
+    _meaning: ($) => seq(keyword("is"), $.formula),
+
+    links: ($) => seq(anyOf("extends refines sees references imports"), repeat($._listed_name)),
     inclusion: ($) => seq(keyword("includes"), $._name, optional(seq(keyword("as"), repeat1($._declared)))),
     sets: ($) => seq(keyword("sets"), repeat($._declared)),
     constants: ($) => seq(keyword("constants"), choice(repeat($._declared), $._typed)),
@@ -111,7 +140,7 @@ module.exports = grammar({
     guards: ($) => clause("where requires", choice($.statement, $.theorem)),
     witnesses: ($) => clause("with witness", $.statement),
     actions: ($) => clause("then exception timeout", choice($.action, keyword("skip"))),
-    call: ($) => seq(keyword("call"), $.formula, optional(seq(alias(oneOf("← <--"), $.operator), $.formula))),
+    call: ($) => seq(keyword("call"), $.formula, optional(seq(alias(firmly("← <--"), $.operator), $.formula))),
     trigger: ($) =>
       seq(choice(seq(keyword("notification"), $._name, keyword("from")), alias(/is[-−–]alive/i, "is-alive")), $.formula),
 
@@ -120,8 +149,8 @@ module.exports = grammar({
       seq(
         $.formula,
         choice(
-          seq(alias(oneOf("≔ := :∈ :: :∣ :|"), $.becomes), $.formula),
-          seq(alias(oneOf("⊕| ⊕∣ (+)| (+)∣"), $.becomes), separated($.outcome, ";")),
+          seq(alias(firmly("≔ := :∈ :: :∣ :|"), $.becomes), $.formula),
+          seq(alias(firmly("⊕| ⊕∣ (+)| (+)∣"), $.becomes), separated($.outcome, ";")),
         ),
       ),
     outcome: ($) => seq($.formula, "@", $.weight),
@@ -184,10 +213,13 @@ module.exports = grammar({
     hypothesis: ($) => $._name,
 
     formula: ($) => separated($._operand, choice($._connective, ";")),
-    _connective: ($) => choice(alias(choice($._infix, $._minus), $.operator), ",", "mod", "or", "circ", "oftype"),
+    // A word between two operands is an infix operator of some theory.
+    _connective: ($) =>
+      choice(alias(choice($._infix, $._minus, $._sign, $.identifier, $._quoted), $.operator), ",", "mod", "or", "circ", "oftype"),
     _operand: ($) => seq(repeat($._prefix), $._atom, repeat($._postfix)),
-    _prefix: ($) => choice(alias(choice(oneOf("¬ ∀ ∃ λ ⋃ ⋂ ! # %"), $._minus), $.operator), "not", "UNION", "INTER"),
-    _atom: ($) => choice($.identifier, alias($._quoted, $.identifier), $.number, $.symbol, $.parentheses, $.braces),
+    _prefix: ($) => choice(alias(choice(oneOf(PREFIX), $._minus), $.operator), "not", "UNION", "INTER"),
+    _atom: ($) =>
+      choice($.identifier, alias($._quoted, $.identifier), alias($._new_sign, $.operator), $.number, $.symbol, $.parentheses, $.braces),
     _postfix: ($) => choice($.parentheses, $.brackets, $.braces, alias(oneOf("∼ ~ ⁻¹"), $.operator)),
     parentheses: ($) => seq("(", optional($.formula), ")"),
     brackets: ($) => seq("[", $.formula, "]"),
@@ -207,6 +239,8 @@ module.exports = grammar({
     symbol: () => oneOf("⊤ ⊥ ∅ ⌀"),
     _infix: () => oneOf(INFIX),
     _minus: () => oneOf("− - –"),
+    _sign: () => new RegExp(SIGN, "u"),
+    _new_sign: () => new RegExp(NEW_SIGN, "u"),
     string: () => /"([^"\\]|\\(.|\n))*"/,
     comment: () => token(choice(/\/\/[^\r\n]*/, /\/\*[^*]*\*+([^/*][^*]*\*+)*\//)),
   },

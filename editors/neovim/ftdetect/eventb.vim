@@ -1,1 +1,1 @@
-autocmd BufRead,BufNewFile *.ebm,*.ebc,*.ebp,*.eventb,*.bumx,*.bucx set filetype=eventb
+autocmd BufRead,BufNewFile *.ebm,*.ebc,*.ebt,*.ebp,*.eventb,*.bumx,*.bucx set filetype=eventb

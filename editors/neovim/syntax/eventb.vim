@@ -10,11 +10,16 @@ syntax match eventbKeyword /^\s*\zs\(continuous\|operational\|rate\|claims\|proo
 syntax match eventbKeyword /^\s*\zs\(matches\|incorporates\|grid\( service\)\?\|references\|notifications\|procedure\|requires\|returns\|handler\|call\|exception\|timeout\)\>/
 syntax match eventbKeyword /^\s*\zs\(includes\|synchronises\|bound\|from\|\(strongly \)\?fair\|meanwhile\|using\|decreasing\)\>/
 syntax match eventbKeyword /\<\(for each\|\(always \)\?eventually\( always\)\?\|probabilistic\ze\s\+event\)\>/
+" Theories. A name follows the words that start an item, and the others stand within an item.
+syntax match eventbKeyword /^\s*\zs\(theory\|imports\|parameters\|datatype\|case\)\ze\s\+[[:lower:][:upper:]_`]/
+syntax match eventbKeyword /\(\<\(context\|machine\|theory\|extends\|refines\|sees\)\s\+\S\+\s\+\)\@80<=imports\>/
+syntax match eventbKeyword /^\s*\zs\(\(infix\|associative\|commutative\)\s\+\)*\(operator\|predicate\)\ze\s\+[^ =≠∈∉≔:]/
+syntax match eventbKeyword /\(^\s*\(datatype\|operator\|predicate\|infix\|associative\|commutative\|where\|decreasing\|case\)\s.*\|^\s*\)\@<=\<\(is\|case\|decreasing\)\ze\(\s\+[^ =≠∈∉≔:]\|\s*$\)/
 " CamilleX's single declarations.
 syntax match eventbKeyword /^\s*\zs\(set\|constant\|cst\|axiom\|axm\|thm\|variable\|vars\?\|invariant\|invs\)\>/
 syntax keyword eventbConstant TRUE FALSE BOOL NAT NAT1 INT REAL INITIALISATION true false
 syntax keyword eventbFunction POW POW1 UNION INTER bool card dom ran finite partition min max union inter id prj1 prj2
-syntax keyword eventbFunction succ pred mod not or circ oftype
+syntax keyword eventbFunction succ pred COND mod not or circ oftype
 syntax match eventbNumber /\<\d\+\(\.\d\+\)\?\([eE][-+−]\?\d\+\)\?\>/
 syntax match eventbLabel /@\(`[^`]*`\|\S\+\)/
 syntax match eventbQuoted /`[^`]*`/

@@ -11,6 +11,7 @@
   "matches" "incorporates" "as" "includes" "synchronises"
   "grid" "references" "notifications" "procedure" "handler" "requires" "returns"
   "call" "exception" "timeout" "notification" "from" "is-alive"
+  "theory" "imports" "parameters" "datatype" "operator" "predicate" "infix" "associative" "commutative" "is" "case"
   "proofs" "use" "lemma" "cases" "instantiate" "induct" "assume" "of"
 ] @keyword
 
@@ -28,6 +29,9 @@
 
 (context (name) @type)
 (machine (name) @type)
+(theory (name) @type)
+(datatype (name) @type)
+(type_parameters (identifier) @type)
 (proofs (name) @type)
 (links (name) @type)
 (inclusion (name) @type)
@@ -37,6 +41,7 @@
 (variables (identifier) @variable)
 (parameters (identifier) @variable.parameter)
 
+(definition (name) @function)
 (event (name) @function)
 (refined_events (name) @function)
 (group (name) @function)
@@ -49,4 +54,4 @@
 
 ((identifier) @function.builtin
   (#any-of? @function.builtin
-    "bool" "card" "dom" "ran" "finite" "partition" "min" "max" "union" "inter" "id" "prj1" "prj2" "succ" "pred"))
+    "bool" "card" "dom" "ran" "finite" "partition" "min" "max" "union" "inter" "id" "prj1" "prj2" "succ" "pred" "COND"))

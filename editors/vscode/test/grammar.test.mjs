@@ -39,3 +39,12 @@ test("an added word is a keyword only in its place", () => {
   assert.deepEqual(highlighted("@c cycle a"), ["@c entity", "cycle keyword"]);
   assert.deepEqual(highlighted("@g cycle = rate"), ["@g entity", "= keyword"]);
 });
+
+test("a theory", () => {
+  assert.deepEqual(highlighted("theory T imports Lists"), ["theory keyword", "T entity", "imports keyword"]);
+  assert.deepEqual(highlighted("datatype D is a"), ["datatype keyword", "D entity", "is keyword"]);
+  assert.deepEqual(highlighted("infix operator ⊞(x, y)"), ["infix operator keyword", "⊞ entity"]);
+  assert.deepEqual(highlighted("  case a is COND(p, x ⊞ y, z)"), ["case keyword", "is keyword", "COND support", "⊞ keyword"]);
+  assert.deepEqual(highlighted("@g case = is"), ["@g entity", "= keyword"]);
+  assert.deepEqual(highlighted("  operator = 1"), ["= keyword", "1 constant"]);
+});
