@@ -54,9 +54,15 @@ impl Lender {
         if self.schemes.is_empty() {
             return;
         }
+        let lent =
+            self.for_formulas([sequent.goal].into_iter().chain(sequent.hypotheses.iter().rev().map(|fact| fact.term)));
+        sequent.hypotheses.borrow(lent);
+    }
+
+    /// The first formulas are served first, in case there are too many instances.
+    pub fn for_formulas(&mut self, formulas: impl Iterator<Item = Term>) -> Arc<[Lent]> {
         let (mut calls, mut types) = (IndexSet::new(), IndexSet::new());
-        // The goal's come first, in case there are too many.
-        for formula in [sequent.goal].into_iter().chain(sequent.hypotheses.iter().rev().map(|fact| fact.term)) {
+        for formula in formulas {
             let (own_calls, own_types) = self.in_hand.entry(formula).or_insert_with(|| in_hand(formula));
             calls.extend(own_calls.iter().copied());
             types.extend(own_types.iter().copied());
@@ -70,7 +76,7 @@ impl Lender {
                 };
                 self.schemes.iter().flat_map(instances).collect()
             });
-        sequent.hypotheses.borrow(lent.clone());
+        lent.clone()
     }
 }
 

@@ -30,6 +30,7 @@ use crate::logic::{Op, Term};
 use crate::model::{Claim, Component, Event, Fact, Machine};
 use crate::source::{Label, Span};
 
+pub use lending::Lender;
 pub use premises::premises;
 pub use sequent::{Hypotheses, Lent, Sequent};
 
@@ -224,7 +225,7 @@ pub fn of_component(component: &Component, deadlocks: bool) -> Vec<Obligation> {
         }
         Component::Machine(machine) => of_machine(&mut out, machine, deadlocks),
     }
-    let mut lender = lending::Lender::new(&component.contexts());
+    let mut lender = Lender::new(&component.contexts());
     out.found.iter_mut().for_each(|obligation| lender.lend(&mut obligation.sequent));
     out.found
 }

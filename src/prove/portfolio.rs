@@ -107,6 +107,7 @@ const INSTANCES: &[Attempt] = &[
 /// For a goal with the operators of a theory, before any that has laws is unfolded.
 pub(super) const CALLS: &[Attempt] = &[
     INSTANCES[0],
+    PRODUCTS[0],
     Attempt::new(Choice::Instances(Taste::Beside, 1_400), guarded(SHALLOW), Engine::Matching, 60),
     Attempt::new(near(16), guarded(Style { unfolds: true, ..Style::PLAIN }), Engine::Matching, 60),
 ];

@@ -11,7 +11,7 @@ fn compiled_formulas_agree_with_the_evaluator() {
     let (first, count) = (setting("EBPROVE_SEED", 0), setting("EBPROVE_FORMULAS", 1_500));
     let mut compared = 0;
     for seed in first..first + count {
-        let (hypotheses, goal) = Generator::sequent(seed);
+        let (hypotheses, goal) = Generator::sequent(seed, seed % 3 == 0);
         let (all, mut dice) = (denial(&hypotheses, goal), Dice { size: 2, ..Dice::new(seed) });
         // At the larger sizes some relations no longer fit into a word.
         let (mut universe, most) = (Universe::default(), if seed % 2 == 0 { 3 } else { 7 });

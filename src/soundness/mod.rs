@@ -11,12 +11,16 @@ mod mutants;
 mod naive;
 mod steps;
 
+use std::collections::HashSet;
+
 use crate::eval::{Dice, Evaluator, Universe, Value};
 use crate::logic::{Op, Style, Term, well_definedness};
-use crate::prove::{Effort, prove};
+use crate::obligations::Lender;
+use crate::prove::{Effort, Prover};
 use crate::refute::{Problem, find, guess, shrink};
 use crate::solver::Solver;
 use generate::Generator;
+use generate::theories::{THEORIES, heads};
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap())
@@ -56,10 +60,13 @@ fn brute_force(hypotheses: &[Term], goal: Term) -> Option<Evaluator> {
 }
 
 /// Most random sequents are ill-defined or have contradictory hypotheses. Few of those are kept.
-fn draw(seed: u64) -> (Vec<Term>, Term) {
+fn draw(seed: u64, has_theories: bool) -> (Vec<Term>, Term) {
     let mut rng = fastrand::Rng::with_seed(seed);
     loop {
-        let (hypotheses, goal) = Generator::sequent(rng.u64(..));
+        let (hypotheses, goal) = Generator::sequent(rng.u64(..), has_theories);
+        if has_theories && !denial(&hypotheses, goal).has_calls() {
+            continue;
+        }
         let meaningful = [&hypotheses[..], &[well_definedness(goal)]].concat();
         if rng.usize(..30) == 0 || guess(&Problem::satisfying(&meaningful), None, 2_000).is_some() {
             return (hypotheses, goal);
@@ -92,16 +99,22 @@ struct Tally {
 }
 
 impl Tally {
-    fn judge(&mut self, seed: u64, effort: Effort, solver: &mut Solver) {
-        let (hypotheses, goal) = draw(seed);
+    fn judge(&mut self, seed: u64, effort: Effort, has_theories: bool, solver: &mut Solver) {
+        let (hypotheses, goal) = draw(seed, has_theories);
+        let lent =
+            has_theories.then(|| Lender::new(&THEORIES).for_formulas([goal].into_iter().chain(hypotheses.clone())));
+        let laws = Vec::from_iter(lent.iter().flat_map(|lent| lent.iter()).map(|lent| lent.term));
         let mut wrong = |what: &str, hypotheses: &[Term], valuation: &Evaluator| {
             self.wrong += 1;
             println!("WRONG, {what}: {}", describe(seed, hypotheses, goal, Some(valuation)));
         };
         let by_force = brute_force(&hypotheses, goal);
-        let used = prove(&hypotheses, goal, effort, solver);
+        let used =
+            Prover::new([&laws[..], &hypotheses].concat(), 0, goal).with_laws(&laws).attempt(effort, solver).ok();
         // The hypotheses that a proof used must suffice by themselves, since the cache keeps only those.
-        let needed = used.as_ref().map_or(&hypotheses[..], |theorem| theorem.hypotheses());
+        let mut needed = used.as_ref().map_or(&hypotheses[..], |theorem| theorem.hypotheses()).to_vec();
+        needed.retain(|hypothesis| !laws.contains(hypothesis));
+        let needed = &needed[..];
         let problem = Problem::new(needed, goal);
         let efforts = if by_force.is_none() {
             &[Effort::Quick, Effort::Medium][..]
@@ -131,19 +144,38 @@ impl Tally {
     }
 }
 
-#[test]
-fn random_sequents_get_no_wrong_verdict() {
-    let (first, count) = (setting("EBPROVE_SEED", 0), setting("EBPROVE_FORMULAS", 200));
-    let effort = if setting("EBPROVE_FULL", 0) == 1 { Effort::Full } else { Effort::Quick };
-    let (mut tally, mut solver) = (Tally::default(), Solver::default());
-    (first..first + count).for_each(|seed| tally.judge(seed, effort, &mut solver));
+/// Judges so many sequents, each with the effort for its seed.
+fn judge_all(short: u64, has_theories: bool, effort: fn(u64) -> Effort) -> Tally {
+    let (first, count) = (setting("EBPROVE_SEED", 0), setting("EBPROVE_FORMULAS", short));
+    let (mut tally, mut solver, is_full) = (Tally::default(), Solver::default(), setting("EBPROVE_FULL", 0) == 1);
+    for seed in first..first + count {
+        tally.judge(seed, if is_full { Effort::Full } else { effort(seed) }, has_theories, &mut solver);
+    }
     println!("{count} sequents from seed {first}: {tally:?}");
     assert_eq!(tally.wrong, 0);
-    assert!(tally.missed * 50 <= tally.known_false, "under 98% of the false ones are disproved");
     assert!(
-        count < 100 || tally.proved.min(tally.known_false) * 10 > count as usize,
+        count < 50 || tally.proved.min(tally.known_false) * 10 > count as usize,
         "too few are true, or too few false"
     );
+    tally
+}
+
+#[test]
+fn random_sequents_get_no_wrong_verdict() {
+    let tally = judge_all(200, false, |_| Effort::Quick);
+    assert!(tally.missed * 50 <= tally.known_false, "under 98% of the false ones are disproved");
+}
+
+/// The quick attempt unfolds no operator that has laws, and only the full one has induction.
+#[test]
+fn random_sequents_with_theories_get_no_wrong_verdict() {
+    let effort = |seed: u64| match seed % 200 {
+        199 => Effort::Full,
+        rest if rest % 10 == 0 => Effort::Medium,
+        _ => Effort::Quick,
+    };
+    let tally = judge_all(60, true, effort);
+    assert!(tally.missed * 10 <= tally.known_false, "under 90% of the false ones are disproved");
 }
 
 #[test]
@@ -151,7 +183,7 @@ fn the_evaluator_agrees_with_a_naive_one() {
     let (first, count) = (setting("EBPROVE_SEED", 0), setting("EBPROVE_FORMULAS", 1000));
     let mut compared = 0;
     for seed in first..first + count {
-        let (hypotheses, goal) = Generator::sequent(seed);
+        let (hypotheses, goal) = Generator::sequent(seed, seed % 3 == 0);
         let (all, mut dice) = (denial(&hypotheses, goal), Dice { size: 2, ..Dice::new(seed) });
         let mut evaluator = Evaluator::new(Universe::default(), 1_000_000);
         all.carriers()
@@ -176,13 +208,15 @@ fn the_evaluator_agrees_with_a_naive_one() {
 
 #[test]
 fn every_operator_is_generated() {
-    let mut seen = std::collections::HashSet::new();
-    for (hypotheses, goal) in (0..3000).map(Generator::sequent) {
+    let (mut seen, mut called) = (HashSet::new(), HashSet::new());
+    for (hypotheses, goal) in (0..3000).map(|seed| Generator::sequent(seed, seed % 3 == 0)) {
         denial(&hypotheses, goal).visit(&mut |term| {
             let arrow = if let Op::Arrow(arrow) = term.op() { Some(arrow) } else { None };
+            called.extend(term.call().map(|call| call.head));
             seen.insert((std::mem::discriminant(&term.op()), arrow));
         });
     }
     // The variants of `Op`, with each of the eleven arrows counted apart.
-    assert_eq!(seen.len(), 90);
+    assert_eq!(seen.len(), 92);
+    assert_eq!(called, heads().collect());
 }

@@ -9,4 +9,5 @@ mod language;
 mod liveness;
 mod refutation;
 mod support;
+mod theories;
 mod tooling;

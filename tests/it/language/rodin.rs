@@ -101,15 +101,6 @@ fn ascii_words_are_names_in_xml() {
 }
 
 #[test]
-fn a_model_that_needs_theories_is_told_so() {
-    let folder = on_disk();
-    folder.write("project/TheoryPath.tul", "<theory/>");
-    assert_eq!(folder.run(&["pos", "project"]).status, 0);
-    folder.write("project/Limit.buc", project()[0].1.replace("max_n &gt; 0", "max_n = seqSize(emptySeq)"));
-    assert!(folder.run(&["pos", "project", "--format", "json"]).json().codes("error").contains(&"theory-plug-in"));
-}
-
-#[test]
 fn a_formula_in_the_wrong_element_is_not_passed_over() {
     let status = |element: &str| {
         let body = format!(r#"<~{element} ~label="t" ~predicate="1=2" ~theorem="true"/>"#);

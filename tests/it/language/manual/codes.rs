@@ -75,7 +75,13 @@ fn kinds() -> BTreeSet<String> {
     let source = rust_sources("src/obligations").concat();
     let body = source.split_once("pub enum Kind {\n").unwrap().1.split_once("\n}").unwrap().0;
     let variants = body.lines().map(str::trim).filter(|line| !line.starts_with(['/', '#']));
-    variants.filter_map(|line| line.split([',', '(']).next()).map(str::to_uppercase).collect()
+    let spelt =
+        |variant: &str| match variant.rfind(char::is_uppercase).filter(|at| *at > 0).map(|at| variant.split_at(at)) {
+            Some(("Op", rest)) => format!("Op-{}", rest.to_uppercase()),
+            Some((first @ ("Wd" | "S"), rest)) => format!("{first}-{rest}").to_uppercase(),
+            _ => variant.to_uppercase(),
+        };
+    variants.filter_map(|line| line.split([',', '(']).next()).map(spelt).collect()
 }
 
 #[test]

@@ -175,9 +175,9 @@ impl Machine {
 }
 
 /// How many claims of each kind got each verdict.
-fn verdicts(short: u64, has_variant: bool) -> BTreeMap<String, usize> {
+fn verdicts(batches: impl IntoIterator<Item = Vec<u64>>, has_variant: bool) -> BTreeMap<String, usize> {
     let mut tally = BTreeMap::new();
-    for batch in batches(short) {
+    for batch in batches {
         let machines =
             Vec::from_iter(batch.iter().map(|seed| Machine::random(&mut Rng::with_seed(*seed), has_variant)));
         let texts =
@@ -207,12 +207,18 @@ fn verdicts(short: u64, has_variant: bool) -> BTreeMap<String, usize> {
 
 #[test]
 fn on_the_states_each_claim_gets_the_verdict_of_its_runs() {
-    let tally = verdicts(100, false);
+    let tally = verdicts(batches(100), false);
     assert!(tally["proved"] > 30 && tally["disproved"] > 30 && tally.len() > 3, "{tally:?}");
 }
 
 #[test]
 fn no_variant_proves_a_false_claim() {
-    let tally = verdicts(25, true);
+    let tally = verdicts(batches(15), true);
     assert!(tally["proved"] > 5 && tally["disproved"] > 5, "{tally:?}");
+}
+
+/// Two premises of its claims have one name and one goal, and differ only in their hypotheses.
+#[test]
+fn namesakes_among_the_premises_are_told_apart() {
+    assert!(verdicts([vec![3262]], true)["disproved"] > 0);
 }

@@ -1,5 +1,7 @@
 //! A second evaluator, as plain as can be, to check the first. It writes every set out, and gives up on infinite ones.
 
+mod theories;
+
 use std::collections::BTreeSet;
 
 use num_traits::ToPrimitive;
@@ -92,6 +94,7 @@ impl Naive<'_> {
                 (op == In)
                     == match set.op() {
                         Naturals | Naturals1 => self.number(x)? >= i64::from(set.op() == Naturals1),
+                        Call(_) => self.has_member(set, x)?,
                         _ => self.set(set)?.contains(&self.value(x)?),
                     }
             }
@@ -100,6 +103,7 @@ impl Naive<'_> {
                 let (a, b) = (self.set(a)?, self.set(b)?);
                 (a.is_subset(&b) && a != b) == (op == StrictSubset)
             }
+            (Call(_), _) => self.call(term)? == Thing::Number(1),
             (Finite, &[set]) => self.set(set).map(|_| true)?,
             (Partition, [whole, parts @ ..]) => {
                 let mut members: Vec<Thing> = self.sets(parts)?.into_iter().flatten().collect();
@@ -133,7 +137,8 @@ impl Naive<'_> {
             TypeKind::Bool => 2,
             TypeKind::Carrier(name) => self.valuation.universe.size(name).filter(|size| *size <= MEMBERS)?,
             TypeKind::Set(_) | TypeKind::Pair(..) => return self.set(Term::of_type(ty)),
-            TypeKind::Int | TypeKind::Real | TypeKind::Predicate | TypeKind::Data(..) => return None,
+            TypeKind::Data(..) => return self.all_built(ty),
+            TypeKind::Int | TypeKind::Real | TypeKind::Predicate => return None,
         };
         Some((0..size as i64).map(Thing::Number).collect())
     }
@@ -156,6 +161,10 @@ impl Naive<'_> {
             (Var(_), _) => {
                 let bound = self.bound.iter().rev().find(|(name, _)| *name == term);
                 return bound.map_or_else(|| thing(self.valuation.get(term)?), |(_, value)| Some(value.clone()));
+            }
+            (Call(_), _) => return self.call(term),
+            (Cond, &[test, yes, no]) => {
+                return self.holds(test).and_then(|holds| self.value(if holds { yes } else { no }));
             }
             (Maplet, &[a, b]) => return Some(pair(&self.value(a)?, &self.value(b)?)),
             (Apply, &[f, x]) => {

@@ -2,6 +2,8 @@
 //!
 //! Terms are often repeated, and a goal is often a hypothesis with one change, since that is what rewrite rules match.
 
+pub mod theories;
+
 use crate::logic::{Arrow, Op, Symbol, Term, Type, TypeKind};
 
 pub struct Generator {
@@ -9,6 +11,7 @@ pub struct Generator {
     names: Vec<Term>,
     bound: Vec<Term>,
     made: Vec<Term>,
+    has_theories: bool,
 }
 
 fn carrier(name: &str) -> Type {
@@ -16,10 +19,10 @@ fn carrier(name: &str) -> Type {
 }
 
 impl Generator {
-    /// Hypotheses and a goal.
-    pub fn sequent(seed: u64) -> (Vec<Term>, Term) {
-        let mut this =
-            Generator { rng: fastrand::Rng::with_seed(seed), names: Vec::new(), bound: Vec::new(), made: Vec::new() };
+    /// Hypotheses and a goal. Those with theories are mostly about them.
+    pub fn sequent(seed: u64, has_theories: bool) -> (Vec<Term>, Term) {
+        let (names, bound, made) = Default::default();
+        let mut this = Generator { rng: fastrand::Rng::with_seed(seed), names, bound, made, has_theories };
         let mut hypotheses = Vec::new();
         if this.chance(15) {
             let members = ["a", "b", "c"].map(|name| Term::var(Symbol::new(name), carrier("S")));
@@ -46,6 +49,7 @@ impl Generator {
                 base.set().set(),
                 other,
             ]);
+            let ty = if this.in_theories(70) { this.type_of_theories(base) } else { ty };
             let name = Term::var(Symbol::new(name), if this.chance(3) { Type::real() } else { ty });
             hypotheses.extend(this.typing(name));
             this.names.push(name);
@@ -67,6 +71,10 @@ impl Generator {
 
     fn chance(&mut self, percent: usize) -> bool {
         self.rng.usize(..100) < percent
+    }
+
+    fn in_theories(&mut self, percent: usize) -> bool {
+        self.has_theories && self.chance(percent)
     }
 
     fn choose<T: Copy>(&mut self, options: &[T]) -> T {
@@ -103,6 +111,9 @@ impl Generator {
     }
 
     fn typing(&mut self, name: Term) -> Option<Term> {
+        if let Some(typing) = self.in_theories(85).then(|| self.typing_of_theories(name)).flatten() {
+            return Some(typing);
+        }
         Some(match (name.ty().ends(), name.ty().is_set()) {
             _ if self.chance(20) => return None,
             (Some((source, target)), _) => {
@@ -155,6 +166,9 @@ impl Generator {
     fn predicate(&mut self, depth: usize) -> Term {
         use Op::*;
         let below = depth.saturating_sub(1);
+        if let Some(call) = self.in_theories(4).then(|| self.call(Type::predicate(), below)).flatten() {
+            return call;
+        }
         let element = self.element();
         let pair = |this: &mut Generator, ops: &[Op], a: Type, b: Type| {
             let (left, right) = (this.rng.usize(below..=depth), this.rng.usize(..=depth));
@@ -207,7 +221,10 @@ impl Generator {
             _ if !again.is_empty() && self.chance(20) => return self.choose(&again),
             0 => self.leaf(ty),
             _ if self.chance(15) => self.leaf(ty),
-            _ => self.compound(ty, depth - 1),
+            _ => {
+                let call = (ty != Type::real() && self.in_theories(65)).then(|| self.call(ty, depth - 1)).flatten();
+                call.unwrap_or_else(|| self.compound(ty, depth - 1))
+            }
         };
         self.made.push(term);
         term
@@ -235,8 +252,8 @@ impl Generator {
             TypeKind::Pair(left, right) => self.leaf(left).maps_to(self.leaf(right)),
             TypeKind::Set(element) => self.constant_set(element),
             TypeKind::Data(..) => {
-                let is_first = |(_, fields): &(usize, Vec<Type>)| !fields.contains(&ty) || self.rng.bool();
-                let (constructor, fields) = ty.cases().enumerate().filter(is_first).last().unwrap();
+                let constructor = self.rng.usize(..ty.cases().count());
+                let fields = ty.fields(constructor);
                 Term::construct(ty, constructor, &Vec::from_iter(fields.into_iter().map(|field| self.leaf(field))))
             }
         }

@@ -1,0 +1,97 @@
+//! The other commands, on models with theories.
+
+use crate::support::{Folder, edited};
+
+const MODEL: &str = "theory Stacks
+parameters T
+
+datatype Stack(T) is bottom ∣ push(top ∈ T, under ∈ Stack(T))
+
+infix operator ⊞(a ∈ ℤ, b ∈ ℤ) is a + b
+
+operator height(s ∈ Stack(T))
+  case s = bottom is 0
+  case s = push(x, t) is 1 ⊞ height(t)
+end
+
+theory Unused
+sets R
+operator up(x ∈ R) ∈ R
+operator start ∈ R
+axioms
+  @new ∀x·up(x) ≠ start
+  @apart ∀x, y·up(x) = up(y) ⇒ x = y
+end
+
+machine M
+imports Stacks Sequences Unused
+variables stack log
+invariants
+  @stack stack ∈ Stack(BOOL)
+  @log log ∈ seq(BOOL)
+  @low height(stack) ≤ 2
+events
+  event INITIALISATION
+  then
+    @stack stack ≔ bottom
+    @log log ≔ ∅
+  end
+
+  event put
+  any b
+  where
+    @room size(log) < 2
+  then
+    @stack stack ≔ push(b, stack)
+    @log log ≔ append(log, b)
+  end
+end
+";
+
+#[test]
+fn explore_evaluates_operators_and_leaves_unused_axioms_aside() {
+    let sound = Folder::of(MODEL).run(&["explore", "model.ebm"]);
+    assert!(sound.status == 0 && sound.stdout.contains("7 states"), "{sound:#?}");
+    let faulty = Folder::of(&edited(MODEL, "size(log) < 2", "size(log) < 3")).run(&["explore", "model.ebm"]);
+    assert!(
+        faulty.status == 1 && faulty.stdout.contains("push(FALSE, push(FALSE, push(FALSE, bottom)))"),
+        "{faulty:#?}"
+    );
+}
+
+#[test]
+fn animate_reads_and_shows_values_of_datatypes() {
+    let folder = Folder::with(&[
+        ("model.ebm", MODEL),
+        ("input", "INITIALISATION\nput b = TRUE\neval height(push(FALSE, stack)) ⊞ 40\n"),
+    ]);
+    let mut command = crate::support::command(&folder.path(""), &["animate", "model.ebm"]);
+    let output = command.stdin(std::fs::File::open(folder.path("input")).unwrap()).output().unwrap();
+    let shown = String::from_utf8(output.stdout).unwrap();
+    assert!(shown.contains("push(TRUE, bottom)") && shown.contains("42"), "{shown}");
+}
+
+#[test]
+fn the_formatter_keeps_a_theory_and_mends_its_spacing() {
+    let folder = Folder::of(&MODEL.replace("push(top ∈ T, under", "push( top:T,under").replace("1 ⊞ h", "1⊞h"));
+    assert_eq!(folder.run(&["fmt", "model.ebm"]).status, 0);
+    assert_eq!(folder.read("model.ebm"), MODEL);
+}
+
+#[test]
+fn a_rodin_project_gets_a_copy_of_the_library() {
+    let folder = Folder::of(MODEL);
+    assert_eq!(folder.run(&["convert", "model.ebm", "--to", "rodin", "-o", "P"]).status, 0);
+    assert!(folder.read("P/Sequences.tuf").contains("append"));
+    let own = |path: &str| {
+        Vec::from_iter(
+            folder
+                .run(&["pos", path, "--format", "json"])
+                .json()
+                .names()
+                .into_iter()
+                .filter(|name| name.starts_with("M/")),
+        )
+    };
+    assert!(own("P").len() > 5 && own("P") == own("model.ebm"));
+}
