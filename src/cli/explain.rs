@@ -26,7 +26,10 @@ impl Explain {
         let Some(given) = &self.code else { return output::print(0, write_list) };
         // An obligation's name ends in its kind.
         let code = given.rsplit('/').next().unwrap_or(given);
-        match [code.to_lowercase(), code.to_uppercase()].iter().find_map(|code| catalogue::find(code)) {
+        match [code.to_lowercase(), code.to_uppercase(), code.to_uppercase().replace("OP-", "Op-")]
+            .iter()
+            .find_map(|code| catalogue::find(code))
+        {
             Some(entry) => {
                 output::print(0, |out| write!(out, "{}: {}\n\n{}", entry.code, entry.class, entry.plain_text()))
             }

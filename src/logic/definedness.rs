@@ -6,7 +6,7 @@ use super::{Arrow, Op, Substitution, Symbol, Term, Type};
 
 /// The condition for `formula` to be well-defined; ⊤ if it always is.
 pub fn well_definedness(formula: Term) -> Term {
-    let condition = demands(formula, &own_condition);
+    let condition = demands(formula, &as_in_rodin);
     if is_true(condition) { condition } else { flatten(prune(flatten(condition))) }
 }
 
@@ -79,6 +79,14 @@ fn junction(op: Op, parts: &[Term], own: Demand) -> Term {
     parts.iter().rev().fold(Term::truth(true), |rest, part| and([demands(*part, own), unless(*part, rest)]))
 }
 
+/// Rodin also asks that an operator's condition is well-defined. The condition says so itself, so one level of that will do.
+fn as_in_rodin(term: Term) -> Vec<Term> {
+    match term.operator() {
+        Some(_) => vec![demands(term.precondition(), &own_condition), term.precondition()],
+        None => own_condition(term),
+    }
+}
+
 /// What a partial operator demands of its operands.
 fn own_condition(term: Term) -> Vec<Term> {
     let zero = Term::int(0);
@@ -99,9 +107,6 @@ fn own_condition(term: Term) -> Vec<Term> {
         }
         (Op::BigInter, &[sets]) => vec![sets.non_empty()],
         (Op::QInter, &[range, _]) => vec![Term::exists(term.bound(), range)],
-        (Op::Call(_), _) if term.operator().is_some() => {
-            vec![demands(term.precondition(), &own_condition), term.precondition()]
-        }
         (Op::Call(_), _) => vec![term.precondition()],
         _ => Vec::new(),
     }

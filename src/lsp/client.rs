@@ -16,7 +16,7 @@ use super::capabilities::Abilities;
 use super::transport::{Refusal, send};
 use crate::verdict::Summary;
 
-const MODEL_FILES: &str = "**/*.{ebm,ebc,ebp,eventb,bumx,bucx,bum,buc}";
+const MODEL_FILES: &str = "**/*.{ebm,ebc,ebt,ebp,eventb,bumx,bucx,bum,buc,tuf,dtf,tul}";
 
 pub(super) type Answer = Result<Value, Refusal>;
 

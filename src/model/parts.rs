@@ -217,7 +217,13 @@ impl Machine {
 
     /// The axioms in sight, without the theorems: what an instance must satisfy.
     pub fn axioms(&self) -> impl Iterator<Item = &Arc<Fact>> {
-        self.relevant_contexts().flat_map(|context| &context.axioms).filter(|axiom| !axiom.theorem)
+        self.relevant_contexts().flat_map(|context| {
+            context
+                .axioms
+                .iter()
+                .filter(|axiom| !axiom.theorem)
+                .chain(context.theory.iter().flat_map(Theory::generic_axioms))
+        })
     }
 
     /// How many of its assumptions are axioms or the contexts' theorems.

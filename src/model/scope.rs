@@ -45,7 +45,7 @@ impl Sort {
             Sort::Disappearing | Sort::Gone => "abstract variable",
             Sort::Parameter => "parameter",
             Sort::Argument => "name in an operator",
-            Sort::Operator(_) => "name of a theory",
+            Sort::Operator(_) => "theory's symbol",
             Sort::Library(_) => "name of the library",
         }
     }

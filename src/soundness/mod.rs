@@ -19,6 +19,7 @@ use crate::obligations::Lender;
 use crate::prove::{Effort, Prover};
 use crate::refute::{Problem, find, guess, shrink};
 use crate::solver::Solver;
+use crate::source::threads::on_threads;
 use generate::Generator;
 use generate::theories::{THEORIES, heads};
 
@@ -147,10 +148,14 @@ impl Tally {
 /// Judges so many sequents, each with the effort for its seed.
 fn judge_all(short: u64, has_theories: bool, effort: fn(u64) -> Effort) -> Tally {
     let (first, count) = (setting("EBPROVE_SEED", 0), setting("EBPROVE_FORMULAS", short));
-    let (mut tally, mut solver, is_full) = (Tally::default(), Solver::default(), setting("EBPROVE_FULL", 0) == 1);
-    for seed in first..first + count {
-        tally.judge(seed, if is_full { Effort::Full } else { effort(seed) }, has_theories, &mut solver);
-    }
+    let work = || {
+        let (mut tally, mut solver, is_full) = (Tally::default(), Solver::default(), setting("EBPROVE_FULL", 0) == 1);
+        for seed in first..first + count {
+            tally.judge(seed, if is_full { Effort::Full } else { effort(seed) }, has_theories, &mut solver);
+        }
+        tally
+    };
+    let tally = on_threads(1, work).remove(0);
     println!("{count} sequents from seed {first}: {tally:?}");
     assert_eq!(tally.wrong, 0);
     assert!(

@@ -8,6 +8,7 @@ use super::cache::Cache;
 use super::{CONTRADICTION, Options, Run, idle};
 use crate::logic::{Op, Term, Type};
 use crate::model::{Component, Context, Event, Fact, Machine, Role, Theory};
+use crate::obligations::{Lender, Lent};
 use crate::prove::{Effort, Prover};
 use crate::refute::is_plainly_satisfiable;
 use crate::solver::Solver;
@@ -41,10 +42,9 @@ pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
     let machines = components.iter().filter(|component| !spoiled.contains(&component.name().span));
     let machines: Vec<&Arc<Machine>> = machines.filter_map(|component| component.as_machine()).collect();
     let mut events = Vec::new();
-    for (machine, clash) in machines
-        .iter()
-        .zip(each(&machines, options, cache, |machine, examiner| clash(machine.assumptions(), Effort::Quick, examiner)))
-    {
+    for (machine, clash) in machines.iter().zip(each(&machines, options, cache, |machine, examiner| {
+        clash(machine.assumptions(), &machine.contexts, Effort::Quick, examiner)
+    })) {
         match clash {
             Some(facts) => diagnostics.extend(contradiction(&facts)),
             None => events.extend(
@@ -112,7 +112,7 @@ fn axioms_clash(component: &&Component, examiner: &mut Examiner) -> Option<Vec<A
     } else {
         Effort::Quick
     };
-    clash(axioms, effort, examiner)
+    clash(axioms, &contexts, effort, examiner)
 }
 
 /// The axioms that hold at every type: as they stand, and with a finite and an infinite type for every parameter.
@@ -126,25 +126,47 @@ fn at_some_types(theory: &Theory) -> Vec<Arc<Fact>> {
 }
 
 /// Facts that are proved not to hold together, and of which none could be spared. Theorems are left out, since they
-/// have obligations of their own.
-fn clash(mut facts: Vec<Arc<Fact>>, effort: Effort, examiner: &mut Examiner) -> Option<Vec<Arc<Fact>>> {
+/// have obligations of their own. Those of the library are proved, and take part without being named.
+fn clash(
+    mut facts: Vec<Arc<Fact>>,
+    contexts: &[Arc<Context>],
+    effort: Effort,
+    examiner: &mut Examiner,
+) -> Option<Vec<Arc<Fact>>> {
     facts.retain(|fact| !fact.theorem);
+    let mut laws = Vec::new();
+    if contexts.iter().any(|context| context.theory.is_some()) {
+        let library = || contexts.iter().flat_map(|context| &context.theory).filter(|theory| theory.is_built_in);
+        for Lent { term, fact } in
+            Lender::new(contexts).for_formulas(facts.iter().rev().map(|fact| fact.term)).iter().rev()
+        {
+            if library().flat_map(Theory::facts).any(|own| Arc::ptr_eq(own, fact)) {
+                laws.push(*term);
+            } else if !fact.theorem && facts.iter().all(|known| known.term != *term) {
+                facts.insert(0, Arc::new(Fact { term: *term, ..Fact::clone(fact) }));
+            }
+        }
+    }
     let (terms, Examiner { solver, cache }) = (Vec::from_iter(facts.iter().map(|fact| fact.term)), examiner);
     let core = cache.finding((&format!("clash {effort:?}"), &terms, Term::truth(false)), solver, |solver| {
-        core(&terms, effort, solver)
+        core(&terms, &laws, effort, solver)
     })?;
     core.into_iter().map(|position| facts.get(position).cloned()).collect()
 }
 
 /// The positions of such facts. The search for them ends with its budget, and may then leave some to spare.
-fn core(facts: &[Term], effort: Effort, solver: &mut Solver) -> Option<Vec<usize>> {
+fn core(facts: &[Term], laws: &[Term], effort: Effort, solver: &mut Solver) -> Option<Vec<usize>> {
     let needed = |positions: &[usize], effort: Effort, solver: &mut Solver| {
         let terms: Vec<Term> = positions.iter().map(|position| facts[*position]).collect();
         if is_plainly_satisfiable(&terms, effort, solver) {
             return None;
         }
         let nearest = terms.len().min(NEAREST);
-        let theorem = Prover::new(terms, nearest, Term::truth(false)).within(SEARCHING).attempt(effort, solver).ok()?;
+        let theorem = Prover::new([laws, &terms].concat(), nearest, Term::truth(false))
+            .with_laws(laws)
+            .within(SEARCHING)
+            .attempt(effort, solver)
+            .ok()?;
         Some(Vec::from_iter(
             positions.iter().copied().filter(|position| theorem.hypotheses().contains(&facts[*position])),
         ))
@@ -197,7 +219,7 @@ fn never_enabled(machine: &Machine, event: &Event, examiner: &mut Examiner) -> O
         let is_read = |name: &Term| event.guards.iter().any(|guard| guard.term.mentions(*name));
         assumptions.retain(|fact| fact.term.free().iter().all(is_read));
     }
-    let facts = clash([assumptions, event.guards.clone()].concat(), Effort::Quick, examiner)?;
+    let facts = clash([assumptions, event.guards.clone()].concat(), &machine.contexts, Effort::Quick, examiner)?;
     let problem = if facts.len() == 1 { "is never true" } else { "cannot hold together" };
     let message = format!("event `{}` can never be enabled: {} {problem}", event.name.text, labels(&facts));
     let warning = Diagnostic::warning("never-enabled", event.name.span, message);

@@ -1,7 +1,7 @@
 //! Rodin has no `decreasing`, and checks a theory's definitions before its axioms. What needs either becomes axiomatic.
 
 use super::{CODE, Reducer, junction};
-use crate::logic::{Head, Op, Symbol, Term, Type};
+use crate::logic::{self, Head, Meaning, Op, Symbol, Term};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{
     Bound, Definition, Fixity, Formula, FormulaKind, Item, Name, Notation, Operator, Statement, Theory,
@@ -9,6 +9,7 @@ use crate::syntax::ast::{
 
 impl Reducer<'_> {
     pub(super) fn theory(&mut self, theory: &mut Theory) {
+        self.refuse_late_axioms(theory);
         let mut late = Vec::new();
         for mut item in std::mem::take(&mut theory.items) {
             let mut axioms = Vec::new();
@@ -21,9 +22,18 @@ impl Reducer<'_> {
                     let name = operator.signature.name;
                     let message =
                         format!("Rodin cannot define `{}` as it is: it becomes an operator with axioms", name.text);
-                    self.diagnostics.push(Diagnostic::warning(CODE, name.span, message));
+                    let may_not_end = self.checked(name).is_some_and(|own| own.definition.meaning == Meaning::Unknown);
+                    self.diagnostics.push(match may_not_end {
+                        true => Diagnostic::error(
+                            CODE,
+                            name.span,
+                            format!("`{}` may call itself for ever, so its equations cannot be axioms", name.text),
+                        ),
+                        false => Diagnostic::warning(CODE, name.span, message),
+                    });
                     operator.result = self
-                        .result(name)
+                        .checked(name)
+                        .map(|own| own.result)
                         .filter(|_| !operator.is_predicate)
                         .map(|ty| written(Term::of_type(ty), name.span));
                     axioms = defining_axioms(operator);
@@ -34,13 +44,30 @@ impl Reducer<'_> {
             }
             theory.items.extend([item].into_iter().chain(axioms.into_iter().map(Item::Statement)));
         }
+        if theory.is_built_in && theory.items.iter().any(|item| matches!(item, Item::Statement(_))) {
+            let message =
+                format!("the project gets a copy of `{}`, whose theorems must be proved there anew", theory.name.text);
+            self.diagnostics.push(Diagnostic::warning(CODE, None, message));
+        }
         if let Some((first, _)) = theory.rules.first() {
             let message = format!("the proof rules of `{}` are left out", theory.name.text);
             self.diagnostics.push(Diagnostic::warning(CODE, first.span, message));
         }
     }
 
-    fn result(&self, operator: Name) -> Option<Type> {
+    /// Rodin would let the theorem use the axiom.
+    fn refuse_late_axioms(&mut self, theory: &Theory) {
+        let statements =
+            theory.items.iter().filter_map(|item| if let Item::Statement(own) = item { Some(own) } else { None });
+        if let Some(axiom) = statements.skip_while(|own| !own.theorem).find(|own| !own.theorem) {
+            let message = format!("Rodin has all axioms before the theorems, and `{}` follows one", axiom.label.text);
+            self.diagnostics.push(
+                Diagnostic::error(CODE, axiom.label.span, message).help("move it up, or split the theory in two"),
+            );
+        }
+    }
+
+    fn checked(&self, operator: Name) -> Option<logic::Operator> {
         let mut heads = self
             .run
             .model
@@ -48,9 +75,11 @@ impl Reducer<'_> {
             .iter()
             .filter_map(|component| component.as_theory())
             .flat_map(|theory| &theory.heads);
-        heads.find_map(|(name, head)| {
-            if let (Head::Operator(own), true) = (head, *name == operator) { Some(own.result) } else { None }
-        })
+        heads.find_map(
+            |(name, head)| {
+                if let (Head::Operator(own), true) = (head, *name == operator) { Some(*own) } else { None }
+            },
+        )
     }
 }
 

@@ -32,7 +32,8 @@ impl Checker {
         let parameters = Vec::from_iter(written.parameters.iter().map(|parameter| parameter.text));
         for (index, parameter) in written.parameters.iter().enumerate() {
             if !generic.contains(&parameter.text) || parameters[..index].contains(&parameter.text) {
-                let message = format!("`{}` is not a further one of the theory's `parameters`", parameter.text);
+                let message =
+                    format!("`{}` must be among the theory's `parameters`, and stand here only once", parameter.text);
                 self.error(CODE, parameter.span, message);
                 return None;
             }

@@ -10,6 +10,8 @@ use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, Formula, FormulaKind};
 
 const CODE: &str = "bad-operator";
+/// A condition holds those of the operators that it calls, and so can double with each.
+const CONDITION_NODES: usize = 4_000;
 const PLACE: Place<'static> = Place { what: "an operator", variables: false, disappearing: false, extra: &[] };
 
 /// An operator's arguments and their condition, and the type of its value once that is known.
@@ -78,6 +80,7 @@ impl Checker {
         for (name, formula) in &written.signature.arguments {
             let set = self.infer(PLACE).set(formula)?;
             arguments.push(self.local(*name, set.ty().element()?)?);
+            demands.extend(Some(well_definedness(set)).filter(|demand| demand.op() != Op::True));
             demands.extend((!set.is_type()).then(|| arguments[arguments.len() - 1].is_in(set)));
         }
         let conditions =
@@ -86,6 +89,15 @@ impl Checker {
         demands.extend(
             [well_definedness(whole), whole].into_iter().flat_map(Term::conjuncts).filter(|part| part.op() != Op::True),
         );
+        if demands.iter().map(|part| part.size()).sum::<usize>() > CONDITION_NODES {
+            let name = written.signature.name;
+            let message = format!(
+                "with those of the operators in it, the condition of `{}` has over {CONDITION_NODES} parts",
+                name.text
+            );
+            self.error("too-large", name.span, message);
+            return None;
+        }
         let result = match (&written.result, written.is_predicate) {
             (Some(formula), true) => return self.refuse(formula.span, "a predicate has no value".into()),
             (Some(formula), false) => Some(self.infer(PLACE).type_of(formula)?),
@@ -215,6 +227,19 @@ impl Checker {
             return self
                 .refuse(formula.span, format!("a pattern is a constructor of `{ty}`, with a new name for each field"));
         };
+        // It would hide one of the library's, and match any value.
+        let is_constructor = |name: &&Name| {
+            self.scope
+                .entries
+                .get(&name.text)
+                .is_some_and(|entry| matches!(entry.sort, Sort::Library(Head::Constructor(..))))
+        };
+        if let Some(inner) = names.iter().find(is_constructor) {
+            return self.refuse(
+                inner.span,
+                format!("`{}` is a constructor, and a pattern has a new name for each field", inner.text),
+            );
+        }
         names.into_iter().zip(fields).try_for_each(|(name, field)| self.local(name, field).map(drop))?;
         self.infer(PLACE).run(formula, Some(ty))
     }

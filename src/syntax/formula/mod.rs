@@ -140,7 +140,7 @@ impl<'r, 'a, 'i> Run<'r, 'a, 'i> {
         let text = self.take().map_or("", |pair| pair.as_str());
         let error = Diagnostic::error("syntax", self.last, format!("unexpected `{text}`"));
         Err(Box::new(match tokens::sign(text) {
-            Some(Sign::Comma) => error.help("a pair is written `a ↦ b`"),
+            Some(Sign::Comma) => error.help("a pair is written `a ↦ b`; only `COND` and the operators of theories, which need `imports`, take a list"),
             Some(Sign::Dot) => error.help("this dot follows bound names; multiplication is `∗`"),
             _ => error,
         }))

@@ -1,6 +1,6 @@
 //! What is proved with datatypes and operators, and what is not.
 
-use super::{assert_twins, briefly};
+use super::assert_twins;
 use crate::support::{Folder, check, edited};
 
 const BASE: &str = "theory Shapes parameters T
@@ -43,7 +43,7 @@ fn operators_have_their_meaning() {
          y «∉¦∈» others(y)
          count(t) «≥¦>» 0
          «mirror(mirror(t))¦mirror(t)» = t
-         holds(t, y) ⇒ count(t) > «0¦1»",
+         holds(mirror(t), y) ⇔ «¦¬»holds(t, y)",
     );
 }
 
@@ -54,7 +54,7 @@ fn a_hint_can_ask_for_structural_induction() {
     );
     let report = check(&model);
     assert!(report.failures().is_empty() && report.diagnostics().is_empty(), "{:#?}", report.diagnostics());
-    assert_eq!(briefly(&edited(&model, "count(t) ≥ 0", "count(t) ≤ 2")).verdict("C/g/THM"), "disproved");
+    assert_eq!(check(&edited(&model, "count(t) ≥ 0", "count(t) ≤ 0")).verdict("C/g/THM"), "disproved");
 }
 
 #[test]

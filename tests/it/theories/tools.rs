@@ -19,8 +19,8 @@ sets R
 operator up(x ∈ R) ∈ R
 operator start ∈ R
 axioms
-  @new ∀x·up(x) ≠ start
-  @apart ∀x, y·up(x) = up(y) ⇒ x = y
+  @new ∀x · up(x) ≠ start
+  @apart ∀x, y · up(x) = up(y) ⇒ x = y
 end
 
 machine M
@@ -32,18 +32,18 @@ invariants
   @low height(stack) ≤ 2
 events
   event INITIALISATION
-  then
-    @stack stack ≔ bottom
-    @log log ≔ ∅
+    then
+      @stack stack ≔ bottom
+      @log log ≔ ∅
   end
 
   event put
-  any b
-  where
-    @room size(log) < 2
-  then
-    @stack stack ≔ push(b, stack)
-    @log log ≔ append(log, b)
+    any b
+    where
+      @room b ∈ BOOL ∧ size(log) < 2
+    then
+      @stack stack ≔ push(b, stack)
+      @log log ≔ append(log, b)
   end
 end
 ";
@@ -73,7 +73,7 @@ fn animate_reads_and_shows_values_of_datatypes() {
 
 #[test]
 fn the_formatter_keeps_a_theory_and_mends_its_spacing() {
-    let folder = Folder::of(&MODEL.replace("push(top ∈ T, under", "push( top:T,under").replace("1 ⊞ h", "1⊞h"));
+    let folder = Folder::of(&MODEL.replace("push(top ∈ T, under", "push( top∈T,under").replace("1 ⊞ h", "1⊞h"));
     assert_eq!(folder.run(&["fmt", "model.ebm"]).status, 0);
     assert_eq!(folder.read("model.ebm"), MODEL);
 }
@@ -94,4 +94,23 @@ fn a_rodin_project_gets_a_copy_of_the_library() {
         )
     };
     assert!(own("P").len() > 5 && own("P") == own("model.ebm"));
+}
+
+#[test]
+fn an_instance_obeys_an_axiom_with_a_parameter_or_is_not_searched() {
+    let model = "theory T parameters A operator c ∈ ℤ axioms @range c ∈ 0‥5 @five ∀x·x ∈ A ⇒ c = 5 end
+        machine M imports T variables v invariants @v v = 5 events event INITIALISATION then @v v ≔ c end end";
+    assert_ne!(Folder::of(model).run(&["explore", "model.ebm"]).status, 1);
+}
+
+#[test]
+fn convert_makes_no_axiom_that_a_proof_did_not_have() {
+    for items in [
+        "operator g(x ∈ ℤ) is f(x) theorems @t f(0) = 1 axioms @a f(0) = 1",
+        "datatype N is zero ∣ next(before ∈ N) operator g(n ∈ N) case n = zero is f(0) case n = next(m) is 1 + g(n)",
+    ] {
+        let folder = Folder::of(&format!("theory T operator f(x ∈ ℤ) ∈ ℤ {items} end"));
+        let output = folder.run(&["convert", "model.ebm", "--to", "rodin", "-o", "P"]);
+        assert!(output.status == 2 && output.stderr.contains("error[not-in-rodin]"), "{output:#?}");
+    }
 }

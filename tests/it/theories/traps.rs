@@ -117,6 +117,7 @@ fn what_describes_no_type_or_no_function_is_refused() {
         ("datatype Bag(A) is bag(all ∈ ℙ(A)) datatype D is k(inner ∈ Bag(D)) ∣ z", "bad-datatype"),
         ("datatype D is k(again ∈ D)", "bad-datatype"),
         ("datatype P is p(a ∈ ℤ, b ∈ ℤ) operator f(v ∈ P) case v = p(x, x) is x", "duplicate-name"),
+        ("imports Lists predicate one(l ∈ List(A)) case l = nil is ⊥ case l = cons(x, nil) is ⊤", "bad-operator"),
         ("operator f(n ∈ ℤ) ∈ BOOL axioms @a f(1) = 1", "type-mismatch"),
     ] {
         assert_eq!(check(&format!("theory T parameters A {items} end")).codes("error"), [code], "{items}");
@@ -143,4 +144,22 @@ fn a_parameter_stands_for_a_whole_type_and_captures_no_carrier_set() {
          context C4 extends Base axioms theorem @t finite(N) ∨ finite(Maybe(ℤ)) end"
     ));
     assert_eq!(report.failures(), ["C2/t/THM disproved", "C3/t/THM disproved", "C4/t/THM disproved"]);
+}
+
+#[test]
+fn a_clash_with_a_theory_is_found_at_the_types_of_the_model() {
+    for model in [
+        "theory T parameters A operator pick(s ∈ ℙ1(A)) ∈ A axioms @in ∀s·s ∈ ℙ1(A) ⇒ pick(s) ∈ s end
+         context C imports T sets S constants a axioms @a a ∈ S @other pick({a}) ≠ a end",
+        "context C imports Sums sets S constants f axioms @f f ∈ S ⇸ ℕ ∧ finite(f) @debt sum(f) < 0 end",
+    ] {
+        assert_eq!(check(model).codes("error"), ["contradictory-axioms"], "{model}");
+    }
+}
+
+#[test]
+fn conditions_that_keep_doubling_are_refused() {
+    let next = |n: usize| format!("operator f{}(x ∈ ℕ) where f{n}(x) ≥ 0 ∧ f{n}(x + 1) ≥ 0 is x\n", n + 1);
+    let folder = Folder::of(&format!("theory T operator f0(x ∈ ℕ) is x\n{} end", String::from_iter((0..30).map(next))));
+    assert_eq!(folder.run(&["pos", "model.ebm", "--format", "json"]).json().codes("error"), ["too-large"]);
 }
