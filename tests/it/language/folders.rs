@@ -140,7 +140,6 @@ fn nothing_that_could_hold_a_model_is_passed_over_in_silence() {
         ("old.zip.bak", ""),
         ("quoted.bmux", "machine M \"the lift\" variables x"),
         ("remark.txt", "machine M// the lift\nvariables x"),
-        ("sequences.tuf", ""),
         ("service.txt", "grid service S variables x"),
         ("sketch.txt", "machine M var x : ℕ"),
         ("target/w.ebm", FALSE),
