@@ -2,7 +2,7 @@
 
 use super::expression::FEW_MEMBERS;
 use super::value::Combination;
-use super::{Eval, Evaluator, Stuck, Value};
+use super::{Eval, Evaluator, Excess, MAX_PARTS, Stuck, Value};
 use crate::logic::{Call, Definition, Head, Meaning, Op, Term};
 use crate::source::limits::NESTING;
 
@@ -12,7 +12,10 @@ const LEVELS: usize = 40 * NESTING;
 impl Evaluator {
     pub(super) fn call(&mut self, term: Term, call: Call) -> Eval<Value> {
         match call.head {
-            Head::Constructor(_, constructor) => Ok(Value::data(constructor, self.operands(term)?)),
+            Head::Constructor(_, constructor) => {
+                let (value, mut room) = (Value::data(constructor, self.operands(term)?), MAX_PARTS);
+                fits(&value, &mut room).then_some(value).ok_or(Stuck::TooLarge(Excess::Parts))
+            }
             Head::Destructor(_, constructor, field) => match self.expression(term.arg(0))? {
                 Value::Data(data) if data.0 == constructor => Ok(data.1[field].clone()),
                 _ => Err(Stuck::Undefined(term)),
@@ -58,13 +61,10 @@ impl Evaluator {
         result
     }
 
-    /// Fails if the condition of a call, whose arguments are bound, is false.
+    /// Fails unless the condition of a call, whose arguments are bound, is true.
     fn admitted(&mut self, term: Term) -> Eval<()> {
-        match term.call().and_then(Call::definition).map(|definition| self.holds(definition.condition)) {
-            Some(Ok(false)) => Err(Stuck::Undefined(term)),
-            Some(Err(stuck @ (Stuck::Undefined(_) | Stuck::OutOfFuel))) => Err(stuck),
-            _ => Ok(()),
-        }
+        let condition = term.call().and_then(Call::definition).expect("an operator").condition;
+        self.holds(condition)?.then_some(()).ok_or(Stuck::Undefined(term))
     }
 
     /// An axiomatic operator is what the last operand says.
@@ -102,6 +102,18 @@ impl Evaluator {
                 }
             }
         })
+    }
+}
+
+/// Counts the constructors in a value. Parts may be shared, so a few steps can build one that no comparison would finish.
+fn fits(value: &Value, room: &mut usize) -> bool {
+    match value {
+        Value::Data(data) => room.checked_sub(1).is_some_and(|left| {
+            *room = left;
+            data.1.iter().all(|field| fits(field, room))
+        }),
+        Value::Pair(pair) => fits(&pair.0, room) && fits(&pair.1, room),
+        _ => true,
     }
 }
 

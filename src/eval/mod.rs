@@ -39,6 +39,8 @@ pub use value::Value;
 pub const MAX_MEMBERS: usize = 1 << 20;
 /// The most bits in a product or a power.
 pub const MAX_BITS: u64 = 1 << 18;
+/// The most constructors in one value of a datatype.
+const MAX_PARTS: usize = 1 << 14;
 
 /// Why the evaluator cannot tell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +64,8 @@ pub enum Excess {
     Members(u32),
     /// On a number: [`MAX_BITS`], or those of a word.
     Bits(u32),
+    /// On the constructors in a value of a datatype.
+    Parts,
 }
 
 impl Stuck {
@@ -81,6 +85,7 @@ impl fmt::Display for Stuck {
             Stuck::Infinite => f.write_str("there are infinitely many values to consider"),
             Stuck::TooLarge(Excess::Members(limit)) => write!(f, "a set or a choice has over {limit} members"),
             Stuck::TooLarge(Excess::Bits(limit)) => write!(f, "a number has over {limit} bits"),
+            Stuck::TooLarge(Excess::Parts) => write!(f, "a value of a datatype has over {MAX_PARTS} parts"),
             Stuck::TooDeep => f.write_str("a recursion is too deep"),
             Stuck::OutOfFuel => f.write_str("evaluation takes too many steps"),
         }

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use crate::eval::{Evaluator, MAX_MEMBERS, Universe, Value};
 use crate::explore::window;
 use crate::logic::{Op, Symbol, Term, Type, TypeKind};
-use crate::model::Machine;
+use crate::model::{Machine, Theory};
 use crate::refute::{self, Extent};
 use crate::solver::Solver;
 use crate::verdict::{Values, shown};
@@ -30,6 +30,8 @@ pub struct Instances {
     fixed: Sizes,
     /// The carrier sets that can grow, each with its least size.
     growing: Vec<(Symbol, usize)>,
+    /// An axiom that holds at every type. A size that a search chose for its parameter would be but one of them.
+    generic: Option<Symbol>,
 }
 
 /// The valuations of the constants for some sizes.
@@ -89,7 +91,9 @@ impl Instances {
                 (_, _, None) => growing.push((carrier, 1)),
             }
         }
-        Instances { axioms, labels, fuel, constants, base, fixed, growing }
+        let theories = machine.relevant_contexts().flat_map(|context| &context.theory);
+        let generic = theories.flat_map(Theory::generic_axioms).next().map(|axiom| axiom.label.text);
+        Instances { axioms, labels, fuel, constants, base, fixed, growing, generic }
     }
 
     /// The same instance, in which only the members of enumerated sets go by the names of constants.
@@ -160,7 +164,7 @@ impl Instances {
         };
         let mut all: Vec<Evaluator> = rows.iter().filter_map(with).collect();
         let is_cut = is_cut || all.len() < rows.len();
-        if all.is_empty() && is_cut {
+        if all.is_empty() && is_cut && self.generic.is_none() {
             let is_fit = |found: &Evaluator| self.fixed.iter().all(|(set, size)| found.universe.size(*set) == *size);
             let found = refute::satisfy(&self.axioms, start.clone(), self.fuel / 15, solver);
             work += self.fuel / 2;
@@ -201,6 +205,9 @@ impl Instances {
 
     /// What to give where no instance was found. It names the first axiom that defeats the search, and what is open in it.
     pub fn advice(&self) -> String {
+        if let Some(label) = self.generic {
+            return format!("axiom `{label}` holds at every type, so no values can be checked against it");
+        }
         let mut start = self.base.clone();
         self.sizes(2).pop().into_iter().flatten().for_each(|(carrier, size)| start.universe.set_size(carrier, size));
         while self.define_one(&mut start) {}

@@ -274,9 +274,9 @@ impl Run {
             premises::decide(self, options, &cache, observe);
         }
         if !is_restored && !options.cancel.is_cancelled() {
-            vacuity::examine(self, options, &cache);
-            reliance::examine(self, options, &cache);
-            axiomatic::note(self);
+            let weak = reliance::examine(self, options, &cache);
+            let grounds = axiomatic::note(self, &weak);
+            vacuity::examine(self, &grounds, options, &cache);
             definedness::point_at_causes(self);
             let findings =
                 self.results().filter_map(|(obligation, outcome)| quantitative::warning(obligation, outcome));

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cache::Cache;
 use super::decide::Decider;
@@ -19,8 +19,9 @@ use crate::source::{Diagnostic, Span};
 use crate::verdict::{Confirmed, Outcome, Verdict};
 
 /// Notes on each proof the unproved obligations that it rests on, and warns once of each of those. It also reports what a
-/// second solver disputes, since that may be a proof which only this search makes.
-pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
+/// second solver disputes, since that may be a proof which only this search makes. It gives the positions of the
+/// proofs that got a note.
+pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) -> FxHashSet<usize> {
     let mut graph = Graph::new(run, options, cache);
     let is_firm = graph.places.values().flatten().all(|index| graph.verdict(*index) == Some(Verdict::Proved));
     let mut notes = Vec::new();
@@ -43,11 +44,13 @@ pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
     );
     let outcomes = graph.outcomes;
     run.outcomes = outcomes.into_iter().take(run.outcomes.len()).flatten().collect();
+    let weak = notes.iter().map(|(index, _)| *index).collect();
     // A saved obligation counts in the warning, but is not listed and so has no notes.
     for (index, note) in notes.into_iter().filter(|(index, _)| *index < run.obligations.len()) {
         run.outcomes[index].notes.push(note);
     }
     run.diagnostics.extend(found);
+    weak
 }
 
 /// The component and the place of a formula, and what is to be shown of it.

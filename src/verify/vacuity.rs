@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::axiomatic::Grounds;
 use super::cache::Cache;
 use super::{CONTRADICTION, Options, Run, idle};
 use crate::logic::{Op, Term, Type};
@@ -28,11 +29,12 @@ const SEARCHING: u64 = 2_000_000;
 const SHRINKING: u64 = 1_000_000;
 
 /// Adds diagnostics to a run.
-pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
+pub(super) fn examine(run: &mut Run, grounds: &Grounds, options: &Options, cache: &Cache) {
+    let means = (grounds, options, cache);
     let components: Vec<&Component> =
         run.model.components.iter().filter(|component| run.is_checked(component)).collect();
     let (mut diagnostics, mut spoiled) = (Vec::new(), FxHashSet::default());
-    for (component, clash) in components.iter().zip(each(&components, options, cache, axioms_clash)) {
+    for (component, clash) in components.iter().zip(each(&components, means, axioms_clash)) {
         let is_inherited = component.contexts().iter().any(|context| spoiled.contains(&context.name.span));
         if clash.is_some() || is_inherited {
             spoiled.insert(component.name().span);
@@ -42,7 +44,7 @@ pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
     let machines = components.iter().filter(|component| !spoiled.contains(&component.name().span));
     let machines: Vec<&Arc<Machine>> = machines.filter_map(|component| component.as_machine()).collect();
     let mut events = Vec::new();
-    for (machine, clash) in machines.iter().zip(each(&machines, options, cache, |machine, examiner| {
+    for (machine, clash) in machines.iter().zip(each(&machines, means, |machine, examiner| {
         clash(machine.assumptions(), &machine.contexts, Effort::Quick, examiner)
     })) {
         match clash {
@@ -52,9 +54,9 @@ pub(super) fn examine(run: &mut Run, options: &Options, cache: &Cache) {
             ),
         }
     }
-    let warnings = each(&events, options, cache, |(machine, event), examiner| never_enabled(machine, event, examiner));
+    let warnings = each(&events, means, |(machine, event), examiner| never_enabled(machine, event, examiner));
     let proved = Vec::from_iter(machines.into_iter().filter(|machine| is_whole(options) && is_proved(run, machine)));
-    let idle = each(&proved, options, cache, |machine, Examiner { solver, cache }| {
+    let idle = each(&proved, means, |machine, Examiner { solver, cache, .. }| {
         let own = events.iter().zip(&warnings).filter(|((own, _), _)| Arc::ptr_eq(own, machine));
         let open = own.filter(|((_, event), warning)| warning.is_none() && is_written(event, &run.project.sources));
         idle::events(machine, &Vec::from_iter(open.map(|((_, event), _)| event.name.text)), cache, solver)
@@ -84,15 +86,15 @@ fn is_selected(run: &Run, options: &Options, event: &Arc<Event>) -> bool {
 struct Examiner<'a> {
     solver: Solver,
     cache: &'a Cache,
+    grounds: &'a Grounds,
 }
 
 fn each<T: Sync, R: Send>(
     items: &[T],
-    options: &Options,
-    cache: &Cache,
+    (grounds, options, cache): (&Grounds, &Options, &Cache),
     work: impl Fn(&T, &mut Examiner) -> R + Sync,
 ) -> Vec<R> {
-    let examiner = || Examiner { solver: options.solver(), cache };
+    let examiner = || Examiner { solver: options.solver(), cache, grounds };
     in_parallel(items.iter().collect(), options.jobs, examiner, |examiner, item| {
         examiner.solver.allow(options.timeout);
         work(item, examiner)
@@ -102,10 +104,12 @@ fn each<T: Sync, R: Send>(
 fn axioms_clash(component: &&Component, examiner: &mut Examiner) -> Option<Vec<Arc<Fact>>> {
     let contexts = component.contexts();
     let covers = |context: &Arc<Context>| context.ancestors.len() + 1 == contexts.len();
-    if component.as_machine().is_some() && contexts.iter().any(covers) {
+    let used = examiner.grounds.instances.get(&component.name().span);
+    if component.as_machine().is_some() && contexts.iter().any(covers) && used.is_none() {
         return None;
     }
     let generic = contexts.iter().flat_map(|context| &context.theory).flat_map(at_some_types);
+    let generic = generic.chain(used.into_iter().flat_map(|instances| instances.values().cloned()));
     let axioms: Vec<Arc<Fact>> = contexts.iter().flat_map(|context| context.axioms.clone()).chain(generic).collect();
     let effort = if axioms.iter().map(|axiom| axiom.term.size()).sum::<usize>() <= FEW_NODES {
         Effort::Full
@@ -126,7 +130,7 @@ fn at_some_types(theory: &Theory) -> Vec<Arc<Fact>> {
 }
 
 /// Facts that are proved not to hold together, and of which none could be spared. Theorems are left out, since they
-/// have obligations of their own. Those of the library are proved, and take part without being named.
+/// have obligations of their own. The laws that theories have proved take part without being named.
 fn clash(
     mut facts: Vec<Arc<Fact>>,
     contexts: &[Arc<Context>],
@@ -136,21 +140,20 @@ fn clash(
     facts.retain(|fact| !fact.theorem);
     let mut laws = Vec::new();
     if contexts.iter().any(|context| context.theory.is_some()) {
-        let library = || contexts.iter().flat_map(|context| &context.theory).filter(|theory| theory.is_built_in);
         for Lent { term, fact } in
             Lender::new(contexts).for_formulas(facts.iter().rev().map(|fact| fact.term)).iter().rev()
         {
-            if library().flat_map(Theory::facts).any(|own| Arc::ptr_eq(own, fact)) {
+            if examiner.grounds.laws.contains(&fact.span) {
                 laws.push(*term);
             } else if !fact.theorem && facts.iter().all(|known| known.term != *term) {
                 facts.insert(0, Arc::new(Fact { term: *term, ..Fact::clone(fact) }));
             }
         }
     }
-    let (terms, Examiner { solver, cache }) = (Vec::from_iter(facts.iter().map(|fact| fact.term)), examiner);
-    let core = cache.finding((&format!("clash {effort:?}"), &terms, Term::truth(false)), solver, |solver| {
-        core(&terms, &laws, effort, solver)
-    })?;
+    let (terms, Examiner { solver, cache, .. }) = (Vec::from_iter(facts.iter().map(|fact| fact.term)), examiner);
+    let (name, all) = (format!("clash {effort:?} {}", laws.len()), [&terms[..], &laws].concat());
+    let core =
+        cache.finding((&name, &all, Term::truth(false)), solver, |solver| core(&terms, &laws, effort, solver))?;
     core.into_iter().map(|position| facts.get(position).cloned()).collect()
 }
 

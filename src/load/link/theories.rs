@@ -24,7 +24,9 @@ impl Linker<'_> {
             let written = if own.is_some() { self.find(file, ComponentKind::Theory, name)? } else { None };
             // A slip in a theory of the folder must not hand its name to the library.
             let is_lost = |other: &File| {
-                other.folder == own && other.lost_by_a_slip(ComponentKind::Theory, name.text, &self.project.sources)
+                let is_its_file = extension(&other.entry.name) == "ebt" && name.text == other.entry.stem().as_str();
+                other.folder == own
+                    && (is_its_file || other.lost_by_a_slip(ComponentKind::Theory, name.text, &self.project.sources))
             };
             let is_own = written.is_some() || (own.is_some() && self.files.iter().any(is_lost));
             return Ok(if is_own { written } else { self.built_in(name.text) });

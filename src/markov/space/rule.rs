@@ -206,6 +206,7 @@ fn stuck_in(action: &Action, stuck: Stuck, instance: &Instance) -> Box<Diagnosti
     let message = match stuck {
         Stuck::TooLarge(Excess::Bits(limit)) => format!("{names} grows past {limit} bits"),
         Stuck::TooLarge(Excess::Members(limit)) => format!("{names} needs a set or a choice of over {limit} members"),
+        Stuck::TooLarge(Excess::Parts) => format!("{names} grows too large: {stuck}"),
         Stuck::Infinite => format!("{names} may take infinitely many values, or an infinite one"),
         Stuck::Undefined(_) | Stuck::Unbound(_) | Stuck::OutOfFuel | Stuck::TooDeep => {
             return instance.explain(stuck, action.span);

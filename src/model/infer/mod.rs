@@ -236,7 +236,9 @@ impl<'a> Inference<'a> {
             FormulaKind::Binder { op, notation, bound, args } => self.binder(*op, *notation, bound, args, span),
             FormulaKind::Typed(inner, ty) => {
                 let draft = self.expression(inner);
-                if !matches!(draft.op, Op::Empty | Op::Id | Op::Prj1 | Op::Prj2 | Op::Call(_) | Op::Cond) {
+                // A deployed theory gives the type of its own sets too.
+                let is_of_theories = matches!(draft.op, Op::Call(_) | Op::Cond | Op::Carrier(_));
+                if !is_of_theories && !matches!(draft.op, Op::Empty | Op::Id | Op::Prj1 | Op::Prj2) {
                     let message = "`⦂` may follow only `∅`, `id`, `prj1`, `prj2` or a name being bound";
                     self.report(Diagnostic::error("syntax", span, message));
                 }

@@ -11,6 +11,17 @@ use crate::logic::{Head, Meaning, Op, Term, Type, TypeKind};
 /// The most values of datatypes in one unknown value, and how deeply they may nest.
 const NODES: usize = 14;
 const DEPTH: usize = 4;
+/// The most parts of a value that is built. They may be shared, and so double with each step of a run.
+const PARTS: usize = 20_000;
+
+fn count(value: &Sym, room: &mut usize) -> Option<()> {
+    *room = room.checked_sub(1)?;
+    match value {
+        Sym::Scalar(_) => Some(()),
+        Sym::Pair(pair) => count(&pair.0, room).and_then(|()| count(&pair.1, room)),
+        Sym::Set(entries) => entries.iter().try_for_each(|(_, member)| count(member, room)),
+    }
+}
 
 impl Encoder {
     pub fn tagged(&mut self, constructor: usize, fields: Vec<Sym>) -> Sym {
@@ -76,7 +87,9 @@ impl Encoder {
         };
         match (call.head, call.definition().map(|definition| &definition.meaning)) {
             (Head::Constructor(_, constructor), _) => {
-                let fields = term.args().iter().map(|field| self.value(*field)).collect::<Option<_>>()?;
+                let fields: Vec<Sym> = term.args().iter().map(|field| self.value(*field)).collect::<Option<_>>()?;
+                let mut room = PARTS;
+                fields.iter().try_for_each(|field| count(field, &mut room))?;
                 only(Sym::Set([(TRUE, self.tagged(constructor, fields))].into()))
             }
             (Head::Destructor(_, constructor, field), _) => {

@@ -125,7 +125,10 @@ struct XmlReader<'a> {
 impl XmlReader<'_> {
     fn root(&mut self, root: Node, name: &str) -> Result<(), Box<Diagnostic>> {
         match theories::tag(root).as_deref() {
-            Some("theoryLanguageRoot") => self.document.theory_path = Some(self.references(root)),
+            Some("theoryLanguageRoot") => {
+                root.descendants().skip(1).for_each(|node| self.refuse_misplaced(node));
+                self.document.theory_path = Some(self.references(root));
+            }
             Some("theoryRoot" | "deployedTheoryRoot") => {
                 let theory = self.theory(root, name);
                 self.document.components.push(Component::Theory(theory));
@@ -235,8 +238,11 @@ impl XmlReader<'_> {
         Some(event)
     }
 
-    /// A plug-in's elements are passed over, but a formula in one of Rodin's own is meant to count.
+    /// A plug-in's elements are passed over, but a formula in one of Rodin's own, or of a theory, is meant to count.
     fn refuse_formula(&mut self, node: Node) {
+        if theories::tag(node).is_some() {
+            return self.refuse_misplaced(node);
+        }
         let has_formula = ["predicate", "expression", "assignment"].iter().any(|key| attribute(node, key).is_some());
         if let Some(name) = tag(node).filter(|_| has_formula) {
             let message = format!("an element `{name}` cannot stand here, and its formula would be lost");

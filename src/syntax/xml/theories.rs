@@ -17,17 +17,25 @@ pub(super) fn tag(node: Node) -> Option<String> {
 }
 
 fn children<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Vec<Node<'a, 'i>> {
-    node.children().filter(|child| tag(*child).is_some_and(|own| own == name)).collect()
+    node.children().filter(|child| is_among(name, *child)).collect()
 }
 
 fn is_deployed(node: Node) -> bool {
-    node.ancestors().any(|above| tag(above).is_some_and(|name| name == "deployedTheoryRoot"))
+    node.ancestors().any(|above| is_among("deployedTheoryRoot", above))
 }
+
+/// Whether it is an element with one of some names, which have spaces between them.
+fn is_among(names: &str, node: Node) -> bool {
+    tag(node).is_some_and(|own| names.split(' ').any(|name| name == own))
+}
+
+/// The attributes that hold formulas.
+const FORMULAS: [&str; 3] = ["predicate", "expression", "formula"];
 
 /// The elements that may hold formulas, each with the one that it must stand in.
 const PLACES: &[(&str, &str)] = &[
     ("datatypeDefinition newOperatorDefinition axiomaticDefinitionsBlock theorem", "theoryRoot deployedTheoryRoot"),
-    ("datatypeConstructor", "datatypeDefinition"),
+    ("typeArgument datatypeConstructor", "datatypeDefinition"),
     ("constructorArgument", "datatypeConstructor"),
     ("operatorArgument operatorWDcondition", "newOperatorDefinition axiomaticOperatorDefinition"),
     ("directOperatorDefinition recursiveOperatorDefinition", "newOperatorDefinition"),
@@ -53,7 +61,11 @@ impl XmlReader<'_> {
         }
         // A deployed copy repeats each axiom as a theorem, and each definition as a rule.
         let is_repeat = |node: Node, key: &str| is_deployed(node) && value(node, key) == Some("true");
-        for node in children(root, "theorem").into_iter().filter(|node| !is_repeat(*node, "generated")) {
+        let axioms = Vec::from_iter(root.descendants().filter(|node| is_among("axiomaticDefinitionAxiom", *node)));
+        let is_axiom = |node: Node| axioms.iter().any(|axiom| value(*axiom, "predicate") == value(node, "predicate"));
+        for node in
+            children(root, "theorem").into_iter().filter(|node| !(is_repeat(*node, "generated") && is_axiom(*node)))
+        {
             theory
                 .items
                 .extend(self.statement(node, "theorem").map(|own| Item::Statement(Statement { theorem: true, ..own })));
@@ -67,19 +79,21 @@ impl XmlReader<'_> {
         theory
     }
 
-    /// An element that is passed over must hold no formula, since that is meant to count.
-    fn refuse_misplaced(&mut self, node: Node) {
+    /// An element that is passed over must hold no formula and be no part of a datatype, since these are meant to count.
+    pub(super) fn refuse_misplaced(&mut self, node: Node) {
         let Some(name) = tag(node) else { return self.refuse_formula(node) };
-        let is_among = |names: &str, name: Option<String>| names.split(' ').any(|known| Some(known) == name.as_deref());
-        let is_in_rules = node.ancestors().any(|above| is_among("proofRulesBlock", tag(above)));
-        let is_lost = match PLACES.iter().find(|(names, _)| is_among(names, tag(node))) {
-            Some((_, holders)) => !is_among(holders, node.parent().and_then(tag)),
-            None => {
-                !is_in_rules && ["predicate", "expression", "formula"].iter().any(|key| attribute(node, key).is_some())
+        let stands_in = |holders: &str| node.parent().is_some_and(|above| is_among(holders, above));
+        let has = |key: &&str| attribute(node, key).is_some();
+        let is_lost = match PLACES.iter().find(|(names, _)| is_among(names, node)) {
+            Some((_, holders)) => {
+                let is_operator = is_among("newOperatorDefinition axiomaticOperatorDefinition", node);
+                !stands_in(holders) || (is_operator && !is_deployed(node) && FORMULAS.iter().any(has))
             }
+            None if node.ancestors().any(|above| is_among("proofRulesBlock", above)) => false,
+            None => FORMULAS.iter().any(has) || stands_in("datatypeDefinition datatypeConstructor"),
         };
         if is_lost {
-            let message = format!("an element `{name}` cannot stand here, and what it says would be lost");
+            let message = format!("an element `{name}` cannot stand here in this form, and what it says would be lost");
             self.diagnostics.push(Diagnostic::error("bad-xml", self.start_of(node), message));
         }
     }
@@ -96,7 +110,8 @@ impl XmlReader<'_> {
             };
             let Some((text, span)) = self.text(node, key, "import") else { continue };
             let path = text.split('|').next().and_then(|path| path.trim().strip_prefix('/')?.strip_suffix(".dtf"));
-            match path.and_then(|path| path.split_once('/')) {
+            let is_meant = |(_, name): &(&str, &str)| text.rsplit_once('#').is_none_or(|(_, own)| own.trim() == *name);
+            match path.and_then(|path| path.split_once('/')).filter(is_meant) {
                 Some((project, name)) => {
                     found.push(Name { text: Symbol::new(name), span });
                     self.document.homes.push((span, Symbol::new(project)));
@@ -157,11 +172,10 @@ impl XmlReader<'_> {
     fn declaration(&mut self, node: Node, name: Name) -> Option<Operator> {
         let arguments =
             self.arguments(node, "operatorArgument", if is_deployed(node) { "type" } else { "expression" })?;
-        let holders = if is_deployed(node) { vec![node] } else { children(node, "operatorWDcondition") };
-        let conditions =
-            holders.into_iter().filter_map(|holder| self.formula(holder, "predicate", "condition")).collect();
+        let holders = is_deployed(node).then_some(node).into_iter().chain(children(node, "operatorWDcondition"));
+        let conditions = holders.filter_map(|holder| self.formula(holder, "predicate", "condition")).collect();
         let is_predicate = self.choice(node, "formulaType", &[("true", false), ("false", true)]);
-        let is_axiomatic = tag(node).is_some_and(|own| own == "axiomaticOperatorDefinition");
+        let is_axiomatic = is_among("axiomaticOperatorDefinition", node);
         let mut flag = |key: &str| self.choice(node, key, &[("false", false), ("true", true)]);
         Some(Operator {
             signature: Signature { name, arguments },

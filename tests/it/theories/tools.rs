@@ -98,9 +98,38 @@ fn a_rodin_project_gets_a_copy_of_the_library() {
 
 #[test]
 fn an_instance_obeys_an_axiom_with_a_parameter_or_is_not_searched() {
-    let model = "theory T parameters A operator c ∈ ℤ axioms @range c ∈ 0‥5 @five ∀x·x ∈ A ⇒ c = 5 end
+    let model = "theory T parameters A operator c ∈ ℤ axioms @range c ∈ 0‥5 @five AXIOM end
         machine M imports T variables v invariants @v v = 5 events event INITIALISATION then @v v ≔ c end end";
-    assert_ne!(Folder::of(model).run(&["explore", "model.ebm"]).status, 1);
+    let explore = |axiom| Folder::of(&model.replace("AXIOM", axiom)).run(&["explore", "model.ebm"]);
+    for axiom in ["∀x·x ∈ A ⇒ c = 5", "(∃x, y·x ∈ A ∧ x ≠ y) ⇒ c = 5", "finite(A) ∨ c = 5"] {
+        assert_ne!(explore(axiom).status, 1, "{axiom}");
+    }
+    let output = explore("card(A) = 1 ∨ (c = 5 ∧ card(A) > 1)");
+    assert!(output.status == 3 && output.stdout.contains("holds at every type"), "{output:#?}");
+}
+
+#[test]
+fn a_value_that_keeps_doubling_cuts_the_search() {
+    let model = "theory T datatype Tree is leaf ∣ node(left ∈ Tree, right ∈ Tree) end
+        machine M imports T variables t invariants @t t ∈ Tree
+        events event INITIALISATION then @t t ≔ leaf end event grow then @t t ≔ node(t, t) end end";
+    let output = Folder::of(model).run(&["explore", "model.ebm"]);
+    assert!(output.status == 3 && output.stdout.contains("over 16384 parts"), "{output:#?}");
+}
+
+#[test]
+fn a_call_has_no_value_while_its_condition_is_in_doubt() {
+    let model = "theory T operator f(n ∈ ℤ) where CONDITION is n end
+        machine M imports T variables v invariants @v v ∈ ℤ events event INITIALISATION then @v v ≔ f(1) end end";
+    let status = |condition| Folder::of(&model.replace("CONDITION", condition)).run(&["explore", "model.ebm"]).status;
+    assert_eq!(status("n > 0"), 0);
+    assert_ne!(status("∃a, b·a > 0 ∧ a ∗ a = 2 ∗ b ∗ b ∗ n"), 0);
+}
+
+#[test]
+fn a_file_named_like_a_theory_of_the_library_is_not_passed_over() {
+    let folder = Folder::with(&[("Sums.ebt", "theory Sumz end"), ("model.ebm", "context C imports Sums end")]);
+    assert_eq!(folder.run(&["pos", "model.ebm", "--format", "json"]).json().codes("error"), ["missing-component"]);
 }
 
 #[test]

@@ -152,6 +152,11 @@ fn a_clash_with_a_theory_is_found_at_the_types_of_the_model() {
         "theory T parameters A operator pick(s ∈ ℙ1(A)) ∈ A axioms @in ∀s·s ∈ ℙ1(A) ⇒ pick(s) ∈ s end
          context C imports T sets S constants a axioms @a a ∈ S @other pick({a}) ≠ a end",
         "context C imports Sums sets S constants f axioms @f f ∈ S ⇸ ℕ ∧ finite(f) @debt sum(f) < 0 end",
+        "theory T datatype N is zero ∣ next(before ∈ N) operator f(n ∈ N) case n = zero is 0 case n = next(m) is 1 + f(m)
+         theorems @natural ∀n·f(n) ≥ 0 end context C imports T constants c axioms @a f(c) < 0 end",
+        "theory T parameters A operator code(x ∈ A) ∈ ℤ axioms @apart ∀x, y·x ∈ A ∧ code(x) = code(y) ⇒ x = y
+         @few ∀x·x ∈ A ∧ finite(A) ⇒ code(x) ∈ 0‥1 end
+         context C imports T axioms theorem @t code(TRUE ↦ TRUE) + code(TRUE ↦ FALSE) + code(FALSE ↦ TRUE) = 7 end",
     ] {
         assert_eq!(check(model).codes("error"), ["contradictory-axioms"], "{model}");
     }
@@ -162,4 +167,13 @@ fn conditions_that_keep_doubling_are_refused() {
     let next = |n: usize| format!("operator f{}(x ∈ ℕ) where f{n}(x) ≥ 0 ∧ f{n}(x + 1) ≥ 0 is x\n", n + 1);
     let folder = Folder::of(&format!("theory T operator f0(x ∈ ℕ) is x\n{} end", String::from_iter((0..30).map(next))));
     assert_eq!(folder.run(&["pos", "model.ebm", "--format", "json"]).json().codes("error"), ["too-large"]);
+}
+
+#[test]
+fn an_unproved_theorem_makes_no_contradiction() {
+    let report = briefly(
+        "theory T operator f(n ∈ ℤ) is n theorems @false ∀n·f(n) ≥ 0 @after ∀n·f(n) > −1 end
+         context C imports T constants c axioms @a f(c) < 0 end",
+    );
+    assert_eq!((report.failures(), report.codes("error")), (vec!["T/false/S-THM disproved".into()], vec![]));
 }

@@ -135,3 +135,35 @@ fn a_workspace_keeps_its_verdicts_as_text_and_back() {
         assert_eq!((report.names(), report.failures()), (names.clone(), vec!["C/t/THM disproved".into()]), "{path}");
     }
 }
+
+#[test]
+fn what_a_file_says_in_the_wrong_place_is_refused() {
+    let theorem = r#"<~theorem ^label="lost" ^predicate="⊥"/>"#;
+    for (file, old, new) in [
+        ("Use/C.buc", "</^contextFile>", format!("{theorem}</^contextFile>")),
+        ("Use/Path.tul", "</~theoryLanguageRoot>", format!("{theorem}</~theoryLanguageRoot>")),
+        ("Use/Path.tul", "#Stacks", "#Numbers".into()),
+        ("Stacks/Stacks.tuf", r#"^label="height" ~"#, r#"^label="height" ^predicate="s ≠ bottom" ~"#.into()),
+        (
+            "Stacks/Stacks.tuf",
+            r#"datatypeConstructor ^identifier="bottom""#,
+            r#"constructor ^identifier="bottom""#.into(),
+        ),
+    ] {
+        let (folder, file) = (on_disk(TRUE), format!("all/{file}"));
+        folder.write(&file, edited(&folder.read(&file), &xml(old), &xml(&new)));
+        assert!(verdicts(&folder, "all").codes("error").contains(&"bad-xml"), "{new}");
+    }
+}
+
+#[test]
+fn a_deployed_theory_types_its_sets_and_repeats_only_its_axioms() {
+    let items = r#"<~scAxiomaticDefinitionsBlock ^label="b"><~scAxiomaticTypeDefinition name="R"/>
+          <~scAxiomaticDefinitionAxiom ^label="a" ^predicate="finite(R ⦂ ℙ(R))"/></~scAxiomaticDefinitionsBlock>
+        <~scTheorem ^label="a" ^predicate="finite(R ⦂ ℙ(R))" ^generated="true"/>
+        <~scTheorem ^label="other" ^predicate="1 = 2" ^generated="true"/></~deployedTheoryRoot>"#;
+    let folder = on_disk("1 ≠ 2");
+    folder.write("all/Numbers/Numbers.dtf", xml(&NUMBERS.replace("</~deployedTheoryRoot>", items)));
+    let report = verdicts(&folder, "all");
+    assert_eq!((report.failures(), report.codes("error")), (vec!["Numbers/other/S-THM disproved".into()], vec![]));
+}
