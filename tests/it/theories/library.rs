@@ -62,6 +62,8 @@ fn everyday_facts_need_no_hint() {
          {1 ↦ x, «2¦3» ↦ y} ∈ seq(S)
          sum(f) «≥¦>» 0
          x ∈ A ⇒ sum(f <+ {x ↦ f(x) + 1}) = sum(f) + «1¦2»
+         sum({x} ◁ f) «+¦−» sum({x} ⩤ f) = sum(f)
+         ∀q·q ∈ seq(ℕ) ∧ q ≠ ∅ ⇒ sum(append(tail(q), «first(q)¦1»)) = sum(q)
          product({1 ↦ −2, 2 ↦ −2, 3 ↦ 5}) = «20¦−10»
          r ; r ⊆ «closure1(r)¦r»
          x ↦ x ∈ «closure¦closure1»(r)
