@@ -76,17 +76,21 @@ impl Machine {
 
     /// That it has not stopped. Unlike a cycle's test of its first group, this makes sense at any moment.
     pub fn running(&self) -> Term {
-        if self.operational.is_empty() { Term::or(self.steps().map(|event| event.enabled())) } else { self.working() }
+        if self.operational.is_empty() { any_enabled(self.steps()) } else { self.working() }
     }
 
     /// The predicate that holds in the states that count as working.
     pub fn working(&self) -> Term {
         match self.cycle() {
             _ if !self.operational.is_empty() => Term::and(self.operational.iter().map(|fact| fact.term)),
-            Some(cycle) => Term::or(cycle.groups[0].events.iter().map(|event| event.enabled())),
-            None => Term::or(self.steps().map(|event| event.enabled())),
+            Some(cycle) => any_enabled(&cycle.groups[0].events),
+            None => any_enabled(self.steps()),
         }
     }
+}
+
+pub fn any_enabled<'a>(events: impl IntoIterator<Item = &'a Arc<Event>>) -> Term {
+    Term::or(events.into_iter().map(|event| event.enabled()))
 }
 
 impl Event {

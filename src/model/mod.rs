@@ -31,6 +31,7 @@ use crate::logic::{Symbol, Term, Type};
 use crate::source::{Diagnostic, Severity, Span, has_errors};
 use crate::syntax::ast::{self, ComponentKind};
 
+pub use claim::any_enabled;
 pub use expand::{Explanation, Instance, Reuse};
 pub use parts::*;
 pub use scope::Reference;

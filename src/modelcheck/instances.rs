@@ -125,6 +125,7 @@ impl Instances {
     }
 
     /// The sizes at a level, from 1 on, the smallest first: each set that can grow has up to so many members.
+    /// One whose members are listed also shrinks.
     pub fn sizes(&self, level: usize) -> Vec<Sizes> {
         let count = self.growing.len();
         let mut extras: Vec<Vec<usize>> = if count > APART {
@@ -134,12 +135,27 @@ impl Instances {
             (0..level.pow(count as u32)).map(digits).collect()
         };
         extras.sort_by_key(|extras| extras.iter().sum::<usize>());
-        let sizes = |extras: Vec<usize>| {
+        let sizes = |extras: Vec<usize>| -> Sizes {
             let grown =
                 self.growing.iter().zip(extras).map(|((carrier, least), extra)| (*carrier, Some(least + extra)));
             self.fixed.iter().copied().chain(grown).collect()
         };
-        extras.into_iter().map(sizes).collect()
+        let merged =
+            self.growing.iter().filter(|(carrier, least)| self.is_listed(*carrier) && (2..=*least).contains(&level));
+        let smaller = merged.map(|(carrier, least)| {
+            let shrunk = |(own, size)| (own, if own == *carrier { Some(least + 1 - level) } else { size });
+            Vec::from_iter(sizes(vec![0; count]).into_iter().map(shrunk))
+        });
+        smaller.chain(extras.into_iter().map(sizes)).collect()
+    }
+
+    /// Whether an axiom lists its members. If the set can grow, some of them may be equal.
+    fn is_listed(&self, carrier: Symbol) -> bool {
+        let lists = |axiom: &Term| match axiom.view() {
+            (Op::Eq, &[set, listing]) => set.op() == Op::Carrier(carrier) && listing.op() == Op::Enumeration,
+            _ => false,
+        };
+        self.axioms.iter().any(lists)
     }
 
     /// The integers that no axiom bounds stay within the window. The solver is asked only if one is lent.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::flow::{Flow, any_enabled};
+use super::flow::Flow;
 use super::{Generator, Hypotheses, Kind, coupling, cycle, liveness, service};
 use crate::logic::{Op, Term, Type, well_definedness};
-use crate::model::{Argument, Claim, ClaimKind, Fact, Located, Machine, Measure, Name, Role};
+use crate::model::{Argument, Claim, ClaimKind, Fact, Located, Machine, Measure, Name, Role, any_enabled};
 use crate::source::{Label, Span};
 
 pub(super) fn all(out: &mut Generator, machine: &Machine, assumptions: &Hypotheses, deadlocks: bool) {

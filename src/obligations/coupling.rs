@@ -7,9 +7,9 @@
 //! never is, both go on for ever, since neither gets more than a tick ahead.
 
 use super::Kind::{self, Cpl};
-use super::flow::{Flow, all, any, any_enabled};
+use super::flow::{Flow, all, any};
 use crate::logic::{Op, Substitution, Term, well_definedness};
-use crate::model::{Coupling, Effect, Event, Fact, Machine, Measure, Role};
+use crate::model::{Coupling, Effect, Event, Fact, Machine, Measure, Role, any_enabled};
 use crate::obligations::Hypotheses;
 use crate::source::Label;
 
@@ -28,7 +28,7 @@ pub(super) fn premises(flow: &mut Flow, measure: Measure, coupling: &Coupling) {
     let both = flow.assumptions.with(above.assumptions()[above.axiom_count()..].iter().map(copied));
     let pair = Pair { machines: [machine, above], measure, coupling, here: [Substitution::default(), copy], taken };
 
-    let in_step = both.with([stated(flow, pair.is_in_step(0))]);
+    let in_step = both.with([flow.stated(pair.is_in_step(0))]);
     let (defined, label) = (well_definedness(coupling.relation.term), flow.claim.label.text);
     if defined.op() != Op::True {
         let failure = format!("the relation of `{label}` may be ill-defined");
@@ -37,7 +37,7 @@ pub(super) fn premises(flow: &mut Flow, measure: Measure, coupling: &Coupling) {
     fail_by_stopping(flow);
     let [own, other] = pair.here.each_ref();
     let open =
-        in_step.with([coupling.relation.term, pair.is_settled(own, other, 0).negated()].map(|fact| stated(flow, fact)));
+        in_step.with([coupling.relation.term, pair.is_settled(own, other, 0).negated()].map(|fact| flow.stated(fact)));
     for event in &machine.events {
         let (step, name) = (pair.step(0, event, &mut pair.taken.clone()), event.name.text);
         let allowed = step.allowed.iter().cloned();
@@ -52,7 +52,7 @@ pub(super) fn premises(flow: &mut Flow, measure: Measure, coupling: &Coupling) {
             require(flow, (Some(event), None, Cpl(3)), &open.with(allowed), goal, failure);
         }
     }
-    let stopped = open.with([stated(flow, machine.running().negated())]);
+    let stopped = open.with([flow.stated(machine.running().negated())]);
     let failure = format!("`{}` may stop where `{}` cannot follow", machine.name.text, above.name.text);
     require(flow, (None, None, Cpl(4)), &stopped, pair.answers(&pair.rest(0), above.steps(), false), failure);
 }
@@ -72,10 +72,6 @@ fn fail_by_stopping(flow: &mut Flow) {
             require(flow, (None, Some(name.as_str()), Cpl(1)), &known, goal, failure);
         }
     }
-}
-
-fn stated(flow: &Flow, predicate: Term) -> Arc<Fact> {
-    Arc::new(Fact::new(flow.claim.label, predicate, Role::Claim, flow.machine.name.text, flow.claim.span))
 }
 
 /// Adds `[event/]label/[part/]KIND`.

@@ -11,9 +11,9 @@ use std::sync::Arc;
 
 use super::Kind::Cyc;
 use super::detours::Detours;
-use super::flow::{Events, Flow, any_enabled, listed, steering};
+use super::flow::{Events, Flow, listed, steering};
 use crate::logic::Term;
-use crate::model::{Event, Group};
+use crate::model::{Event, Group, any_enabled};
 
 /// `inner` are the events in no group. They may run before any group of the body.
 pub(super) fn conditions(flow: &mut Flow, groups: &[Group], inner: Events) {

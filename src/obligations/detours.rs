@@ -10,10 +10,10 @@
 use indexmap::IndexSet;
 
 use super::Kind;
-use super::flow::{Events, Flow, any_enabled, none_enabled, steering};
+use super::flow::{Events, Flow, none_enabled, steering};
 use super::trace::Trace;
 use crate::logic::{Op, Term, Type, well_definedness};
-use crate::model::{Action, Effect, Event, Machine};
+use crate::model::{Action, Effect, Event, Machine, any_enabled};
 
 /// The most steps that are followed beyond one for each intermediate event.
 const SPARE_STEPS: usize = 8;

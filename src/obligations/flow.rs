@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use super::trace::Trace;
 use super::{Generator, Hypotheses, Kind};
 use crate::logic::{Op, Term};
-use crate::model::{Claim, Effect, Event, Fact, INITIALISATION, Machine, Role};
+use crate::model::{Claim, Effect, Event, Fact, INITIALISATION, Machine, Role, any_enabled};
 use crate::source::Label;
 
 pub(super) type Events<'a> = &'a [Arc<Event>];
@@ -21,10 +21,6 @@ pub(super) fn all(parts: impl IntoIterator<Item = Term>) -> Term {
 pub(super) fn any(parts: impl IntoIterator<Item = Term>) -> Term {
     let parts = Vec::from_iter(parts.into_iter().filter(|part| part.op() != Op::False));
     parts.iter().copied().find(|part| part.op() == Op::True).unwrap_or_else(|| Term::or(parts))
-}
-
-pub(super) fn any_enabled<'a>(events: impl IntoIterator<Item = &'a Arc<Event>>) -> Term {
-    Term::or(events.into_iter().map(|event| event.enabled()))
 }
 
 pub(super) fn none_enabled(events: Events) -> Term {
@@ -98,9 +94,13 @@ impl<'a> Flow<'a, '_> {
         trace
     }
 
+    /// A hypothesis that goes by the claim's label.
+    pub fn stated(&self, predicate: Term) -> Arc<Fact> {
+        Arc::new(Fact::new(self.claim.label, predicate, Role::Claim, self.machine.name.text, self.claim.span))
+    }
+
     pub fn assume(&self, trace: &mut Trace, predicate: Term) {
-        let Claim { label, span, .. } = **self.claim;
-        trace.facts.push(Arc::new(Fact::new(label, predicate, Role::Claim, self.machine.name.text, span)));
+        trace.facts.push(self.stated(predicate));
     }
 
     /// Adds `event/label/[other/]KIND`, for the first event of the trace. A trace without one is the missing start.

@@ -13,10 +13,10 @@ use std::sync::Arc;
 
 use super::Kind::Req;
 use super::detours::Detours;
-use super::flow::{Events, Flow, any_enabled, listed, none_enabled, steering};
+use super::flow::{Events, Flow, listed, none_enabled, steering};
 use super::trace::Trace;
 use crate::logic::Term;
-use crate::model::{Event, Group, Machine, Role};
+use crate::model::{Event, Group, Machine, Role, any_enabled};
 
 pub(super) fn requirements(flow: &mut Flow, groups: &[Group], director: &Group) {
     let groups: Vec<Events> = groups.iter().map(|group| &group.events[..]).collect();

@@ -35,6 +35,13 @@ fn sizes_and_constants_grow_until_a_failure_shows() {
 }
 
 #[test]
+fn members_that_are_only_listed_may_be_equal() {
+    let model = "context C sets S constants a b c axioms @S S = {a, b, c} @apart b ≠ c end
+        machine M sees C variables x invariants @x x ∈ S ∖ {b} events event INITIALISATION then @x x ≔ a end end";
+    assert_eq!([explore(model, &[]).0, explore(&edited(model, "b ≠ c", "b ≠ a"), &[]).0], [1, 0]);
+}
+
+#[test]
 fn a_limit_that_was_given_counts_at_every_size() {
     // The first instance with three states has three members, and the failure needs four.
     let (status, machine) = explore(&edited(TOKENS, "< 9", "< 3"), &["--max-states", "2", "--set", "most=3"]);
