@@ -215,15 +215,19 @@ impl Machine {
         self.event(Symbol::new(name)).filter(|_| self.initialisation().is_none())
     }
 
-    /// The axioms in sight, without the theorems: what an instance must satisfy.
-    pub fn axioms(&self) -> impl Iterator<Item = &Arc<Fact>> {
+    /// The axioms in sight, without the theorems: what an instance must satisfy. With a [generic](Self::generic_axiom)
+    /// one that is not enough.
+    pub fn axioms(&self) -> impl Iterator<Item = Arc<Fact>> {
         self.relevant_contexts().flat_map(|context| {
-            context
-                .axioms
-                .iter()
-                .filter(|axiom| !axiom.theorem)
-                .chain(context.theory.iter().flat_map(Theory::generic_axioms))
+            let own = context.axioms.iter().filter(|axiom| !axiom.theorem).cloned();
+            own.chain(context.theory.iter().flat_map(Theory::sampled_axioms))
         })
+    }
+
+    /// The label of an axiom that holds at every type, and so cannot be confirmed for any values.
+    pub fn generic_axiom(&self) -> Option<Symbol> {
+        let theories = self.relevant_contexts().flat_map(|context| &context.theory);
+        theories.flat_map(Theory::generic_axioms).next().map(|axiom| axiom.label.text)
     }
 
     /// How many of its assumptions are axioms or the contexts' theorems.

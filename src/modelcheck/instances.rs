@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use crate::eval::{Evaluator, MAX_MEMBERS, Universe, Value};
 use crate::explore::window;
 use crate::logic::{Op, Symbol, Term, Type, TypeKind};
-use crate::model::{Machine, Theory};
+use crate::model::Machine;
 use crate::refute::{self, Extent};
 use crate::solver::Solver;
 use crate::verdict::{Values, shown};
@@ -30,7 +30,7 @@ pub struct Instances {
     fixed: Sizes,
     /// The carrier sets that can grow, each with its least size.
     growing: Vec<(Symbol, usize)>,
-    /// An axiom that holds at every type. A size that a search chose for its parameter would be but one of them.
+    /// See [`Machine::generic_axiom`].
     generic: Option<Symbol>,
 }
 
@@ -71,7 +71,8 @@ pub fn instance_of(machine: &Machine, valuation: &Evaluator) -> Evaluator {
 impl Instances {
     pub fn new(machine: &Machine, given: &IndexMap<String, usize>, fuel: u64) -> Instances {
         let axioms = machine.axioms();
-        let parts = axioms.flat_map(|axiom| axiom.term.conjuncts().into_iter().map(|part| (part, axiom.label.text)));
+        let parts =
+            axioms.flat_map(|axiom| axiom.term.conjuncts().into_iter().map(move |part| (part, axiom.label.text)));
         let (axioms, labels): (Vec<Term>, Vec<Symbol>) = parts.unzip();
         let sets: Vec<Term> =
             machine.relevant_contexts().flat_map(|context| &context.sets).map(|set| set.term).collect();
@@ -91,9 +92,7 @@ impl Instances {
                 (_, _, None) => growing.push((carrier, 1)),
             }
         }
-        let theories = machine.relevant_contexts().flat_map(|context| &context.theory);
-        let generic = theories.flat_map(Theory::generic_axioms).next().map(|axiom| axiom.label.text);
-        Instances { axioms, labels, fuel, constants, base, fixed, growing, generic }
+        Instances { axioms, labels, fuel, constants, base, fixed, growing, generic: machine.generic_axiom() }
     }
 
     /// The same instance, in which only the members of enumerated sets go by the names of constants.
@@ -160,6 +159,9 @@ impl Instances {
 
     /// The integers that no axiom bounds stay within the window. The solver is asked only if one is lent.
     pub fn valuations(&self, sizes: &Sizes, window: i64, solver: Option<&mut Solver>) -> Valuations {
+        if self.generic.is_some() {
+            return Valuations { is_cut: true, ..Valuations::default() };
+        }
         let mut start = self.base.clone();
         sizes.iter().for_each(|(carrier, size)| start.universe.set_size(*carrier, *size));
         let misfits = |name: &Term| start.get(*name).is_some_and(|value| !start.universe.admits(value, name.ty()));
@@ -180,7 +182,7 @@ impl Instances {
         };
         let mut all: Vec<Evaluator> = rows.iter().filter_map(with).collect();
         let is_cut = is_cut || all.len() < rows.len();
-        if all.is_empty() && is_cut && self.generic.is_none() {
+        if all.is_empty() && is_cut {
             let is_fit = |found: &Evaluator| self.fixed.iter().all(|(set, size)| found.universe.size(*set) == *size);
             let found = refute::satisfy(&self.axioms, start.clone(), self.fuel / 15, solver);
             work += self.fuel / 2;

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::axiomatic::Grounds;
 use super::cache::Cache;
 use super::{CONTRADICTION, Options, Run, idle};
-use crate::logic::{Op, Term, Type};
-use crate::model::{Component, Context, Event, Fact, Machine, Role, Theory};
+use crate::logic::{Op, Term};
+use crate::model::{Component, Context, Event, Fact, Machine, Role};
 use crate::obligations::{Lender, Lent};
 use crate::prove::{Effort, Prover};
 use crate::refute::is_plainly_satisfiable;
@@ -108,7 +108,8 @@ fn axioms_clash(component: &&Component, examiner: &mut Examiner) -> Option<Vec<A
     if component.as_machine().is_some() && contexts.iter().any(covers) && used.is_none() {
         return None;
     }
-    let generic = contexts.iter().flat_map(|context| &context.theory).flat_map(at_some_types);
+    let theories = contexts.iter().flat_map(|context| &context.theory);
+    let generic = theories.flat_map(|theory| theory.generic_axioms().cloned().chain(theory.sampled_axioms()));
     let generic = generic.chain(used.into_iter().flat_map(|instances| instances.values().cloned()));
     let axioms: Vec<Arc<Fact>> = contexts.iter().flat_map(|context| context.axioms.clone()).chain(generic).collect();
     let effort = if axioms.iter().map(|axiom| axiom.term.size()).sum::<usize>() <= FEW_NODES {
@@ -117,16 +118,6 @@ fn axioms_clash(component: &&Component, examiner: &mut Examiner) -> Option<Vec<A
         Effort::Quick
     };
     clash(axioms, &contexts, effort, examiner)
-}
-
-/// The axioms that hold at every type: as they stand, and with a finite and an infinite type for every parameter.
-fn at_some_types(theory: &Theory) -> Vec<Arc<Fact>> {
-    let at = |ty: Option<Type>, axiom: &Arc<Fact>| {
-        let types = theory.parameters_in(axiom.term).into_iter().filter_map(|name| Some((name, ty?))).collect();
-        Arc::new(Fact { term: axiom.term.with_types(&types), ..Fact::clone(axiom) })
-    };
-    let types = [None, Some(Type::bool()), Some(Type::int())];
-    types.into_iter().flat_map(|ty| theory.generic_axioms().map(move |axiom| at(ty, axiom))).collect()
 }
 
 /// Facts that are proved not to hold together, and of which none could be spared. Theorems are left out, since they

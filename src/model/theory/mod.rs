@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::scope::{Place, Sort};
 use super::{Checker, Component, Context, Declared, Fact, Labels, Located, Name, Role, Setting};
 use crate::load::Project;
-use crate::logic::{Head, Op, Operator, Symbol, Term, TypeKind};
+use crate::logic::{Head, Op, Operator, Symbol, Term, Type, TypeKind};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::Vocabulary;
 use crate::syntax::ast::{self, Fixity};
@@ -64,6 +64,17 @@ impl Theory {
     /// The axioms that hold at every type, and so cannot be checked on one instance.
     pub fn generic_axioms(&self) -> impl Iterator<Item = &Arc<Fact>> {
         self.axioms().filter(|fact| !self.parameters_in(fact.term).is_empty())
+    }
+
+    /// Those axioms with a finite and with an infinite type for every parameter.
+    pub fn sampled_axioms(&self) -> impl Iterator<Item = Arc<Fact>> {
+        let at = |ty: Type, axiom: &Arc<Fact>| {
+            let types = self.parameters_in(axiom.term).into_iter().map(|name| (name, ty)).collect();
+            Arc::new(Fact { term: axiom.term.with_types(&types), conjuncts: Vec::new(), ..Fact::clone(axiom) })
+        };
+        [Type::bool(), Type::int()]
+            .into_iter()
+            .flat_map(move |ty| self.generic_axioms().map(move |axiom| at(ty, axiom)))
     }
 
     fn generic(&self) -> Vec<Symbol> {

@@ -97,15 +97,29 @@ fn a_rodin_project_gets_a_copy_of_the_library() {
 }
 
 #[test]
-fn an_instance_obeys_an_axiom_with_a_parameter_or_is_not_searched() {
-    let model = "theory T parameters A operator c ∈ ℤ axioms @range c ∈ 0‥5 @five AXIOM end
-        machine M imports T variables v invariants @v v = 5 events event INITIALISATION then @v v ≔ c end end";
-    let explore = |axiom| Folder::of(&model.replace("AXIOM", axiom)).run(&["explore", "model.ebm"]);
-    for axiom in ["∀x·x ∈ A ⇒ c = 5", "(∃x, y·x ∈ A ∧ x ≠ y) ⇒ c = 5", "finite(A) ∨ c = 5"] {
-        assert_ne!(explore(axiom).status, 1, "{axiom}");
-    }
-    let output = explore("card(A) = 1 ∨ (c = 5 ∧ card(A) > 1)");
+fn no_values_are_taken_to_obey_an_axiom_with_a_parameter() {
+    // The carrier set has the parameter's name.
+    let folder = Folder::of(
+        "theory T parameters A operator c ∈ ℤ axioms @range c ∈ 0‥5 @five (∃x, y·x ∈ A ∧ x ≠ y) ⇒ c = 5 end
+        context C imports T sets A end
+        machine M sees C variables v invariants @v v = 5 claims @live eventually v = 5
+        events event INITIALISATION then @v v ≔ c end end",
+    );
+    let output = folder.run(&["explore", "model.ebm"]);
     assert!(output.status == 3 && output.stdout.contains("holds at every type"), "{output:#?}");
+    assert_eq!(folder.run(&["check", "model.ebm", "--format", "json"]).json().failures(), [""; 0]);
+}
+
+#[test]
+fn a_number_needs_values_that_an_axiom_with_a_parameter_allows() {
+    let folder = Folder::of(
+        "theory T parameters A operator c ∈ ℤ axioms @range ∀x·x ∈ A ⇒ c ∈ 1‥3 end
+        machine M imports T variables v invariants @v v ∈ 0‥1
+        events event INITIALISATION then @v v ≔ 0 end event toss then @v v ⊕| 1 @ c / 10; 0 @ 1 − c / 10 end end",
+    );
+    let with = |value| folder.run(&["analyze", "model.ebm", "--measure", "reach v = 1", "--at", "1", "--set", value]);
+    assert!(with("c=3").stdout.contains("0.3"), "{:#?}", with("c=3"));
+    assert!(with("c=7").stderr.contains("error[false-axiom]"), "{:#?}", with("c=7"));
 }
 
 #[test]

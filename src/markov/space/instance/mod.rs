@@ -32,6 +32,8 @@ pub struct Instance {
     facts: Vec<(Term, Arc<Fact>)>,
     sets: Vec<Declared>,
     constants: Vec<Declared>,
+    /// Whether an axiom holds at every type, of which the facts have only some.
+    is_generic: bool,
 }
 
 fn has_reals(term: Term) -> bool {
@@ -53,9 +55,12 @@ impl Instance {
             evaluator: Evaluator::new(Universe::default(), FUEL),
             symbols: Vec::new(),
             definitions: Substitution::default(),
-            facts: axioms.flat_map(|fact| fact.term.conjuncts().into_iter().map(|part| (part, fact.clone()))).collect(),
+            facts: axioms
+                .flat_map(|fact| fact.term.conjuncts().into_iter().map(move |part| (part, fact.clone())))
+                .collect(),
             sets: machine.relevant_contexts().flat_map(|context| context.sets.clone()).collect(),
             constants: machine.relevant_contexts().flat_map(|context| context.constants.clone()).collect(),
+            is_generic: machine.generic_axiom().is_some(),
         };
         let axioms = instance.axioms();
         instance.evaluator.enumerate(&axioms);
@@ -244,7 +249,7 @@ impl Instance {
 
     /// The instance with values for the symbols and for all else, if the evaluator finds every axiom true in it.
     pub fn confirmed_at(&self, point: &[BigRational]) -> Option<Instance> {
-        let mut fixed = self.clone();
+        let mut fixed = (!self.is_generic).then(|| self.clone())?;
         self.symbols.iter().zip(point).for_each(|(name, value)| fixed.evaluator.set(*name, Value::real(value.clone())));
         fixed.settle().ok()?;
         let (open, axioms) = (fixed.open_constants(), fixed.axioms());
