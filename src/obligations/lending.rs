@@ -21,11 +21,13 @@ struct Scheme {
     is_own: bool,
 }
 
+type InHand = (Vec<Call>, Vec<Type>);
+
 pub struct Lender {
     schemes: Vec<Scheme>,
     /// By the heads and the types in hand.
-    lent: FxHashMap<(Vec<Call>, Vec<Type>), Arc<[Lent]>>,
-    in_hand: FxHashMap<Term, (Vec<Call>, Vec<Type>)>,
+    lent: FxHashMap<InHand, Arc<[Lent]>>,
+    in_hand: FxHashMap<Term, InHand>,
 }
 
 impl Lender {
@@ -81,7 +83,7 @@ impl Lender {
 }
 
 /// The heads in a formula and in the definitions that it leads to, and the types of its variables.
-fn in_hand(formula: Term) -> (Vec<Call>, Vec<Type>) {
+fn in_hand(formula: Term) -> InHand {
     let (calls, mut types) = (calls_under([formula]), IndexSet::new());
     formula.visit(&mut |term| types.extend(term.is_var().then(|| term.ty())));
     (calls.into_iter().collect(), types.into_iter().collect())

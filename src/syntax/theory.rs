@@ -89,7 +89,7 @@ impl Reader<'_> {
         let (measure, value) = (parts(Rule::measure)?.pop(), parts(Rule::meaning)?.pop());
         let cases: Vec<Case> = children(pair, Rule::case).map(|case| self.case(&case)).collect::<Parsed<_>>()?;
         operator.definition = match (value, measure) {
-            (Some(value), measure) => Definition::Value { value, measure },
+            (Some(value), measure) => Definition::Value { value, measure: measure.map(Box::new) },
             (None, Some(measure)) => {
                 return refuse("syntax", measure.span, "expected `is` and a value after the measure");
             }

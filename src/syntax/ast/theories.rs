@@ -80,7 +80,7 @@ pub enum Definition {
     /// With a measure, the value may call the operator.
     Value {
         value: Formula,
-        measure: Option<Formula>,
+        measure: Option<Box<Formula>>,
     },
     Cases(Vec<Case>),
 }
