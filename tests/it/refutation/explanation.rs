@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{check, report, snapshot};
+use crate::support::{Folder, check, report, snapshot};
 
 const LIBRARY: &str = "\
 context Stock
@@ -154,6 +154,8 @@ fn an_unknown_points_at_the_false_wd_obligation_behind_it() {
              context Cubes axioms theorem @hard ∀a, b, c·a ∗ a ∗ a + b ∗ b ∗ b + c ∗ c ∗ c ≠ 33 end"
         )
     };
+    let check =
+        |model: &str| Folder::of(model).run(&["check", "model.ebm", "--timeout", "3", "--format", "json"]).json();
     let report = check(&model(""));
     let points =
         |name: &str| report.obligation(name)["help"].as_str().unwrap().contains("`Lamps/light/off/WD` is disproved");
